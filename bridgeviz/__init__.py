@@ -1,0 +1,1 @@
+"""Random paths that start here, end there and peak exactly at M."""

@@ -1,0 +1,1 @@
+"""Read, fit and impute time series."""

@@ -1,0 +1,1 @@
+"""Densities and distribution functions, on plain numbers."""

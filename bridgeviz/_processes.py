@@ -1,10 +1,13 @@
 """The processes, as frozen dataclasses."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
 
-from bridgeviz._checks import Array, positive, real
+from bridgeviz._checks import Array, UnsupportedError, positive, real
+from bridgeviz._laws import hitting
+from bridgeviz._laws.distribution import Distribution
 
 
 def _store(process: Any, **checks: Callable[[str, Any], float]) -> None:
@@ -21,6 +24,11 @@ class Brownian:
 
     def __post_init__(self) -> None:
         _store(self, sigma=positive, drift=real)
+
+    def hitting_time(self, start: float, level: float, method: str = "auto") -> Distribution:
+        """The law of the first time at `level`; a drift away from it leaves cdf(inf) below 1."""
+        hitting.check_method(method, mean_reverting=False)
+        return hitting.brownian(real("level", level) - real("start", start), self.sigma, self.drift)
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,14 @@ class GeometricBrownian:
         """The drift of log X: drift − sigma²/2."""
         return self.drift - self.sigma * self.sigma / 2
 
+    def hitting_time(self, start: float, level: float, method: str = "auto") -> Distribution:
+        """The law of the first time at `level`; a log drift away leaves cdf(inf) below 1."""
+        hitting.check_method(method, mean_reverting=False)
+        start, level = positive("start", start), positive("level", level)
+        change = (level - start) / start
+        rise = math.log1p(change) if abs(change) < 0.5 else math.log(level) - math.log(start)
+        return hitting.brownian(rise, self.sigma, self.log_drift)
+
 
 @dataclass(frozen=True)
 class OrnsteinUhlenbeck:
@@ -58,6 +74,16 @@ class OrnsteinUhlenbeck:
         if self.kappa < 0:
             raise ValueError(f"kappa={self.kappa}: must be at least 0")
 
+    def hitting_time(self, start: float, level: float, method: str = "auto") -> Distribution:
+        """The law of the first time at `level`.
+
+        "auto" holds at all times. "volterra" (Lipton and Kaushansky's equation) and "abel" (its
+        short-time form) give an `AccuracyWarning` at times beyond their reach.
+        """
+        hitting.check_method(method, mean_reverting=True)
+        start, level = real("start", start), real("level", level)
+        return hitting.ornstein_uhlenbeck(start, level, self.sigma, self.kappa, self.mu, method)
+
 
 @dataclass(frozen=True)
 class Diffusion:
@@ -70,6 +96,12 @@ class Diffusion:
         _store(self, sigma=positive)
         if not callable(self.drift):
             raise TypeError(f"drift={self.drift!r}: must be a function, such as lambda x: -x")
+
+    def hitting_time(self, start: float, level: float, method: str = "auto") -> Distribution:
+        """Not available for a general drift: raises `UnsupportedError`."""
+        raise UnsupportedError(
+            "hitting_time needs Brownian, GeometricBrownian or OrnsteinUhlenbeck, not Diffusion"
+        )
 
 
 Process = Brownian | GeometricBrownian | OrnsteinUhlenbeck | Diffusion

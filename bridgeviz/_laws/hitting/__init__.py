@@ -1,0 +1,46 @@
+"""First-passage times. `brownian` and `ornstein_uhlenbeck` pick the law for plain numbers."""
+
+import math
+
+from bridgeviz._checks import UnsupportedError
+from bridgeviz._laws.distribution import Distribution
+from bridgeviz._laws.hitting.closed_form import Immediate, InverseGaussian
+from bridgeviz._laws.hitting.inversion import invert
+from bridgeviz._laws.hitting.lipton_kaushansky import LiptonKaushansky
+
+
+def check_method(method: str, *, mean_reverting: bool) -> None:
+    if not isinstance(method, str) or method not in ("auto", "volterra", "abel"):
+        error = ValueError if isinstance(method, str) else TypeError
+        raise error(f"method={method!r}: must be 'auto', 'volterra' or 'abel'")
+    if method != "auto" and not mean_reverting:
+        raise UnsupportedError(f"method={method!r}: is for OrnsteinUhlenbeck only; use 'auto'")
+
+
+def brownian(rise: float, sigma: float, drift: float) -> Distribution:
+    """The time that dX = drift dt + sigma dW takes to move by `rise`, of either sign."""
+    if rise == 0:
+        return Immediate()
+    distance, speed = abs(rise) / sigma, math.copysign(1, rise) * drift / sigma
+    _check_size("distance from start to level over sigma", distance, 1e-150, 1e150)
+    _check_size("size of the drift over sigma", abs(speed), 0, 1e150)
+    return InverseGaussian(distance, speed)
+
+
+def ornstein_uhlenbeck(
+    start: float, level: float, sigma: float, kappa: float, mu: float, method: str
+) -> Distribution:
+    """Reduce to dX = −X dt + dW, falling by `distance` to b, in units of time 1/kappa."""
+    if kappa == 0 or start == level:
+        return brownian(level - start, sigma, 0.0)
+    scale = math.copysign(math.sqrt(kappa) / sigma, start - level)
+    b, distance = (level - mu) * scale, (start - level) * scale
+    _check_size("value of |start − level|·√kappa/sigma", distance, 1e-200, 1e7)
+    _check_size("value of |level − mu|·√kappa/sigma", abs(b), 0, 1e7)
+    exact = invert(b, distance, kappa)
+    return exact if method == "auto" else LiptonKaushansky(b, distance, kappa, method, exact)
+
+
+def _check_size(name: str, value: float, least: float, most: float) -> None:
+    if not least <= value <= most:
+        raise UnsupportedError(f"the {name} is {value:g}: must be between {least:g} and {most:g}")

@@ -1,0 +1,74 @@
+"""Run a sampler over a grid, in blocks that fit the cache, on threads."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from bridgeviz._checks import Array, reals, whole
+
+MOST_VALUES = 250_000_000  # 2 GB of float64
+MOST_STEPS = 10_000_000
+_BLOCK = 2**17
+
+
+def grid(steps: Any, times: Any, horizon: float) -> Array:
+    if times is None:
+        return np.linspace(
+            0, horizon, whole("steps", 100 if steps is None else steps, 1, MOST_STEPS) + 1
+        )
+    if steps is not None:
+        raise ValueError(f"steps={steps!r} and times are both given: give one")
+    times = reals("times", times)
+    if times.ndim != 1 or not 2 <= len(times) <= MOST_STEPS + 1:
+        raise ValueError(f"times has shape {times.shape}: must list 2 to {MOST_STEPS + 1:,} times")
+    if times[0] != 0 or not abs(times[-1] - horizon) <= 1e-12 * horizon:
+        raise ValueError(
+            f"times runs from {times[0]} to {times[-1]}: must run from 0 to the horizon, {horizon}"
+        )
+    times[-1] = horizon
+    stalled = np.flatnonzero(~(np.diff(times / horizon) > 1e-100))
+    if len(stalled):
+        j = stalled[0]
+        raise ValueError(f"times has {times[j + 1]} after {times[j]}: must be strictly increasing")
+    return times
+
+
+def check_size(n: int, points: int) -> None:
+    if n * points > MOST_VALUES:
+        raise ValueError(
+            f"n={n:,} paths of {points:,} points is {n * points:,} values, and one call holds at "
+            f"most {MOST_VALUES:,}: use law.chunks(...) for more"
+        )
+
+
+def in_blocks(work: Callable[[slice], None], rows: int, points: int, workers: Any) -> None:
+    """Call `work` on slices that cover the rows."""
+    threads = _cores() if workers is None else whole("workers", workers, 1)
+    threads = min(threads, rows, 4 * _cores(), 1 + rows * points // 8192)
+    count = min(rows, -(-rows * points // (_BLOCK * threads)) * threads)
+    blocks = [slice(rows * k // count, rows * (k + 1) // count) for k in range(count)]
+    if threads == 1:
+        for block in blocks:
+            work(block)
+        return
+    queue = iter(blocks)
+
+    def drain() -> None:
+        try:
+            for block in queue:
+                work(block)
+        finally:
+            blocks.clear()  # an error or Ctrl-C stops the other threads too
+
+    with ThreadPoolExecutor(threads - 1) as pool:
+        others = [pool.submit(drain) for _ in range(threads - 1)]
+        drain()
+        for other in others:
+            other.result()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

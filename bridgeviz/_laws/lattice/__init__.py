@@ -1,0 +1,1 @@
+"""Laws of a general diffusion, by a recursion on Gauss-Legendre nodes."""

@@ -1,0 +1,28 @@
+"""How kernels are compiled: on first use, cached on disk, without the GIL."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F, **options: Any) -> F:
+    """Numba keys its cache on one file: after editing a callee, run `make clean`."""
+    options |= {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        warnings.warn(
+            "bridgeviz found no writable folder for compiled code, so each process compiles "
+            "anew; set NUMBA_CACHE_DIR to a writable folder",
+            stacklevel=1,
+        )
+        return numba.njit(**options)(function)
+
+
+def inline(function: F) -> F:
+    """A kernel that is merged into its caller, so that the caller's loop can vectorise."""
+    return kernel(function, forceinline=True)

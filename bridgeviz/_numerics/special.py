@@ -1,0 +1,93 @@
+"""Scalar functions for kernels: normal tails, and an exp and a log that vectorise."""
+
+import math
+
+import numpy as np
+
+from bridgeviz._numerics.jit import inline, kernel
+
+LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
+_LN2 = math.log(2)
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(11, -1, -1))
+_LOG_SERIES = tuple(2 / k for k in range(17, 0, -2))
+_ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
+_ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+
+
+@inline
+def horner(series: tuple[float, ...], x: float) -> float:
+    total = 0.0
+    for term in series:
+        total = total * x + term
+    return total
+
+
+@inline
+def quick_exp(x: float) -> float:
+    """exp(x) to 1e-13 for x < 700, and 0 below −700. A call into libm would not vectorise."""
+    clamped = x if x > -700.0 else -700.0
+    shifted = clamped * (1 / _LN2) + _ROUNDER
+    power = np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
+    value = horner(_EXP_SERIES, clamped - (shifted - _ROUNDER) * _LN2) * power
+    return value if x > -700.0 else 0.0
+
+
+@inline
+def quick_log(x: float) -> float:
+    """log(x) to 1e-14 for a positive, normal x."""
+    bits = np.float64(x).view(np.int64)
+    exponent = (bits - _ROOT_HALF_BITS) >> 52
+    mantissa = np.int64(bits - (exponent << 52)).view(np.float64)
+    s = (mantissa - 1) / (mantissa + 1)
+    return float(np.int32(exponent)) * _LN2 + s * horner(_LOG_SERIES, s * s)
+
+
+@inline
+def miss_chance(x: float, hit: float) -> float:
+    """1 − hit, where hit = exp(−x), without cancellation at small x."""
+    return x * (1 - x * (0.5 - x * (1 / 6))) if x < 1e-4 else 1 - hit
+
+
+@kernel
+def log_one_minus_exp(x: float) -> float:
+    """log(1 − exp(x)) for x ≤ 0."""
+    if x >= 0:
+        return -math.inf
+    return math.log(-math.expm1(x)) if x > -1 else math.log1p(-math.exp(x))
+
+
+@kernel
+def log_add(x: float, y: float) -> float:
+    top = max(x, y)
+    return top if top == -math.inf else top + math.log1p(math.exp(-abs(x - y)))
+
+
+@inline
+def tail(x: float) -> float:
+    """P(Z > x) for a standard normal Z."""
+    return 0.5 * math.erfc(x * math.sqrt(0.5))
+
+
+@kernel
+def excess(x: float) -> float:
+    """E[Z − x | Z > x]. The normal hazard rate is x + excess(x)."""
+    if x < 8:
+        return math.exp(-x * x / 2 - LOG_ROOT_2PI) / tail(x) - x
+    fraction = x
+    for k in range(14, 1, -1):
+        fraction = x + k / fraction
+    return 1 / fraction
+
+
+@kernel
+def log_tail(x: float) -> float:
+    """log P(Z > x), however far out."""
+    if x < 0:
+        return math.log1p(-tail(-x))
+    return math.log(tail(x)) if x < 8 else -x * x / 2 - LOG_ROOT_2PI - math.log(x + excess(x))
+
+
+@inline
+def log_gauss(x: float, t: float) -> float:
+    """The log of the N(0, t) density."""
+    return -x * x / (2 * t) - 0.5 * math.log(t) - LOG_ROOT_2PI

@@ -1,0 +1,191 @@
+"""Method 2: draw each next point from L levels, weighted by Bayes' rule.
+
+With q and d the weights of a step that misses and touches the wall, and u and v the same for all
+that follows, a level weighs q·v + d·u before the extremum and q·u after it. The levels are the
+same at every step, so u and v are tables shared by all paths.
+
+Where levels lie much closer than a step is long, the weights are computed at every m-th level and
+are quadratic in between. The cost of a step then does not grow with L.
+"""
+
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bridgeviz._checks import AccuracyWarning, Array
+from bridgeviz._laws.brownian import TIE
+from bridgeviz._laws.theory import Passage
+from bridgeviz._numerics.jit import inline, kernel
+from bridgeviz._numerics.noise import Keys, normal, stream, uniform
+from bridgeviz._numerics.special import miss_chance, quick_exp
+from bridgeviz._samplers.base import TIME, Sampler
+from bridgeviz._samplers.floor import floor
+from bridgeviz._samplers.peak import peak_share
+
+MOST_ENTRIES = 5 * 10**6
+Indices = NDArray[np.int64]
+
+
+class _Tables(NamedTuple):
+    times: Array  # the user's, and inner ones where the potential needs shorter steps
+    columns: Indices  # where each time goes in the output, or −1
+    levels: int
+    spacing: float  # level i lies at (i + ½)·spacing
+    speed: float
+    strides: Indices  # m, for each step
+    offsets: Indices  # where each step starts in `logs`
+    logs: Array  # log u and log v
+
+
+def bayesian(
+    passage: Passage, times: Array, delta: float, levels: int, epsilon: float | None
+) -> Sampler:
+    """`epsilon` is the distance in r that the paper's rule takes for a touch; None is exact."""
+    problem = passage.problem
+    tables = _tabulate(passage, times, floor(passage, delta) / levels, levels)
+    start = max(problem.start, TIE)
+    end = math.nan if problem.end is None else problem.end
+
+    def sample(keys: Keys, out: Array, marks: Array) -> None:
+        marks[:, 0, TIME] = _walk(keys, tables, start, end, epsilon or math.nan, out)
+
+    return sample
+
+
+def _tabulate(passage: Passage, grid: Array, spacing: float, levels: int) -> _Tables:
+    parts = np.ceil(np.diff(grid) * passage.steps * (1 - 1e-9)).astype(np.int64)
+    places = np.concatenate([[0], np.cumsum(parts)])
+    times = np.interp(np.arange(places[-1] + 1), places, grid)
+    columns = np.full(len(times), -1)
+    columns[places] = np.arange(len(grid))
+    drawn = len(times) - 1 - (passage.problem.end is not None)
+    gap, left = np.diff(times)[:drawn], 1 - times[1 : drawn + 1]
+    spread = np.sqrt(np.where(left > 0, gap * left / (gap + left), gap))
+    if drawn and spacing > 1.5 * spread.min():
+        warnings.warn(
+            f"levels={levels}: the levels lie {spacing / spread.min():.2g} times as far apart as a "
+            f"step is long, which distorts the paths; use {levels * spacing / spread.min():.0f} or more",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+    finest = np.minimum(spread, 2 / passage.speed)
+    strides = np.clip(finest / (4 * spacing), 1, max(levels // 32, 1)).astype(np.int64)
+    counts = 2 * -(-levels // (2 * strides)) + 1
+    offsets = np.concatenate([[0], np.cumsum(counts)])
+    if offsets[-1] > MOST_ENTRIES:
+        raise ValueError(
+            f"levels={levels} with {drawn:,} steps needs tables of {offsets[-1]:,} entries, and the "
+            f"limit is {MOST_ENTRIES:,}: use fewer levels or steps, or the default method"
+        )
+    step = np.repeat(np.arange(drawn), counts)
+    r = ((np.arange(offsets[-1]) - offsets[step]) * strides[step] + 0.5) * spacing
+    logs = passage.future(left[step], r) - gap[step] * passage.potential(r) / 2
+    return _Tables(times, columns, levels, spacing, passage.speed, strides, offsets, logs)
+
+
+@kernel
+def _walk(
+    keys: Keys, tables: _Tables, start: float, end: float, epsilon: float, out: Array
+) -> Array:
+    """Returns when each path touched the wall; under the ε rule, NaN if it never came near."""
+    times, exact = tables.times, math.isnan(epsilon)
+    peaks, places = np.full(len(keys), math.nan), np.full(len(keys), start)
+    touched = np.full(len(keys), start < epsilon)
+    weights = np.empty((2, 2 * (tables.levels // 2) + 3 if len(tables.strides) else 0))
+    for i in range(len(keys)):
+        out[i, 0] = start
+        peaks[i] = 0.0 if touched[i] else math.nan
+    for k in range(len(times) - 1):
+        gap, column = times[k + 1] - times[k], tables.columns[k + 1]
+        for i in range(len(keys)):
+            r, s, touch = places[i], end, not touched[i]
+            if k < len(tables.strides):
+                s, touch = _step(tables, k, r, touched[i], uniform(stream(keys[i], 0), k), weights)
+            if touch and exact:
+                noise = normal(stream(keys[i], 1), 0)
+                peaks[i] = times[k] + gap * peak_share(r, max(s, TIE), gap, noise)
+            places[i], touched[i] = s, touched[i] or touch
+            if column >= 0:
+                out[i, column] = s
+                if not exact:  # the ε rule forgets what happened between grid points
+                    if s < epsilon and math.isnan(peaks[i]):
+                        peaks[i] = times[k + 1]
+                    touched[i] = not math.isnan(peaks[i])
+    return peaks
+
+
+@inline
+def _step(
+    tables: _Tables, k: int, r: float, touched: bool, q: float, weights: Array
+) -> tuple[float, bool]:
+    """The next level, and whether the way there touches the wall."""
+    gap, stride = tables.times[k + 1] - tables.times[k], tables.strides[k]
+    pitch, total = stride * tables.spacing, (tables.offsets[k + 1] - tables.offsets[k]) // 2
+    reach = 6.5 * math.sqrt(gap) + tables.speed * gap
+    first = min(max(int((r - reach) / (2 * pitch)) - 1, 0), total - 1)
+    count = min(int((r + reach) / (2 * pitch)) + 2, total) - first  # pairs of strides
+    window = slice(tables.offsets[k] + 2 * first, tables.offsets[k] + 2 * (first + count) + 1)
+    after, onward = tables.logs[0, window], tables.logs[0 if touched else 1, window]
+    miss, touch = weights[0], weights[1]
+    lowest, rate = 2 * first * pitch + tables.spacing / 2, 2 / gap
+    for j in range(len(after)):
+        s = lowest + j * pitch
+        free = -(s - r) * (s - r) * (rate / 4)
+        miss[j], touch[j] = free + onward[j], free + after[j] - r * s * rate
+    top = top_touch = -math.inf
+    for j in range(len(after)):
+        top, top_touch = max(top, miss[j]), max(top_touch, touch[j])
+    may_touch = not touched and top_touch > top - 40
+    top = max(top, top_touch) if may_touch else top
+    for j in range(len(after)):
+        exponent = r * (lowest + j * pitch) * rate
+        miss[j] = quick_exp(miss[j] - top) * miss_chance(exponent, quick_exp(-exponent))
+    levels = min(2 * count * stride, tables.levels - 2 * first * stride)
+    missing, touching = _sum(miss, stride, levels), 0.0
+    if may_touch:
+        for j in range(len(after)):
+            touch[j] = quick_exp(touch[j] - top) * (r + lowest + j * pitch) * rate
+        touching = _sum(touch, stride, levels)
+    q = q * (missing + touching) - touching  # touches come first, mirrored in the wall
+    return lowest + tables.spacing * _pick(touch if q < 0 else miss, stride, levels, abs(q)), q < 0
+
+
+@inline
+def _moments(stride: int, count: int) -> tuple[float, float, float]:
+    """What three weights, a stride apart, each add to the sum over the first `count` levels."""
+    n, x = float(count), (count - 1) / (2 * stride)
+    square = x * (2 * count - 1) / (3 * stride)
+    return n * (1 - 1.5 * x + square / 2), n * (2 * x - square), n * (square - x) / 2
+
+
+@inline
+def _pair(weights: Array, pair: int, moments: tuple[float, float, float]) -> float:
+    j = np.uint64(2 * pair)
+    one, two = j + np.uint64(1), j + np.uint64(2)
+    return moments[0] * weights[j] + moments[1] * weights[one] + moments[2] * weights[two]
+
+
+@kernel
+def _sum(weights: Array, stride: int, levels: int) -> float:
+    last, whole = (levels - 1) // (2 * stride), _moments(stride, 2 * stride)
+    total = _pair(weights, last, _moments(stride, levels - 2 * stride * last))
+    for pair in range(last):
+        total += _pair(weights, pair, whole)
+    return total
+
+
+@kernel
+def _pick(weights: Array, stride: int, levels: int, target: float) -> int:
+    pair, last, whole = 0, (levels - 1) // (2 * stride), _moments(stride, 2 * stride)
+    while pair < last and target >= _pair(weights, pair, whole):
+        target -= _pair(weights, pair, whole)
+        pair += 1
+    level, count = 0, min(2 * stride, levels - 2 * stride * pair)
+    while count > 1:
+        half = count >> 1
+        level += half * (_pair(weights, pair, _moments(stride, level + half)) <= target)
+        count -= half
+    return 2 * stride * pair + level

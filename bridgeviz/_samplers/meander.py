@@ -1,0 +1,98 @@
+"""Method 1: draw the time θ of the extremum, then a meander on each side. Exact on any grid.
+
+A meander with a fixed end is the length of a Brownian bridge in three dimensions. So the path is
+the length of one walk in space, from (start, 0, 0) through the origin at θ to (end, 0, 0).
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from bridgeviz._checks import Array
+from bridgeviz._laws.problem import Problem
+from bridgeviz._laws.ranged import Ranged
+from bridgeviz._numerics.jit import kernel
+from bridgeviz._numerics.noise import (
+    Keys,
+    exponential,
+    fill_normals,
+    normal,
+    normal_buffer,
+    stream,
+    uniforms,
+)
+from bridgeviz._samplers.base import LEVEL, TIME, Sampler
+from bridgeviz._samplers.peak import open_end, peak_share
+
+
+def wall_positions(problem: Problem) -> Callable[[Keys], Array]:
+    """Where each path's wall is: at 0, or drawn from its law if a range was given."""
+    if problem.heights is None:
+        return lambda keys: np.zeros(len(keys))
+    density = Ranged(problem).extremum()
+    return lambda keys: density.ppf(uniforms(keys, 3))
+
+
+def meander(problem: Problem, times: Array) -> Sampler:
+    positions = wall_positions(problem)
+
+    def sample(keys: Keys, out: Array, marks: Array) -> None:
+        walls = marks[:, 0, LEVEL] = positions(keys)
+        starts = np.maximum(problem.start - walls, 0)
+        if problem.end is None:
+            ends = _open_ends(keys, starts, -problem.drift)
+        else:
+            ends = np.maximum(problem.end - walls, 0)
+        marks[:, 0, TIME] = meanders(keys, times, starts, ends, out)
+        if problem.heights is not None:
+            out += walls[:, None]
+
+    return sample
+
+
+@kernel
+def _open_ends(keys: Keys, starts: Array, c: float) -> Array:
+    ends = np.empty(len(keys))
+    for i in range(len(keys)):
+        ends[i] = open_end(starts[i], c, exponential(stream(keys[i], 2), 0))
+    return ends
+
+
+@kernel
+def meanders(keys: Keys, times: Array, starts: Array, ends: Array, out: Array) -> Array:
+    """Bridges with a start and an end each. Returns their θ."""
+    peaks, count = np.empty(len(keys)), len(times) - 2
+    noise, carry = normal_buffer(3 * count), np.empty(count)
+    for i in range(len(keys)):
+        peaks[i] = peak_share(starts[i], ends[i], 1.0, normal(stream(keys[i], 1), 0))
+        fill_normals(stream(keys[i], 0), noise)
+        walk(times, starts[i], peaks[i], ends[i], noise, carry, out[i])
+    return peaks
+
+
+@kernel
+def walk(
+    times: Array, start: float, peak: float, end: float, noise: Array, carry: Array, out: Array
+) -> None:
+    """One path. Only the middle loop waits on its last turn, and it holds no square root."""
+    count = len(carry)
+    dx, dy, dz = noise[:count], noise[count : 2 * count], noise[2 * count : 3 * count]
+    earlier, later, inner = times[:count], times[1 : count + 1], out[1 : count + 1]
+    for j in range(count):
+        after = later[j] >= peak
+        source = max(earlier[j], peak) if after else earlier[j]
+        target = 1.0 if after else peak
+        kept = (target - later[j]) / (target - source)
+        spread = math.sqrt(kept * (later[j] - source))
+        carry[j] = 0.0 if after and earlier[j] < peak else kept
+        dx[j] = spread * dx[j] + ((1 - kept) * end if after else 0.0)
+        dy[j] *= spread
+        dz[j] *= spread
+    x, y, z = start, 0.0, 0.0
+    for j in range(count):
+        x, y, z = carry[j] * x + dx[j], carry[j] * y + dy[j], carry[j] * z + dz[j]
+        inner[j] = x * x + y * y + z * z
+    for j in range(count):
+        inner[j] = math.sqrt(inner[j])
+    out[0], out[count + 1] = start, end

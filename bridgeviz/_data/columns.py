@@ -1,5 +1,6 @@
 """Which columns hold the time, the name of the series, and the open, high, low and close."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
@@ -44,9 +45,8 @@ def time_columns(columns: list[Column], name: object) -> tuple[list[Column], pd.
     elif dated:
         distinct = {column.name: sample(column.cells).nunique() for column in dated}
         varied = [column for column in dated if distinct[column.name] > max(distinct.values()) / 2]
-        date = max(
-            varied or dated, key=lambda c: (c.kind == "date", is_one_of(c.label, words.DATE))
-        )
+        starts = words.DATE | {"opentime", "timeopen"}
+        date = max(varied or dated, key=lambda c: (c.kind == "date", is_one_of(c.label, starts)))
     elif parts[0] or named:
         date = parts[0] or max(named, key=lambda column: is_one_of(column.label, words.DATE))
         if np.nanmin(_some(date), initial=np.inf) < 1000 and date.label != "t":
@@ -65,16 +65,17 @@ def time_columns(columns: list[Column], name: object) -> tuple[list[Column], pd.
     timed = dates.iloc[:1000].astype(str).str.contains(r"[ T](?!00:00)\d\d?:\d\d|^\d{9}").any()
     if not clocks or timed:
         return used, dates, None
-    cells = clocks[0].cells
-    if clocks[0].kind == "number":  # hours, HHMM, HHMMSS or a fraction of a day
-        values = to_numbers(cells, ".")[0]
-        most = np.nanmax(values, initial=0)
-        if 0 < most < 1:
-            cells = pd.Series(pd.to_datetime(np.round(values * 86_400), unit="s").strftime("%X"))
-        else:
-            scale = 10_000 if most <= 24 else 100 if most <= 2400 else 1
-            cells = pd.Series([f"{value:06.0f}" for value in values * scale])
-    return [*used, clocks[0]], dates, cells
+    if clocks[0].kind == "clock":
+        return [*used, clocks[0]], dates, clocks[0].cells
+    values = to_numbers(clocks[0].cells, ".")[0]
+    minutes = [column for column in numeric if is_one_of(column.label, words.MINUTE)][:1]
+    if np.nanmax(values, initial=0) <= 24:  # hours, or a fraction of a day
+        scale = 86_400 if np.nanmax(values, initial=0) < 1 else 3600
+        seconds = np.round(values * scale + 60 * sum(to_numbers(c.cells, ".")[0] for c in minutes))
+        values = seconds // 3600 * 10_000 + seconds // 60 % 60 * 100 + seconds % 60
+    elif np.nanmax(values) <= 2400:
+        values *= 100
+    return [*used, clocks[0], *minutes], dates, pd.Series([f"{x:06.0f}" for x in values])
 
 
 def _whole(column: Column) -> pd.Series:
@@ -103,8 +104,10 @@ def series_rows(
         return None
     key = keys[0]
     labels = np.array(lines(key.cells.tolist()).split("\n"), dtype=object)
-    dated = pd.Series(lines(times[0].tolist()).split("\n")).str.contains(r"\d").to_numpy()
-    names: list[Any] = [name for name in pd.unique(labels[dated]) if name]
+    starts = np.flatnonzero(~pd.Index(labels).duplicated())
+    names: list[Any] = [  # a footer has no date, and names no series
+        labels[at] for at in starts if labels[at] and re.search(r"\d", str(times[0].iloc[at]))
+    ]
     paths = key.label == "path" and all(name.isdecimal() for name in names)
     if series is None and len(names) < 2:
         return key, np.ones(len(labels), bool), [], None
@@ -146,8 +149,11 @@ def guessed_roles(
         notes.add("There is no header: the first four numbers are read as open, high, low, close.")
         return dict(zip(ROLES, numeric, strict=False)), [], None
     families: dict[str, dict[str, list]] = defaultdict(lambda: defaultdict(list))
+    initials = {*"ohlc"} <= {column.label.lower() for column in numeric}  # alone, C is a ticker
     for column in numeric:
-        if found := words.meaning(column.label):
+        if (found := words.meaning(column.label)) and (
+            initials or column.label not in [*"ohlcOHLC"]
+        ):
             family = f"{column.group} {found[0]}".strip()
             families[family][found[1]].append((found[2], column))
     bars = [name for name, roles in families.items() if len(roles) > 1]
@@ -175,14 +181,25 @@ def guessed_roles(
             cause = f"Both {ranked[0][1].name!r} and {ranked[1][1].name!r} may be the {role}"
             raise ask(cause, "columns" if bars else "column", names)
         roles[role] = ranked[0][1]
-    if "open" in roles and len(roles) < min(4, len(numeric)) and "close" not in roles:
-        notes.add("No column is recognised as the close; columns= can name one.", warn=True)
     return roles, several, chosen or None
+
+
+def report_unread(roles: dict[str, Column], columns: list[Column], notes: Notes) -> None:
+    """Warn of a column that may hold a part of the bar that was not found."""
+    unread = [column for column in columns if column not in roles.values()]
+    for role in (role for role in ROLES if role not in roles):
+        like = [c for c in unread if (words.meaning(c.label) or ("", ""))[1] == role]
+        if not like and len(roles) > 1 and ("open" in roles or len(roles) == 3):
+            unknown = [c for c in unread if not mentions(c.label, words.ASIDE | words.DECOY)]
+            like = [column for column in unknown if column.kind == "number"]
+        if like:
+            told = f"There is no {role}; {like[0].name!r} is not read, unless columns= names it."
+            notes.add(told, warn=True)
 
 
 def check_order(table: pd.DataFrame, names: list[str]) -> None:
     """Refuse unnamed columns that do not behave like an open, a high, a low and a close."""
-    first, high, low, last = table.dropna().to_numpy().T
+    first, high, low, last = table.dropna().sort_index().to_numpy().T
     inside = (low <= np.minimum(first, last)) & (np.maximum(first, last) <= high)
     jumps = np.abs(first[1:] - last[:-1]).sum(), np.abs(last[1:] - first[:-1]).sum()
     if inside.sum() < 0.8 * len(inside) or (len(inside) > 5 and jumps[0] > 1.5 * jumps[1]):

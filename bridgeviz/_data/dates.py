@@ -41,7 +41,7 @@ _CLOCK = re.compile(
     r"(Z|UTC|GMT|[A-Z]{1,3}T)? ?(?:([+-])(\d\d?):?(\d\d)?)?",
     re.I,
 )
-_SPLIT = re.compile(r"(?m)^(.*?)(?:(?:T|,? +)((?:[上下]午 ?)?\d\d?:\d\d.*|(?<=\d{8}.)\d{4}.*))?$")
+_SPLIT = re.compile(r"(?m)^(.*?)(?:(?:T|,? )((?:[上下]午 ?)?\d\d?:\d\d.*|(?<=\d{8}.)\d{4}.*))?$")
 _DAY = 86_400 * 10**9
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 
@@ -166,8 +166,9 @@ def _counted(cells: pd.Series, values: np.ndarray, notes: Notes) -> pd.DatetimeI
     least, most = np.nanmin(values), np.nanmax(size)
     if most >= 10**8:
         notes.add("Times are read as Unix times, in UTC.")
-        by_row = np.nanmin(size) >= 10**8 and least > 0  # some exchanges change unit midway
-        power = np.digitize(size if by_row else np.full_like(size, most), [1e11, 1e14, 1e17])
+        power = np.digitize(size, [1e10, 1e13, 1e16])  # some exchanges change unit midway
+        if np.nanmin(values / 1000.0**power) < 5e8:  # before 1986, only the largest shows the unit
+            power[:] = power[np.nanargmax(size)]
         days, rest = np.divmod(values, 86_400 * 1000.0**power)
         nanos = np.round(rest * 1000.0 ** (2 - power)) * 1000
         if (power == 3).all():

@@ -44,7 +44,7 @@ def grids(
     if isinstance(file, str | os.PathLike):
         if re.match(r"\w\w+://|.*\n", str(file)):
             raise ReadError(f"file={str(file)[:80]!r}: must be a local path, not a URL or text.")
-        data = Path(file).expanduser().read_bytes()
+        data: Any = Path(file).expanduser().read_bytes()
     elif isinstance(file, bytes | bytearray | memoryview):
         data = bytes(file)
     elif hasattr(file, "read"):

@@ -66,9 +66,11 @@ def from_grid(grid: pd.DataFrame, separator: str | None, notes: Notes) -> list[C
         start -= 1
     above = [at for at in range(start) if any(texts[at])]
     header = [
-        at for at in above if sum(bool(texts[at][i]) for i in typed) >= max(len(typed) / 2, 1)
+        at
+        for at in above
+        if (any(texts[at][1:]) and sum(bool(texts[at][i]) for i in typed) >= len(typed) / 2)
+        or sum(map(known, texts[at])) > 1
     ]
-    header = [at for at in header if any(texts[at][1:])]
     best = max(
         header, key=lambda at: (sum(map(known, texts[at])), len({*texts[at]}), at), default=-1
     )
@@ -132,7 +134,7 @@ def _columns(rows: list[list[str]], cells: list[pd.Series]) -> list[Column]:
     columns, seen = [], Counter[str]()
     for at, column in enumerate(cells):
         label = labels[at] or next((row[at] for row in rows if row[at]), "")
-        name = f"{label} {groups[at]}".strip() or str(at)
+        name = f"{label} {groups[at]}".strip() or (f"unnamed {at}" if rows else str(at))
         seen[name] += 1
         name += f" ({seen[name]})" if seen[name] > 1 else ""
         if label or kinds[at]:

@@ -59,7 +59,7 @@ def read_series(
     """
     _check(column, columns, dayfirst, decimal)
     notes = Notes()
-    reading: dict[str, Any] = dict.fromkeys(("encoding", "separator", "sheet"))
+    reading: dict[str, Any] = {"encoding": None, "separator": None, "sheet": None, "sheets": []}
     earlier = None
     if isinstance(file, pd.DataFrame | pd.Series):
         frame = file.to_frame(file.name or "value") if isinstance(file, pd.Series) else file
@@ -90,6 +90,7 @@ def read_series(
     else:
         roles, *side_by_side = roles_of.guessed_roles(numeric, None if long else series, notes)
         tickers, chosen = (tickers, chosen) if tickers else side_by_side
+        roles_of.report_unread(roles, found, notes)
     if series is not None and chosen is None:
         raise ReadError(f"series={series!r}: there are no series to choose from.", "series")
 
@@ -99,12 +100,13 @@ def read_series(
         point = reading["separator"] != ";" and not (dayfirst and "." in str(dates.iloc[0])[:6])
         others = [one.cells for one in numeric if one not in roles.values()]
         decimal = decimal_mark([one.cells for one in roles.values()], others, point=point)
-    table = repair(_table(roles, dates, index, decimal, notes), notes)
+    table = _table(roles, dates, index, decimal, notes)
     if table.isna().all(axis=None):
         names = ", ".join(repr(one.name) for one in roles.values())
         raise ask(f"There are no numbers in {names}", "column", choices)
     if columns is None and len(roles) == 4 and not roles["open"].label:
         roles_of.check_order(table, choices)
+    table = repair(table, notes)
 
     reading |= {
         "columns": {role: one.name for role, one in roles.items()},

@@ -26,8 +26,10 @@ _MEANINGS = [
 _RANKED = {w: (role, rank) for rank, (role, text) in enumerate(_MEANINGS) for w in text.split()}
 _PRICE = _set("price value precio valor preco cotacao kurs preis wert cours prix valeur cena "
               "wartosc 价格 價格 价 價")  # fmt: skip
-_FILLER = _PRICE | _set("px de do du of plus day daily s index usd eur gbp brl pln cny rs 元 指数")
-_DECOY = _set(
+_FILLER = _PRICE | _set(
+    "px d de do du of plus day daily s index usd eur gbp brl pln cny rs 元 指数"
+)
+DECOY = _set(
     "prev previous prior pre yesterday anterior vortag vortages veille precedent precedente "
     "poprzedni poprzednie 前 昨 52 ytd year interest int time date change chg pct percent var "
     "volume vol qty size"
@@ -36,13 +38,14 @@ _ADJUSTED = _set("adj adjusted ajustado ajuste ajustee bereinigt 复权")
 DATE = _set("date datetime timestamp time dt ds t day period month unix epoch ts fecha data datum "
             "zeit zeitstempel jour czas dzien 日期 时间 時間")  # fmt: skip
 CLOCK = _set("time hour hora zeit uhrzeit stunde heure czas godzina 时间 時間")
+MINUTE = _set("minute minuto minuta 分")
 YEAR = _set("year yr ano jahr annee rok 年 年份")
 MONTH = _set("month mo mes monat mois miesiac 月 月份")
 DAY = _set("day dy dia tag jour dzien 日")
 SERIES = _set("path ticker symbol station instrument isin simbolo symbole 代码 股票代码")
 ASIDE = _set("volume vol volumen wolumen 成交量 id latitude longitude elevation unnamed")
 
-_HAN = sorted(w for w in {*_RANKED, *_FILLER, *_DECOY, *_ADJUSTED, *DATE} if not w.isascii())
+_HAN = sorted(w for w in {*_RANKED, *_FILLER, *DECOY, *_ADJUSTED, *DATE} if not w.isascii())
 _HAN += ["年份", "月份", "股票代码", "代码", "成交量"]
 _WORD = re.compile("|".join(sorted(_HAN, key=len, reverse=True)) + r"|[a-z]+|\d+|%|[^\W_]")
 
@@ -56,7 +59,7 @@ def plain(text: str) -> str:
 def words(name: str) -> list[str]:
     name = re.sub(r"^\d\w?\. ", "", name[:200])  # "1. open"
     name = plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name))  # "PrevClose"
-    name = re.sub(r"(?<=[a-z]{4})(s?kurs|price)\b|\btages", " ", name)  # "Tageshöchstkurs"
+    name = re.sub(r"(?<=[a-z]{3})((?<=ng)s)?(kurs|price)\b|\btages", " ", name)  # "Tageshöchstkurs"
     return _WORD.findall(name)
 
 
@@ -71,7 +74,7 @@ def mentions(name: str, vocabulary: frozenset[str]) -> bool:
 def meaning(name: str) -> tuple[str, str, int] | None:
     """A name's family, role and rank (low is best): "Bid High" is the high of the family "bid"."""
     found = words(name)
-    if "%" in found or not _DECOY.isdisjoint(found):
+    if "%" in found or not DECOY.isdisjoint(found):
         return None
     rest = [word for word in found if word not in _FILLER]
     keys = [word for word in rest if word in _RANKED and (len(word) > 1 or not word.isascii())]

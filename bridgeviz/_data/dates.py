@@ -48,7 +48,7 @@ _EPOCH = dt.date(1970, 1, 1).toordinal()
 
 def _day(text: str, order: str) -> float:
     """Days after 1970, or NaN. `order` places the fields where the text does not."""
-    text = _IDLE.sub(" ", plain(text[:60])).strip()
+    text = _IDLE.sub(" ", plain(text)).strip() if len(text) < 60 else ""
     if match := re.fullmatch(r"(\d{4})[ -]?q([1-4])", text):
         text = f"{match[1]}-{3 * int(match[2]) - 2}"
     elif match := re.fullmatch(r"([12]\d{3})(\d\d)(\d\d)", text):

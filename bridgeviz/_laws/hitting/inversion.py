@@ -12,9 +12,9 @@ from scipy.special import log_ndtr, logsumexp
 from bridgeviz._checks import Array, UnsupportedError
 from bridgeviz._laws.hitting.closed_form import log_density
 from bridgeviz._laws.hitting.table import WEIGHTS, Tabulated, nodes
-from bridgeviz._laws.hitting.transform import FAR, log_transform
+from bridgeviz._laws.hitting.transform import EDGE, FAR, log_transform
 
-_RARE = -4.5  # below this level the mean wait exceeds 1e8, and is exponential to one part in that
+_RARE = -4.5  # below this level the wait from the mean exceeds 1e8, and is all but exponential
 _DEPTH = 800.0  # e^−800 is 0 in floating point
 _PANELS = 4  # of the table, for each contour
 _U = 0.07 * (np.arange(68) + 0.5)  # midpoint rule on the upper half of a hyperbola
@@ -27,10 +27,11 @@ def invert(b: float, distance: float, kappa: float) -> Tabulated:
     if b < -50:  # from further off, every chance underflows just the same
         distance = min(distance, 2000 / -b)
     edges, values, survival = _tabulate(b, distance)
-    if b < _RARE:
-        clear = np.logical_and.accumulate(survival > 1e-11).sum()
+    if b < _RARE:  # the table holds the paths that arrive before settling at the mean
+        clear = np.logical_and.accumulate(survival > 1e-13).sum()
         edges, values = edges[: clear + 1], values[:clear]
         log_mass, log_rate = _slowest_mode(b, distance)
+        log_mass -= math.exp(edges[-1] + log_rate)
     else:  # the slowest mode is all that is left where the table ends
         clear = np.flatnonzero(survival > 1e-8)[-1] + 1
         edges, values = edges[: clear + 1], values[:clear]
@@ -54,12 +55,15 @@ def invert(b: float, distance: float, kappa: float) -> Tabulated:
 def _saddles(b: float, distance: float) -> tuple[Array, Array]:
     """Times and their saddle points, in steps of one standard deviation of the tilted law."""
     # Every pole of F that has any weight lies left of `floor`.
-    floor = -(max(b, 0) ** 2) / 4 if b + distance > -FAR else -((b + distance) ** 2) / 4
+    floor = -(max(b, 0) ** 2) / (2 if b < FAR else 4)
+    if b + distance < -EDGE:
+        floor = -((b + distance) ** 2) / 6
     least = (0.05 if b < _RARE else 0.02 * math.exp(-(min(b, 0) ** 2))) - floor / 50
+    # The earliest time tabulated is near 1e-23; `invert` has a closed form before that.
     most = 1e7 / min(max(distance, 3e-10), 1) ** 2 + 100 * (abs(b) + distance) ** 2
     s = floor + np.geomspace(least, most, int(6 * math.log(most / least)))
     if floor < -1:  # a narrow peak needs saddles close to 0
-        inner = np.geomspace(0.1, -floor / 2, int(6 * math.log(-5 * floor)))
+        inner = np.geomspace(math.sqrt(-floor) / 10, -floor / 2, int(3 * math.log(-25 * floor)))
         s = np.concatenate([s[s < floor / 1.9], -inner[::-1], inner, s[s > -floor / 1.9]])
     nudge = 1e-20 * (s - floor)  # the complex step gives the derivative
     log_f = log_transform(s + 1j * nudge, b, distance)

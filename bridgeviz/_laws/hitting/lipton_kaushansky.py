@@ -28,14 +28,12 @@ class LiptonKaushansky(PassageTime):
         solve, self._tolerance = _METHODS[method]
         with np.errstate(all="ignore"):  # ν can overflow, far beyond the reach
             self._nu = solve(b)
-            clock = np.append(
-                np.exp(exact.edges[::2] + np.log(kappa)), np.geomspace(1e-3, HORIZON, 200)
-            )
+            clock = np.append(np.exp(exact.edges + np.log(kappa)), np.geomspace(1e-3, HORIZON, 600))
             t = np.sort(clock[clock <= HORIZON]) / kappa
         t = t[(t > 0) & (t < np.inf)]
         truth = np.array([exact.pdf(t) / kappa, exact.cdf(t)])
-        # Half the tolerance leaves room for the error between the times tried.
-        close = abs(self._integrals(t) - truth) <= self._tolerance / 2 * np.maximum(truth, 1e-8)
+        # A quarter of the tolerance leaves room for the error between the times tried.
+        close = abs(self._integrals(t) - truth) <= self._tolerance / 4 * np.maximum(truth, 1e-8)
         self._latest = t[np.logical_and.accumulate(close.all(axis=0))].max(initial=0)
 
     def _integrals(self, t: Array) -> Array:

@@ -37,7 +37,7 @@ class Tabulated(PassageTime):
     def _interpolate(self, panel: NDArray[np.intp], log_t: Array) -> Array:
         low, high = self.edges[panel], self.edges[panel + 1]
         x = np.clip(2 * (log_t - low) / (high - low) - 1, -1, 1)
-        return legendre.legval(x, self._coefficients[:, panel], tensor=False)
+        return np.asarray(legendre.legval(x, self._coefficients[:, panel], tensor=False))
 
     def _mass(self, panel: NDArray[np.intp], log_t: Array) -> Array:
         """The mass between the start of each panel and log_t."""

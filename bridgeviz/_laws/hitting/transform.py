@@ -18,19 +18,19 @@ from bridgeviz._checks import Array
 
 Complex = NDArray[np.complex128]
 
-FAR = 25.0  # beyond ±FAR the series holds for every s right of −x²/4
-_EDGE = 14.0  # beyond ±_EDGE it holds for small s
+FAR = 25.0  # beyond FAR the series holds for every s right of −x²/4
+EDGE = 14.0  # beyond ±EDGE it holds for every s right of −x²/6
 _NODES, _WEIGHTS = legendre.leggauss(16)
 
 
 def log_transform(s: Complex, b: float, distance: float) -> Complex:
     """The start is b + distance, given so to keep every digit of a small distance."""
-    small = (np.abs(s) < 60 + max(b, 0) ** 2 / 2) & (b < FAR) & (b + distance > -_EDGE)
+    small = (np.abs(s) < 60 + max(b, 0) ** 2 / 2) & (b < FAR) & (b + distance > -EDGE)
     result = np.empty_like(s)
     result[~small] = _by_series(s[~small], b, distance)
     if small.any():
-        s, top = s[small], _EDGE + max(b, 0)
-        low, high = max(-_EDGE - b, 0), min(top - b, distance)  # measured from b
+        s, top = s[small], EDGE + max(b, 0)
+        low, high = max(-EDGE - b, 0), min(top - b, distance)  # measured from b
         _, w = _by_steps(s, _series(s, np.array([top]))[:, 0], top, top - b - high)
         middle, _ = _by_steps(s, w, b + high, high - low)
         result[small] = _by_series(s, b, low) + middle + _by_series(s, top, distance - high)
@@ -46,7 +46,7 @@ def _polynomials() -> list[Array]:
         slope = (1 - y * y) * found[n].deriv() - (1 + 2 * n * y) * found[n]
         products = sum(found[j] * found[n + 1 - j] for j in range(1, n + 1))
         found.append((slope - (1 - y) * products) / 2)
-    return [p.coef for p in found]
+    return [np.asarray(p.coef, np.float64) for p in found]
 
 
 def _series(s: Complex, x: Array) -> Complex:
@@ -55,7 +55,7 @@ def _series(s: Complex, x: Array) -> Complex:
     root = np.sqrt(square)
     y, inverse = x / root, 1 / square
     terms = 2 + int(45 / math.log(np.abs(square).min(initial=1e30)))
-    total = np.zeros_like(y)
+    total: Complex = np.zeros_like(square, np.complex128)
     for coefficients in _polynomials()[:terms][::-1]:
         total = total * inverse + polynomial.polyval(y, coefficients)
     wide = root + np.abs(x)

@@ -25,7 +25,7 @@ def abel(b: float) -> Callable[[Array], Array]:
 
 def volterra(b: float) -> Callable[[Array], Array]:
     """ν up to HORIZON, block by block: each step finds the middle and the end of one block."""
-    ends = HORIZON * np.linspace(0, 1, _BLOCKS + 1) ** 3  # short blocks where ν goes like √t
+    ends = HORIZON * np.linspace(0, 1, _BLOCKS + 1) ** 5  # short blocks where ν goes like √t
     times = ends[:-1, None] + np.diff(ends)[:, None] * [0, 0.5, 1]
     nu = np.ones_like(times)
     for m, (first, middle, last) in enumerate(times):

@@ -15,6 +15,9 @@ from bridgeviz._laws.distribution import Distribution
 from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
 
 if _TYPE_CHECKING:
+    from bridgeviz._app.page import dashboard
+    from bridgeviz._data.fit import fit
+    from bridgeviz._data.impute import Imputed, impute
     from bridgeviz._data.read import DataWarning, ReadError, read_series
 
 __version__ = "0.1.0"
@@ -22,7 +25,11 @@ __version__ = "0.1.0"
 # These need pandas or widgets, so they load on first use.
 _LAZY = {
     "DataWarning": "_data.read",
+    "Imputed": "_data.impute",
     "ReadError": "_data.read",
+    "dashboard": "_app.page",
+    "fit": "_data.fit",
+    "impute": "_data.impute",
     "read_series": "_data.read",
 }
 
@@ -34,12 +41,16 @@ __all__ = [
     "Diffusion",
     "Distribution",
     "GeometricBrownian",
+    "Imputed",
     "Law",
     "OrnsteinUhlenbeck",
     "Paths",
     "ReadError",
     "UnsupportedError",
     "condition",
+    "dashboard",
+    "fit",
+    "impute",
     "read_series",
 ]
 

@@ -157,7 +157,7 @@ class Law:
         drawing.check_size(n, len(grid))
         sampler = self._sampler(method, grid)
         values, marks = np.empty((n, len(grid))), np.full((n, 2, 2), math.nan)
-        keys, problem = path_keys(seed, first, n), self._solution.problem
+        keys, problem = path_keys(seed, first + np.arange(n)), self._solution.problem
         for side, level in enumerate((0.0, problem.width)[: problem.walls.bit_count()]):
             marks[:, side, LEVEL] = level
 

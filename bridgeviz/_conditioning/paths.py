@@ -86,7 +86,7 @@ class Paths:
                         f"the true {name} of {type(given.process).__name__} paths is known only if "
                         f"they are conditioned on it; values.{name[:3]}(axis=1) is the grid's"
                     )
-                keys = path_keys(self.seed, self._first, len(self))
+                keys = path_keys(self.seed, self._first + np.arange(len(self)))
                 draw(keys, self.times / given.horizon, frame.inward(self.values), marks)
         level = np.clip(frame.outward(marks[:, side, LEVEL]), *given.span(name))
         return np.clip(marks[:, side, TIME], 0, 1) * given.horizon, level

@@ -80,16 +80,16 @@ def normal_buffer(count: int) -> Array:
 
 
 @kernel
-def _keys(root: Key, first: int, count: int) -> Keys:
-    keys = np.empty(count, np.uint64)
-    for i in range(count):
-        keys[i] = _bits(root, first + i)
+def _keys(root: Key, numbers: NDArray[np.int64]) -> Keys:
+    keys = np.empty(len(numbers), np.uint64)
+    for i in range(len(numbers)):
+        keys[i] = _bits(root, numbers[i])
     return keys
 
 
-def path_keys(seed: int, first: int, count: int) -> Keys:
-    """The keys of paths first, first + 1, ... of a seed."""
-    return _keys(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0], first, count)
+def path_keys(seed: int, numbers: NDArray[np.int64]) -> Keys:
+    """The keys of a seed's paths with these numbers."""
+    return _keys(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0], numbers)
 
 
 @kernel

@@ -1,0 +1,3 @@
+from bridgeviz._cli import main
+
+raise SystemExit(main())

@@ -15,7 +15,7 @@ from bridgeviz._laws.distribution import Distribution
 from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
 
 if _TYPE_CHECKING:
-    from bridgeviz._app.page import dashboard
+    from bridgeviz._app.dashboard import dashboard
     from bridgeviz._data.fit import fit
     from bridgeviz._data.impute import Imputed, impute
     from bridgeviz._data.read import DataWarning, ReadError, read_series
@@ -27,7 +27,7 @@ _LAZY = {
     "DataWarning": "_data.read",
     "Imputed": "_data.impute",
     "ReadError": "_data.read",
-    "dashboard": "_app.page",
+    "dashboard": "_app.dashboard",
     "fit": "_data.fit",
     "impute": "_data.impute",
     "read_series": "_data.read",

@@ -10,12 +10,8 @@ from typing import Any
 
 import bridgeviz as bv
 from bridgeviz._checks import whole
+from bridgeviz._processes import BY_NAME
 
-_PROCESSES = {
-    "brownian": bv.Brownian,
-    "geometric": bv.GeometricBrownian,
-    "ou": bv.OrnsteinUhlenbeck,
-}
 _READING = ("column", "date_column", "series", "sheet", "dayfirst", "decimal", "encoding")
 
 
@@ -65,7 +61,7 @@ def _parser() -> argparse.ArgumentParser:
         return parser
 
     sample = command("sample", _sample, "write conditioned paths as path,t,value", 100, 100)
-    sample.add_argument("--process", choices=_PROCESSES, default="brownian")
+    sample.add_argument("--process", choices=BY_NAME, default="brownian")
     for name in ("sigma", "drift", "kappa", "mu"):
         sample.add_argument(f"--{name}", type=float, help="of the process")
     sample.add_argument("--start", type=float, required=True)
@@ -85,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     impute = command("impute", _impute, "fill a file's bars or gaps with paths", 24, 1)
     impute.add_argument("file", type=Path, help="CSV, TSV or xlsx")
     impute.add_argument(
-        "--process", choices=_PROCESSES, help="fit this; default: a volatility for each bar"
+        "--process", choices=BY_NAME, help="fit this; default: a volatility for each bar"
     )
     impute.add_argument("--span", help="how long a bar lasts, such as 6.5h")
     impute.add_argument(
@@ -121,7 +117,7 @@ def _serve(args: argparse.Namespace) -> None:
 def _sample(args: argparse.Namespace) -> None:
     from bridgeviz._data import export
 
-    kind, parameters = _PROCESSES[args.process], _chosen(args, "sigma", "drift", "kappa", "mu")
+    kind, parameters = BY_NAME[args.process], _chosen(args, "sigma", "drift", "kappa", "mu")
     for name in parameters.keys() - kind.__annotations__.keys():
         raise ValueError(f"--{name} does not apply to --process {args.process}")
     method, knobs = args.method, _chosen(args, "delta", "levels", "epsilon")
@@ -155,7 +151,7 @@ def _impute(args: argparse.Namespace) -> None:
     reading = table.attrs["reading"]
     for note in filter(None, [*reading["notes"], reading["more_notes"]]):
         print(note, file=sys.stderr)
-    filler = prepare(table, _PROCESSES.get(args.process), args.steps, args.seed, args.span, "1D")
+    filler = prepare(table, BY_NAME.get(args.process), args.steps, args.seed, args.span, "1D")
     bars = args.format == "bars" if args.format else filler.intervals.bars
     export.write_atomically(args.output, _with_progress(export.imputed(filler, paths, bars)))
 

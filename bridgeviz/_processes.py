@@ -105,3 +105,9 @@ class Diffusion:
 
 
 Process = Brownian | GeometricBrownian | OrnsteinUhlenbeck | Diffusion
+
+BY_NAME: dict[str, Any] = {
+    "brownian": Brownian,
+    "geometric": GeometricBrownian,
+    "ou": OrnsteinUhlenbeck,
+}

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from bridgeviz._checks import Array, UnsupportedError, real, whole
 from bridgeviz._conditioning import drawing
 from bridgeviz._conditioning.methods import Bayesian, Method, check_method, choose
+from bridgeviz._conditioning.paths import Paths
 from bridgeviz._conditioning.reduce import Given, check, reduce
 from bridgeviz._conditioning.solution import Solution
-from bridgeviz._conditioning.paths import Paths
 from bridgeviz._laws.brownian import TIE
 from bridgeviz._laws.distribution import Distribution
 from bridgeviz._laws.families import Atoms, Clock, Normal, Tabulated

@@ -10,6 +10,8 @@ from bridgeviz._conditioning.rectify import rectify
 from bridgeviz._conditioning.reduce import Given, reduce
 from bridgeviz._conditioning.solution import Solution
 from bridgeviz._numerics.noise import path_keys
+from bridgeviz._plots import style
+from bridgeviz._plots.paths import SHARES, Bands, paths_figure
 from bridgeviz._samplers.afterwards import far_extremum, near_extremum
 from bridgeviz._samplers.base import LEVEL, TIME
 
@@ -120,4 +122,38 @@ class Paths:
         """A plotly figure of the first 200 paths over the theory's median and bands."""
         from plotly.graph_objects import Figure
 
-        return Figure(self._figure(Solution(*reduce(self._given))))
+        return Figure(picture(self, Solution(*reduce(self._given))))
+
+
+def joined(chunks: list[Paths]) -> Paths:
+    """Consecutive chunks as one sample."""
+    first = chunks[0]
+    values = np.concatenate([chunk.values for chunk in chunks])
+    marks = np.concatenate([chunk._marks for chunk in chunks])
+    return Paths(first._given, first.times, values, marks, first.seed, first._first, first._on_grid)
+
+
+def picture(
+    paths: Paths, solution: Solution | None, free: Solution | None = None, most: int = 200
+) -> style.Figure:
+    """Paths over the bands of their own solution, and of an unconditioned one."""
+    given = paths._given
+    names = [name for name in given.names if getattr(given, name) is not None]
+    kind = "Grid" if paths._on_grid else "True"
+    extrema = {
+        f"{kind} {name}": (t[:most], x[:most]) for name in names for t, x in [paths._extremum(name)]
+    }
+    levels = [x for name in names for x in np.ravel(getattr(given, name)) if np.isfinite(x)]
+
+    def bands(theory: Solution | None) -> Bands | None:
+        if theory is None:
+            return None
+        t = np.sin(np.linspace(0, np.pi / 2, 41)) ** 2  # closer together where bands pinch
+        found = np.full((len(SHARES), len(t)), given.start if given.end is None else given.end)
+        inner = slice(1, None if given.end is None else -1)
+        found[:, 0], found[:, inner] = given.start, theory.bands(t[inner], SHARES)
+        return t * given.horizon, found
+
+    return paths_figure(
+        paths.times, paths.values[:most], extrema, levels, bands(solution), bands(free)
+    )

@@ -8,13 +8,17 @@ import numba
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+cacheable = True  # whether Numba found a folder that it can write to
+
 
 def kernel(function: F, **options: Any) -> F:
     """Numba keys its cache on one file: after editing a callee, run `make clean`."""
+    global cacheable
     options |= {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:
+        cacheable = False
         warnings.warn(
             "bridgeviz found no writable folder for compiled code, so each process compiles "
             "anew; set NUMBA_CACHE_DIR to a writable folder",

@@ -1,0 +1,154 @@
+"""Serve the dashboard with Voilà: a kernel for each visitor, and nothing else on offer."""
+
+import logging
+import os
+import re
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import webbrowser
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
+from tornado.ioloop import PeriodicCallback
+from traitlets.config import Config
+from voila.app import Voila
+from voila.tornado.handler import TornadoVoilaHandler
+
+from bridgeviz._app.seats import Seats
+from bridgeviz._checks import whole
+from bridgeviz._numerics import jit
+
+_REMOTE_STYLE = re.compile(r'<link rel="stylesheet" href="https://[^>]*>')
+_KERNEL_ID = re.compile(r'"kernelId": "([\w-]+)"')
+_FULL = """<!doctype html><html lang="en"><meta charset="utf-8"><title>bridgeviz is full</title>
+<meta name="viewport" content="width=device-width"><meta http-equiv="refresh" content="15">
+<link rel="icon" href="data:,">
+<body style="font: 17px/1.5 system-ui; max-width: 32em; margin: 15vh auto; padding: 1em">
+<h1>This demo is full</h1><p>All {most} places are taken. This page tries again every 15 seconds,
+and your link keeps its settings.</p></body></html>"""
+
+
+class _OwnKernel(KernelSpecManager):
+    """Only this interpreter, whatever other kernels the user has registered."""
+
+    def _kernel_dirs_default(self) -> list[str]:
+        return []
+
+
+class _Entrance(TornadoVoilaHandler):
+    async def get(self, path: str | None = None) -> None:
+        seats: Seats = self.settings["seats"]
+        if path:
+            self.set_status(404)
+            self.write("Not found: this server has only the dashboard.")
+        elif not await seats.reserve():
+            self.set_status(503)
+            self.set_header("Retry-After", "15")
+            self.write(_FULL.format(most=seats.most))
+        else:
+            kernel_id = None
+            try:
+                async for html in self.get_generator(path=path):
+                    if found := _KERNEL_ID.search(html):
+                        kernel_id = found[1]
+                    self.write(_REMOTE_STYLE.sub("", html))  # so that the page needs no network
+                    self.flush()
+            finally:
+                seats.take(kernel_id)
+
+
+class _Server(Voila):
+    most_visitors = 0
+
+    def init_handlers(self) -> list[Any]:
+        seats = self.app.settings["seats"] = Seats(self.kernel_manager, self.most_visitors)
+        PeriodicCallback(seats.clear, 3000).start()
+        closed = "/voila/files/", "/voila/query/", "/voila/api/shutdown/"
+        return [
+            (route, _Entrance if handler is TornadoVoilaHandler else handler, *options)
+            for route, handler, *options in super().init_handlers()
+            if not any(part in route for part in closed)
+        ]
+
+    def launch_browser(self) -> None:
+        """Voilà calls this once it listens."""
+        host = f"[{self.ip}]" if ":" in self.ip else self.ip.replace("0.0.0.0", "127.0.0.1")
+        url = f"http://{host}:{self.port}{self.base_url}"
+        print(f"bridgeviz is at {url} (Ctrl-C stops it)", flush=True)
+        if self.browser != "none":
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+
+def serve(host: str, port: int | None, base_url: str, most_visitors: int, browser: bool) -> None:
+    _Server.most_visitors = whole("max-visitors", most_visitors, 1)
+    with tempfile.TemporaryDirectory(prefix="bridgeviz-") as folder:
+        config = _config(_notebook(Path(folder)))
+        config.Voila.update(ip=host, port=_free_port(host, port), browser="" if browser else "none")
+        config.Voila.base_url = f"/{base_url.strip('/')}/".replace("//", "/")
+        for name in ("IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"):
+            os.environ[name] = folder  # neither the user's settings nor a writable home matter
+        if not jit.cacheable:
+            os.environ["NUMBA_CACHE_DIR"] = folder
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        os.environ.setdefault("MALLOC_ARENA_MAX", "2")
+        with subprocess.Popen(
+            [sys.executable, "-m", "bridgeviz._app.warm"], stderr=subprocess.DEVNULL
+        ) as warm:
+            try:
+                _Server.launch_instance([], config=config)
+            finally:
+                warm.kill()
+
+
+def _notebook(folder: Path) -> Path:
+    path = folder / "page" / "bridgeviz.ipynb"
+    path.parent.mkdir()
+    cell = nbformat.v4.new_code_cell("import bridgeviz\nbridgeviz.dashboard()")
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata={"kernelspec": kernel}), path)
+    return path
+
+
+def _config(notebook: Path) -> Config:
+    config = Config()
+    config.Voila.update(
+        notebook_path=str(notebook),
+        open_browser=True,
+        port_retries=0,
+        config_file_paths=[],
+        log_level=logging.ERROR,
+    )
+    config.VoilaConfiguration.update(
+        preheat_kernel=True,
+        kernel_spec_manager_class=_OwnKernel,
+        extension_allowlist=[
+            "anywidget",
+            "@jupyter-widgets/jupyterlab-manager",
+            "@voila-dashboards/widgets-manager8",
+        ],
+        allow_template_override="NO",
+        allow_theme_override="NO",
+    )
+    config.VoilaKernelManager.fill_delay = (
+        3  # the next kernel starts after this visitor's first plot
+    )
+    config.NotebookNotary.update(db_file=":memory:", secret=os.urandom(32))
+    return config
+
+
+def _free_port(host: str, port: int | None) -> int:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for candidate in range(8866, 8916) if port is None else [whole("port", port, 0, 65535)]:
+        try:
+            with socket.create_server((host, candidate), family=family) as probe:
+                return probe.getsockname()[1]
+        except OSError as error:
+            reason = (error.strerror or str(error)).partition(" (")[0]
+    raise ValueError(
+        f"cannot listen on {host}, port {candidate}: {reason}. Try another --port or --host"
+    )

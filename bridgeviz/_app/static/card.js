@@ -1,0 +1,9 @@
+// A fixed view in a notebook.
+
+export default {
+  render({ model, el }) {
+    const box = new ViewBox(element("div", "bv bv-card", el), () => loadPlotly(model));
+    box.show(model.get("content"));
+    return () => box.remove();
+  },
+};

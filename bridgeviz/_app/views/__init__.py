@@ -1,0 +1,1 @@
+"""One function a tab, from a scenario to a view."""

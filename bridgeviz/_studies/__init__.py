@@ -1,0 +1,1 @@
+"""Numerical experiments that the dashboard and the notebooks show."""

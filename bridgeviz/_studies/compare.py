@@ -1,0 +1,121 @@
+"""Hold samples against theory, like with like."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bridgeviz._checks import Array
+from bridgeviz._conditioning.law import Law
+from bridgeviz._conditioning.methods import Bayesian, Method
+from bridgeviz._conditioning.paths import Paths
+from bridgeviz._laws.distribution import Distribution
+
+Tick = Callable[[float], None]  # is told the share done, and may raise to stop the work
+FALSE_ALARM = 0.01
+REFERENCE = 4  # a reference sample is this many times as large as the one held against it
+
+
+def ignore(share: float) -> None:
+    """A `Tick` for work that nobody watches."""
+
+
+def part(tick: Tick, k: int, count: int) -> Tick:
+    """The `Tick` for the k-th of `count` equal parts of some work."""
+    return lambda share: tick((k + share) / count)
+
+
+def chunks(law: Law, n: int, tick: Tick, first: int = 0, **options: Any) -> Iterator[Paths]:
+    """n paths, in chunks of about a tenth of a second."""
+    done, size = 0, 64
+    while done < n:
+        tick(done / n)
+        started = time.perf_counter()
+        paths = law.sample(min(size, n - done), first=first + done, **options)
+        pace = 0.1 / max(time.perf_counter() - started, 1e-4)
+        done, size = done + len(paths), max(32, min(int(size * pace), 2**19 // len(paths.times)))
+        yield paths
+
+
+def collect(
+    law: Law, n: int, keep: Callable[[Paths], Sequence[Array]], tick: Tick, **options: Any
+) -> list[Array]:
+    """The columns that `keep` takes from n paths."""
+    kept = [keep(paths) for paths in chunks(law, n, tick, **options)]
+    return [np.concatenate(column) for column in zip(*kept, strict=True)]
+
+
+@dataclass(frozen=True)
+class Distance:
+    """A Kolmogorov-Smirnov distance, and the size of the sample that would give its noise."""
+
+    value: float
+    n: float
+
+    def limit(self, false_alarm: float = FALSE_ALARM) -> float:
+        """What an unbiased sample exceeds with at most this chance."""
+        return math.sqrt(math.log(2 / false_alarm) / (2 * self.n))
+
+
+def from_theory(draws: Array, law: Distribution) -> Distance:
+    points, counts = np.unique(draws, return_counts=True)
+    above = np.cumsum(counts) / len(draws)
+    below, slack = above - counts / len(draws), 4 * np.spacing(np.abs(points))
+    gaps = above - law.cdf(points + slack), law.cdf(points - slack) - below
+    return Distance(float(max(np.max(gaps), 0)), len(draws))
+
+
+def from_sample(draws: Array, reference: Array) -> Distance:
+    points = np.union1d(draws, reference)
+    one, other = (np.searchsorted(np.sort(x), points, "right") / len(x) for x in (draws, reference))
+    return Distance(float(np.abs(one - other).max()), 1 / (1 / len(draws) + 1 / len(reference)))
+
+
+def on_grid(method: Method) -> bool:
+    """Whether a method's paths have no extremum but their grid's."""
+    return isinstance(method, Bayesian) and method.epsilon is not None
+
+
+def grid_times(law: Law, name: str, n: int, steps: int, seed: int, tick: Tick) -> Array:
+    """When exact paths are extreme on a grid. They share no noise with paths 0 to n of the seed."""
+
+    def keep(paths: Paths) -> list[Array]:
+        return [paths.times[getattr(paths.values, f"arg{name[:3]}")(axis=1)]]
+
+    return collect(law, REFERENCE * n, keep, tick, first=n, steps=steps, seed=seed)[0]
+
+
+@dataclass(frozen=True)
+class Timing:
+    """One method's times of an extremum, and how far they are from what they should be."""
+
+    draws: Array
+    distance: Distance
+    reference: Array | None  # exact paths read on the same grid, if the method needs them
+    seconds: float
+
+
+def timing(
+    law: Law, name: str, method: Method, n: int, steps: int, seed: int, tick: Tick = ignore,
+    reference: Array | None = None,
+) -> Timing:  # fmt: skip
+    attribute, started = f"time_of_{name}", time.perf_counter()
+    # Only Method 2's times depend on the grid.
+    options = {
+        "steps": steps if isinstance(method, Bayesian) else 1,
+        "seed": seed,
+        "method": method,
+    }
+    needs = on_grid(method) and reference is None
+    (draws,) = collect(
+        law, n, lambda paths: [getattr(paths, attribute)], part(tick, 0, 1 + needs), **options
+    )
+    seconds = time.perf_counter() - started
+    if not on_grid(method):
+        return Timing(draws, from_theory(draws, getattr(law, attribute)), None, seconds)
+    if reference is None:
+        reference = grid_times(law, name, n, steps, seed, part(tick, 1, 2))
+    return Timing(draws, from_sample(draws, reference), reference, seconds)

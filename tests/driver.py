@@ -1,0 +1,137 @@
+"""Start servers on loopback, and drive their pages in Chromium."""
+
+import contextlib
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+]
+PATIENCE = 180_000  # milliseconds; a first run compiles
+
+
+def chromium():
+    names = os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"
+    return next(filter(None, (shutil.which(name) for name in names if name)), None)
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=chromium(), args=FLAGS)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextlib.contextmanager
+def running(command, port, **options):
+    """Run a server until the block ends, then press Ctrl-C."""
+    process = subprocess.Popen([str(part) for part in command], start_new_session=True, **options)
+    try:
+        for _ in range(1200):
+            assert process.poll() is None, "the server stopped"
+            with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+                break
+            time.sleep(0.1)
+        process.url = f"http://127.0.0.1:{port}/"
+        yield process
+    finally:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGINT)
+        try:
+            process.wait(30)
+        finally:
+            process.kill()
+
+
+def served(*arguments, python=sys.executable, **options):
+    port = free_port()
+    return running(
+        [python, "-m", "bridgeviz", "--no-browser", "--port", port, *arguments], port, **options
+    )
+
+
+class Visit:
+    """One tab. It records console errors, and requests to any other host."""
+
+    def __init__(self, browser, url, width=1440, height=900):
+        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.page, self.errors = self.context.new_page(), []
+        page = self.page
+        page.set_default_timeout(PATIENCE)
+        page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("request", self._requested)
+        page.add_init_script("paints = 0; addEventListener('bv-painted', () => paints++)")
+        self.response = page.goto(url, wait_until="commit")
+
+    def _requested(self, request):
+        if request.url.startswith("http") and "//127.0.0.1" not in request.url:
+            self.errors.append(f"asked for {request.url}")
+
+    def ready(self):
+        self.page.wait_for_function("window.paints > 0")
+        return self
+
+    @contextlib.contextmanager
+    def repaint(self):
+        before = self.page.evaluate("paints")
+        yield
+        self.page.wait_for_function(f"paints > {before}")
+        self.page.wait_for_selector(".bv-page[aria-busy=false]")
+        self.page.evaluate(
+            "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+        )
+
+    def control(self, name, part=""):
+        return self.page.locator(f"[data-control={name}] {part}")
+
+    def enter(self, name, value):
+        """Set a control as a user would, without waiting for the outcome."""
+        kind = self.control(name).get_attribute("class")
+        if "bv-select" in kind:
+            self.control(name, "select").select_option(value)
+        elif "bv-buttons" in kind:
+            self.control(name, f"input[value={value}]").check()
+        elif "bv-toggle" in kind:
+            self.control(name, "input").set_checked(value)
+        elif "bv-file" in kind:
+            self.control(name, "input").set_input_files(value)
+        else:
+            self.control(name, "input[type=text]").fill(str(value))
+            self.control(name, "input[type=text]").press("Enter")
+
+    def set(self, name, value):
+        with self.repaint():
+            self.enter(name, value)
+
+    def tab(self, title):
+        with self.repaint():
+            self.page.get_by_role("tab", name=title).click()
+
+    def text(self, part=".bv-sentence"):
+        return self.page.locator(f".bv-view:not([hidden]) {part}").inner_text()
+
+    def trace(self, name, axis="y"):
+        """The numbers of one trace of the first visible plot."""
+        graph = self.page.locator(".bv-view:not([hidden]) .bv-graph").first
+        script = f"(g, name) => Array.from(g._fullData.find(t => t.name == name).{axis})"
+        return graph.evaluate(script, name)
+
+    def download(self):
+        with self.page.expect_download() as found:
+            self.page.get_by_role("button", name="Download CSV").click()
+        return found.value.path()
+
+    def close(self):
+        self.context.close()

@@ -29,9 +29,13 @@ def visible(s: Scenario) -> dict[str, dict[str, Any]]:
         "time": [
             rule for rule in ("exact", "epsilon") if getattr(s, f"show_{rule}") and s.one_level
         ],
-    }.get(s.view, ["epsilon"])
+    }.get(s.view, [])
     second = "exact" in rules or "epsilon" in rules
+    # The page shows groups of controls in the order in which they first appear here.
     applies = {
+        "knob": s.view == "knobs",
+        "N delta epsilon L": s.view in ("rectify", "knobs"),
+        "show_auto show_exact show_epsilon": s.view == "time" and s.one_level,
         "process sigma T ends given seed": True,
         " ".join(model.levels(s)): True,
         "kappa mu": not s.brownian,
@@ -41,8 +45,6 @@ def visible(s: Scenario) -> dict[str, dict[str, Any]]:
         "paths method": s.view == "paths",
         "free": s.view == "paths" and bool(s.names),
         "runs": s.view in ("time", "knobs"),
-        "show_auto show_exact show_epsilon": s.view == "time" and s.one_level,
-        "knob": s.view == "knobs",
         "N": s.view == "paths" or second,
         "delta L": second,
         "epsilon": "epsilon" in rules,

@@ -198,7 +198,7 @@ class Scenario:
 
     paths: int = control(30, "log", "Paths", "n", "How many are drawn.", _DRAW, (1, 200), (1, 500))
     runs: int = control(
-        3000,
+        4000,
         "log",
         "Paths",
         "n",

@@ -14,6 +14,7 @@ from typing import Any
 
 import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_core.utils import run_sync
 from tornado.ioloop import PeriodicCallback
 from traitlets.config import Config
 from voila.app import Voila
@@ -74,6 +75,10 @@ class _Server(Voila):
             for route, handler, *options in super().init_handlers()
             if not any(part in route for part in closed)
         ]
+
+    def stop(self) -> None:
+        run_sync(self.kernel_manager.shutdown_all)(now=True)  # kernels hold nothing worth saving
+        super().stop()
 
     def launch_browser(self) -> None:
         """Voilà calls this once it listens."""
@@ -137,6 +142,8 @@ def _config(notebook: Path) -> Config:
     config.VoilaKernelManager.fill_delay = (
         3  # the next kernel starts after this visitor's first plot
     )
+    config.MappingKernelManager.transport_encryption = "auto"
+    config.Voila.tornado_settings = {"ws_ping_interval": 30_000, "ws_ping_timeout": 30_000}
     config.NotebookNotary.update(db_file=":memory:", secret=os.urandom(32))
     return config
 

@@ -26,7 +26,7 @@ class Handle:
 class Plot:
     figure: Figure
     title: str = ""
-    size: Literal["large", "wide", "half", "strip"] = "large"
+    size: Literal["large", "wide", "most", "half", "strip"] = "large"
     handles: Sequence[Handle] = ()
     picks: tuple[str, Any, Any] | None = (
         None  # a click at x sets this control: from these x, these values

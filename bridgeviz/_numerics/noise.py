@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridgeviz._checks import Array
-from bridgeviz._numerics.jit import inline, kernel
+from bridgeviz._numerics.jit import inline, kernel, lean
 from bridgeviz._numerics.special import horner, quick_log
 
 Key = np.uint64
@@ -18,8 +18,8 @@ Keys = NDArray[np.uint64]
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _ONE = np.float64(1).view(np.uint64)
-_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(9, -1, -1))
-_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(9, -1, -1))
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(5, -1, -1))  # to 1e-11 on ±π/4
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(6, -1, -1))
 
 
 @inline
@@ -55,10 +55,11 @@ def exponential(key: Key, counter: int) -> float:
 @inline
 def _normal_pair(key: Key, counter: int) -> tuple[float, float]:
     bits = _bits(key, 2 * counter)
-    angle = math.pi * (_unit(bits) - 0.5)
-    radius = math.sqrt(2 * exponential(key, 2 * counter + 1))
-    signed = radius if bits & np.uint64(1) else -radius
-    return radius * angle * horner(_SINE, angle * angle), signed * horner(_COSINE, angle * angle)
+    half = math.pi / 2 * (_unit(bits) - 0.5)
+    sine, cosine = half * horner(_SINE, half * half), horner(_COSINE, half * half)
+    diameter = math.sqrt(8 * exponential(key, 2 * counter + 1))
+    signed = diameter if bits & np.uint64(1) else -diameter
+    return diameter * sine * cosine, signed * (0.5 - sine * sine)
 
 
 @kernel
@@ -66,7 +67,7 @@ def normal(key: Key, counter: int) -> float:
     return _normal_pair(key, counter)[0]
 
 
-@kernel
+@lean
 def fill_normals(key: Key, out: Array) -> None:
     """Fill a flat array of even length."""
     for j in range(len(out) // 2):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from bridgeviz._checks import Array
-from bridgeviz._numerics.jit import inline, kernel
+from bridgeviz._numerics.jit import inline, kernel, lean
 
 ORDER = 8
 _ROOTS, _WEIGHTS = legendre.leggauss(ORDER)
@@ -26,7 +26,7 @@ def node(low: float, high: float, count: int, j: int) -> float:
     return low + (high - low) * ORDER / count * (j // ORDER + NODES[j % ORDER])
 
 
-@kernel
+@lean
 def _powers(values: Array, start: int, out: Array) -> None:
     for k in range(ORDER):
         total = 0.0
@@ -35,7 +35,7 @@ def _powers(values: Array, start: int, out: Array) -> None:
         out[k] = total
 
 
-@kernel
+@lean
 def _partial(powers: Array, share: float) -> tuple[float, float]:
     """The integral over the first `share` of a panel of width 1, and the value there."""
     x = 2 * share - 1
@@ -48,7 +48,7 @@ def _partial(powers: Array, share: float) -> tuple[float, float]:
     return area - origin, value
 
 
-@kernel
+@lean
 def _invert(powers: Array, area: float, whole: float) -> float:
     low, high = 0.0, 1.0
     share = min(max(area / whole, 0.0), 1.0) if whole > 0 else 0.5
@@ -98,7 +98,7 @@ def find(ascending: Array, start: int, count: int, x: float) -> int:
     return start
 
 
-@kernel
+@lean
 def _mass(values: Array, panel: int) -> float:
     total = 0.0
     for j in range(ORDER):
@@ -106,7 +106,7 @@ def _mass(values: Array, panel: int) -> float:
     return total
 
 
-@kernel
+@lean
 def normalise(logs: Array, count: int) -> float:
     """Turn logs on equal panels into values whose panels sum to 1. Returns the log of their mean."""
     top = -math.inf

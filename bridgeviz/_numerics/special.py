@@ -9,7 +9,7 @@ from bridgeviz._numerics.jit import inline, kernel
 LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 _LN2 = math.log(2)
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(11, -1, -1))
-_LOG_SERIES = tuple(2 / k for k in range(17, 0, -2))
+_LOG_SERIES = tuple(2 / k for k in range(13, 0, -2))
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
@@ -34,7 +34,7 @@ def quick_exp(x: float) -> float:
 
 @inline
 def quick_log(x: float) -> float:
-    """log(x) to 1e-14 for a positive, normal x."""
+    """log(x) to 1e-12 for a positive, normal x."""
     bits = np.float64(x).view(np.int64)
     exponent = (bits - _ROOT_HALF_BITS) >> 52
     mantissa = np.int64(bits - (exponent << 52)).view(np.float64)

@@ -1,4 +1,6 @@
-"""Figures of a table and the paths inside it. Times are milliseconds since 1970."""
+"""Figures of a table and the paths inside it. Dates are milliseconds since 1970."""
+
+from typing import Any
 
 import numpy as np
 
@@ -33,29 +35,40 @@ def overview_figure(times: Array, closes: Array, window: tuple[float, float]) ->
 
 
 def candles_figure(
-    times: Array, ohlc: Array, paths: tuple[Array, Array], bands: Array, picked: int, candles: bool
+    times: Array,
+    ohlc: Array,
+    paths: tuple[Array, Array],
+    bands: Array,
+    picked: int,
+    labels: list[str] | None,
 ) -> Figure:
-    """`times` and each of `bands` have a row an interval; `ohlc` has a column an interval."""
+    """`times` and each of `bands` have a row an interval; `ohlc` has a column an interval.
+
+    With `labels` the intervals are bars, set side by side with no room for nights and weekends.
+    """
     opens, high, low, close = ohlc
-    sides, middle = times[:, [0, -1]], times[:, [0, -1]].mean(axis=1)
-    span = padded(ohlc, bands, paths[1])
-    traces = [
-        band(sides[picked], *span, None, tint(ORANGE, 0.09)),
-        band(times, bands[0], bands[1], "90% of 400 other paths", tint(SKY, 0.35)),
-        lines(*paths, "Paths", tint(BLUE, 0.8)),
-    ]
-    if candles:
-        style = {
-            name: {"line": {"color": INK, "width": 1}, "fillcolor": fill}
-            for name, fill in (
-                ("increasing", tint("#ffffff", 0.3)),
-                ("decreasing", tint(GREY, 0.35)),
+    sides, span = times[:, [0, -1]], padded(ohlc, bands, paths[1])
+    traces = [band(sides[picked], *span, None, tint(ORANGE, 0.08))]
+    x: dict[str, Any] = {"type": "date", "range": padded(sides, share=0.01)}
+    if labels:
+        middles = sides.mean(axis=1, keepdims=True)
+        x |= {"type": "linear", "tickvals": middles.ravel(), "ticktext": labels, "showgrid": False}
+        wicks = np.column_stack([np.fmin(low, opens), np.fmax(high, opens)])
+        traces.append(lines(middles, wicks, None, GREY, 1.5))
+        for name, rows, fill in (
+            ("Up", close >= opens, "white"),
+            ("Down", close < opens, "#d5dae0"),
+        ):
+            body = np.column_stack([opens, opens, close, close, opens])[rows]
+            outline = sides[rows][:, [0, 1, 1, 0, 0]]
+            traces.append(
+                lines(outline, body, f"{name} bar", GREY, 1.5, fill="toself", fillcolor=fill)
             )
-        }
-        high, low = np.fmax(high, np.maximum(opens, close)), np.fmin(low, np.minimum(opens, close))
-        prices = {"open": opens, "high": high, "low": low, "close": close}
-        traces.insert(2, {"type": "candlestick", "x": middle, "name": "Bars", **prices, **style})
-    else:
+    traces.append(band(times, bands[0], bands[1], "90% of 400 other paths", tint(SKY, 0.3)))
+    traces.append(lines(*paths, "Paths", tint(BLUE, 0.85)))
+    if not np.isnan([high, low]).all():
+        extremes = np.concatenate([high, low])[:, None]
+        traces.append(lines(np.tile(sides, (2, 1)), extremes, "High and low", ORANGE, 1.6))
+    if not labels:
         traces.append(dots(sides.ravel(), np.column_stack([opens, close]).ravel(), "Observed", INK))
-    x = {"type": "date", "rangeslider": {"visible": False}, "range": [sides.min(), sides.max()]}
-    return figure(traces, "Date", "Value", xaxis=x, yaxis={"range": span}, hovermode="x")
+    return figure(traces, "Bar" if labels else "Date", "Value", xaxis=x, yaxis={"range": span})

@@ -73,8 +73,8 @@ def rectification_figure(
     traces = [
         band(ends, edge, level, "ε band", tint(ORANGE, 0.13)),
         line(ends, [level, level], None, ORANGE, 1.4, "dash"),
-        lines(times, before, "Before", GREY, 1.3, dash="dot"),
-        lines(times, after, "After", BLUE, 1.5),
+        lines(times, before, "Before", tint(GREY, 0.8), 1.2),
+        lines(times, after, "After", BLUE, 1.8),
         dots(times[peaks], np.full(len(after), level), "On the level", ORANGE, 8),
     ]
     return _over_time(traces, times, padded(before, after, level))

@@ -8,7 +8,7 @@ Figure = dict[str, Any]
 Trace = dict[str, Any]
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
-BLUE, ORANGE, GREEN, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56B4E9"
+BLUE, ORANGE, GREEN, SKY = "#0072B2", "#D55E00", "#009E73", "#56B4E9"
 INK, GREY, RULE = "#1c2733", "#6b7683", "#e8ecf0"
 
 
@@ -20,7 +20,11 @@ def tint(colour: str, opacity: float) -> str:
 def figure(traces: list[Trace], x: str, y: str, **layout: Any) -> Figure:
     axis = {"gridcolor": RULE, "linecolor": "#c3cad2", "showline": True, "zeroline": False}
     for name, title in (("xaxis", x), ("yaxis", y)):
-        layout[name] = axis | {"title": {"text": title, "standoff": 8}} | layout.get(name, {})
+        layout[name] = (
+            axis
+            | {"title": {"text": title, "standoff": 8, "font": {"size": 13}}}
+            | layout.get(name, {})
+        )
     base = {
         "font": {"family": "Inter, system-ui, sans-serif", "size": 13, "color": INK},
         "margin": {"l": 62, "r": 22, "t": 12, "b": 48},
@@ -71,7 +75,7 @@ def band(x: Any, low: Any, high: Any, name: str | None, colour: str) -> Trace:
     return lines(*outline, name, colour, 0, fill="toself", fillcolor=colour)
 
 
-def padded(*values: Any) -> list[float]:
+def padded(*values: Any, share: float = 0.06) -> list[float]:
     low, high = min(map(np.nanmin, values)), max(map(np.nanmax, values))
-    room = (high - low) * 0.06 or abs(high) * 0.01 or 1.0
+    room = (high - low) * share or abs(high) * 0.01 or 1.0
     return [float(low - room), float(high + room)]

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from bridgeviz._checks import AccuracyWarning, Array
 from bridgeviz._laws.brownian import TIE
 from bridgeviz._laws.theory import Passage
-from bridgeviz._numerics.jit import inline, kernel
+from bridgeviz._numerics.jit import inline, kernel, lean
 from bridgeviz._numerics.noise import Keys, normal, stream, uniform
 from bridgeviz._numerics.special import miss_chance, quick_exp
 from bridgeviz._samplers.base import TIME, Sampler
@@ -137,12 +137,15 @@ def _step(
         miss[j], touch[j] = free + onward[j], free + after[j] - r * s * rate
     top = top_touch = -math.inf
     for j in range(len(after)):
-        top, top_touch = max(top, miss[j]), max(top_touch, touch[j])
-    may_touch = not touched and top_touch > top - 40
+        top = miss[j] if miss[j] > top else top
+        top_touch = touch[j] if touch[j] > top_touch else top_touch
+    may_touch = not touched and top_touch > top - 30
     top = max(top, top_touch) if may_touch else top
     for j in range(len(after)):
-        exponent = r * (lowest + j * pitch) * rate
-        miss[j] = quick_exp(miss[j] - top) * miss_chance(exponent, quick_exp(-exponent))
+        miss[j] = quick_exp(miss[j] - top)
+    for j in range(int(min(max((30 / (r * rate) - lowest) / pitch + 1, 0), len(after)))):
+        exponent = r * (lowest + j * pitch) * rate  # further out, a step cannot touch
+        miss[j] *= miss_chance(exponent, quick_exp(-exponent))
     levels = min(2 * count * stride, tables.levels - 2 * first * stride)
     missing, touching = _sum(miss, stride, levels), 0.0
     if may_touch:
@@ -156,8 +159,9 @@ def _step(
 @inline
 def _moments(stride: int, count: int) -> tuple[float, float, float]:
     """What three weights, a stride apart, each add to the sum over the first `count` levels."""
-    n, x = float(count), (count - 1) / (2 * stride)
-    square = x * (2 * count - 1) / (3 * stride)
+    n, unit = float(count), 1 / stride
+    x = (count - 1) * unit / 2
+    square = x * (2 * count - 1) * unit * (1 / 3)
     return n * (1 - 1.5 * x + square / 2), n * (2 * x - square), n * (square - x) / 2
 
 
@@ -168,7 +172,7 @@ def _pair(weights: Array, pair: int, moments: tuple[float, float, float]) -> flo
     return moments[0] * weights[j] + moments[1] * weights[one] + moments[2] * weights[two]
 
 
-@kernel
+@lean
 def _sum(weights: Array, stride: int, levels: int) -> float:
     last, whole = (levels - 1) // (2 * stride), _moments(stride, 2 * stride)
     total = _pair(weights, last, _moments(stride, levels - 2 * stride * last))
@@ -177,7 +181,7 @@ def _sum(weights: Array, stride: int, levels: int) -> float:
     return total
 
 
-@kernel
+@lean
 def _pick(weights: Array, stride: int, levels: int, target: float) -> int:
     pair, last, whole = 0, (levels - 1) // (2 * stride), _moments(stride, 2 * stride)
     while pair < last and target >= _pair(weights, pair, whole):

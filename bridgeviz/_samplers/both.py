@@ -14,7 +14,7 @@ from bridgeviz._laws.brownian import log_step
 from bridgeviz._laws.problem import Problem
 from bridgeviz._laws.strip import EDGE, log_clear, log_leg
 from bridgeviz._numerics import panels
-from bridgeviz._numerics.jit import kernel
+from bridgeviz._numerics.jit import kernel, lean
 from bridgeviz._numerics.noise import Key, Keys, exponential, normal, stream, uniform
 from bridgeviz._samplers.base import TIME, Sampler
 from bridgeviz._samplers.legs import ROOM, orders, share, tabulate
@@ -56,7 +56,7 @@ def three_legs(
     return touches
 
 
-@kernel
+@lean
 def _leg(
     key: Key, times: Array, x: float, t: float, goal: float, w: float, flip: bool,
     scratch: Array, out: Array,
@@ -78,7 +78,7 @@ def _leg(
     _walk(key, times, w - r, (t + goal) / 2, t, w, not flip, scratch, out)
 
 
-@kernel
+@lean
 def _walk(
     key: Key, times: Array, r: float, t: float, goal: float, w: float, flip: bool,
     scratch: Array, out: Array,
@@ -96,7 +96,7 @@ def _walk(
         j += way
 
 
-@kernel
+@lean
 def _step(key: Key, j: int, r: float, gap: float, left: float, w: float, scratch: Array) -> float:
     kept = left / (left + gap)
     centre, spread = kept * r, math.sqrt(kept * gap)

@@ -17,7 +17,7 @@ from bridgeviz._laws.lattice.mesh import BAND, SLOPE, Mesh, curve_at, factor_buf
 from bridgeviz._laws.lattice.solve import Lattice
 from bridgeviz._laws.lattice.sweep import Sweep, band_scale, feeds
 from bridgeviz._laws.problem import FAR, NEAR
-from bridgeviz._numerics.jit import kernel
+from bridgeviz._numerics.jit import kernel, lean
 from bridgeviz._numerics.noise import Keys, fill_normals, normal_buffer, stream
 from bridgeviz._numerics.panels import ORDER, find
 from bridgeviz._numerics.special import tail
@@ -109,7 +109,7 @@ def _walk(mesh: Mesh, past: Sweep, ends: Array, uniforms: Array) -> Codes:
     return codes
 
 
-@kernel
+@lean
 def _row(
     mesh: Mesh, past: Sweep, k: int, state: int, first: int, count: int, factors: Array,
     running: Array, choices: Codes,

@@ -3,12 +3,12 @@
 import math
 
 from bridgeviz._checks import Array
-from bridgeviz._numerics.jit import kernel
+from bridgeviz._numerics.jit import lean
 from bridgeviz._numerics.noise import Key, normal
 from bridgeviz._samplers.peak import peak_share
 
 
-@kernel
+@lean
 def add_touches(
     key: Key, times: Array, values: Array, steps: tuple[int, int], width: float,
     knots: Array, touches: Array,
@@ -32,7 +32,7 @@ def add_touches(
     return count
 
 
-@kernel
+@lean
 def fill(
     knots: Array, count: int, width: float, slopes: Array, times: Array, noise: Array, out: Array
 ) -> None:

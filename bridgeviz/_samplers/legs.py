@@ -9,14 +9,14 @@ import math
 from bridgeviz._checks import Array
 from bridgeviz._laws.strip import EDGE, log_crossing_and_leg, log_leg
 from bridgeviz._numerics import panels
-from bridgeviz._numerics.jit import kernel
+from bridgeviz._numerics.jit import kernel, lean
 
 ROOM = 48 * panels.ORDER  # the length of a table
 
 Split = tuple[int, float, float, float]  # a table's length, its range of logits, its log-integral
 
 
-@kernel
+@lean
 def tabulate(x: float, y: float, cross: bool, total: float, w: float, table: Array) -> Split:
     """The law of the share of `total` taken by a leg from x, followed by one from y.
 
@@ -45,13 +45,13 @@ def _log_rest(y: float, cross: bool, t: float, w: float) -> float:
     return log_crossing_and_leg(y, t, w) if cross else log_leg(y, t, w)
 
 
-@kernel
+@lean
 def share(split: Split, table: Array, q: float) -> float:
     count, low, high, _ = split
     return 1 / (1 + math.exp(-(panels.quantile(table, count, low, high, q) if count else low)))
 
 
-@kernel
+@lean
 def orders(start: float, end: float, w: float, tables: Array) -> tuple[float, Split, Split]:
     """The chance that a bridge touches the near wall first, and the first leg's law either way."""
     start, end = _inside(start, w), _inside(end, w)

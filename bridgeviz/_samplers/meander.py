@@ -12,7 +12,7 @@ import numpy as np
 from bridgeviz._checks import Array
 from bridgeviz._laws.problem import Problem
 from bridgeviz._laws.ranged import Ranged
-from bridgeviz._numerics.jit import kernel
+from bridgeviz._numerics.jit import kernel, lean
 from bridgeviz._numerics.noise import (
     Keys,
     exponential,
@@ -71,7 +71,7 @@ def meanders(keys: Keys, times: Array, starts: Array, ends: Array, out: Array) -
     return peaks
 
 
-@kernel
+@lean
 def walk(
     times: Array, start: float, peak: float, end: float, noise: Array, carry: Array, out: Array
 ) -> None:

@@ -23,17 +23,17 @@ def peak_share(r: float, s: float, gap: float, noise: float) -> float:
     side = 1.0 if noise < 0 else -1.0  # solve in the nearer tail
     target, k = tail(abs(noise)), side * k
     z = side * noise + k / math.sqrt(1.6 + product + noise * noise)
-    low, high = -10.0, 10.0
+    low, high, boost = -10.0, 10.0, math.exp(min(product, 400.0) / 2)
     for _ in range(80):
         rho = math.sqrt(z * z + product)
         density = math.exp(-z * z / 2 - LOG_ROOT_2PI)
-        image = math.exp(product / 2) * tail(rho) if rho < 20 else density / (rho + excess(rho))
+        image = boost * tail(rho) if rho < 20 else density / (rho + excess(rho))
         error, lean = tail(-z) - k * image - target, 1 + k * z / rho
         low, high = (low, z) if error > 0 else (z, high)
         step = error / (density * lean)
         step /= max(1 - step / 2 * (k * product / (rho * rho * rho * lean) - z), 0.5)  # Halley
         z -= step
-        if abs(step) < 1e-4 * min(rho, 1.0):
+        if abs(step) < 2e-3 * min(rho, 1.0):
             break
         if not low < z < high:
             z = (low + high) / 2

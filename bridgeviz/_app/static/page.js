@@ -191,6 +191,10 @@ class PageBox {
       group.hidden = !group.querySelector(".bv-control:not([hidden])");
     }
     if (many) this.controls.L.root.parentElement.open = true; // Method 2 is all about its knobs
+    const order = [...new Set(Object.keys(visible).map((name) => this.controls[name].root.parentElement))];
+    const side = order[0].parentElement;
+    const now = [...side.children].filter((group) => order.includes(group));
+    if (order.some((group, i) => group !== now[i])) side.append(...order);
   }
 
   finish(message, buffers) {

@@ -5,7 +5,7 @@ class ViewBox {
     Object.assign(this, { library, change, plots: [] });
     this.root = element("div", "bv-view", parent);
     this.sentence = element("p", "bv-sentence", this.root);
-    this.stats = element("dl", "bv-stats", this.root);
+    this.stats = element("div", "bv-stats", this.root);
     this.grid = element("div", "bv-plots", this.root);
     this.table = element("table", "", element("div", "bv-table", this.root));
     this.notes = element("ul", "bv-notes", this.root);
@@ -27,9 +27,9 @@ class ViewBox {
     setText(this.sentence, sentence);
     this.stats.replaceChildren();
     for (const [label, value] of stats) {
-      const tile = element("div", "", this.stats);
-      element("dt", "", tile, label);
-      element("dd", "", tile, value);
+      const tile = element("p", "", this.stats);
+      element("span", "", tile, label);
+      element("b", "", tile, value);
     }
     this.table.replaceChildren();
     table.forEach((cells, i) => {

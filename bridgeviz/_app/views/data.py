@@ -31,7 +31,6 @@ _CREDITS = {
     "ibm": "Data: Quandl WIKI Prices, public domain.",
     "co2": "Data: Keeling and Whorf (2004), Carbon Dioxide Information Analysis Center, public domain.",
 }
-_WINDOW = 12
 
 
 def _options(s: Scenario) -> dict[str, Any]:
@@ -110,31 +109,27 @@ def _milliseconds(stamps: Any) -> Array:
 
 def _plots(s: Scenario, filler: Filler, picked: int) -> list[Plot]:
     found = filler.intervals
-    first = min(max(picked - _WINDOW // 2, 0), max(len(found) - _WINDOW, 0))
-    rows = range(first, min(first + _WINDOW, len(found)))
-    shown = slice(rows.start, rows.stop)
-    values, shares = filler.draw(range(s.fills + 400), rows)
+    count = 8 if found.bars else 24
+    first = min(max(picked - count // 2, 0), max(len(found) - count, 0))
+    rows = range(first, min(first + count, len(found)))
+    shown, grid = slice(rows.start, rows.stop), np.linspace(0, 1, s.fine + 1)
     opens, closes = _milliseconds(found.opens_at), _milliseconds(found.closes_at)
-    grid, length = np.linspace(0, 1, s.fine + 1), (closes - opens)[shown, None]
-    touches = [
-        (
-            np.nan_to_num(shares[: s.fills, :, side]).ravel(),
-            np.tile(np.where(np.isnan(x), found.start[shown], x), s.fills),
-        )
-        for side, x in enumerate((found.high[shown], found.low[shown]))
-    ]
-    t, x = through(grid, values[: s.fills].reshape(-1, s.fine + 1), touches)
-    lines = np.tile(opens[shown, None], (s.fills, 1)) + t * np.tile(length, (s.fills, 1)), x
-    bands = np.quantile(values[s.fills :], [0.05, 0.95], axis=0)
+    left, width = opens[shown, None], (closes - opens)[shown, None]
+    if found.bars:
+        left, width = np.arange(len(rows))[:, None] + 0.08, np.full((len(rows), 1), 0.84)
     ohlc = np.array([found.start[shown], found.high[shown], found.low[shown], found.end[shown]])
-    candles = found.bars or found.has_extremes
-    detail = candles_figure(
-        opens[shown, None] + grid * length, ohlc, lines, bands, picked - first, candles
-    )
+    values, shares = filler.draw(range(s.fills + 400), rows)
+    extremes = np.tile(np.where(np.isnan(ohlc[1:3]), ohlc[0], ohlc[1:3]), s.fills)
+    touches = zip(np.nan_to_num(shares[: s.fills]).reshape(-1, 2).T, extremes, strict=True)
+    t, x = through(grid, values[: s.fills].reshape(-1, s.fine + 1), list(touches))
+    lines = np.tile(left, (s.fills, 1)) + t * np.tile(width, (s.fills, 1)), x
+    bands = np.quantile(values[s.fills :], [0.05, 0.95], axis=0)
+    labels = [found.name(row).removesuffix(":00")[5:] for row in rows] if found.bars else None
+    detail = candles_figure(left + grid * width, ohlc, lines, bands, picked - first, labels)
     some = np.unique(np.linspace(0, len(found) - 1, 1500).astype(int))
     overview = overview_figure(closes[some], found.end[some], (opens[rows[0]], closes[rows[-1]]))
     return [
-        Plot(detail, size="wide", picks=("bar", opens[shown].tolist(), [row + 1 for row in rows])),
+        Plot(detail, size="wide", picks=("bar", left.ravel().tolist(), [row + 1 for row in rows])),
         Plot(overview, size="strip", picks=("bar", opens[some].tolist(), (some + 1).tolist())),
     ]
 

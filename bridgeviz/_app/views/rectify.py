@@ -12,7 +12,7 @@ from bridgeviz._plots.charts import scatter_figure
 from bridgeviz._plots.paths import rectification_figure
 from bridgeviz._studies.rectification import cost
 
-SHOWN, MEASURED = 3, 300
+SHOWN, MEASURED = 2, 300
 
 
 def rectification(law: Law, method: Bayesian, steps: int, seed: int, job: Job) -> View:
@@ -29,7 +29,7 @@ def rectification(law: Law, method: Bayesian, steps: int, seed: int, job: Job) -
         f"The paper's Method 2 counts the {name} as attained once a path is within ε = {epsilon:g} "
         f"of {level:g}. Rectification then stretches the path until it touches, keeping its ends.",
         [
-            Plot(figure, f"{SHOWN} paths, before and after", "half"),
+            Plot(figure, f"{SHOWN} paths, before and after", "most"),
             Plot(costs, f"The cost, for {MEASURED} paths", "half"),
         ],
         stats=[

@@ -14,7 +14,7 @@ from numpy.polynomial import polynomial
 from bridgeviz._checks import Array
 from bridgeviz._laws.problem import FAR, NEAR, Problem
 from bridgeviz._numerics import panels
-from bridgeviz._numerics.jit import inline, kernel
+from bridgeviz._numerics.jit import inline, kernel, lean
 from bridgeviz._numerics.panels import ORDER
 from bridgeviz._numerics.special import miss_chance, quick_exp
 
@@ -86,7 +86,7 @@ def panel_of(mesh: Mesh, x: float) -> int:
     return min(max(int(x / mesh.width * count), 0), count - 1)
 
 
-@kernel
+@lean
 def curve(mesh: Mesh, which: int, x: float) -> float:
     p = panel_of(mesh, x)
     place = 2 * (x / mesh.width * mesh.curves.shape[1] - p) - 1
@@ -104,7 +104,7 @@ def curve_at(mesh: Mesh, which: int, x: Array) -> Array:
     return out
 
 
-@kernel
+@lean
 def local(mesh: Mesh, x: float) -> Local:
     return curve(mesh, V, x), curve(mesh, SLOPE, x), curve(mesh, BEND, x)
 
@@ -139,7 +139,7 @@ def wall_factors(sides: Sides, x: float, move: float, gap: float) -> tuple[float
     return miss, touch, NEAR if near else FAR
 
 
-@kernel
+@lean
 def reach(mesh: Mesh, x: float, gap: float, factors: Array) -> tuple[int, int, float]:
     """The kernel from x to the nodes in its band, quadrature weights included.
 

@@ -25,7 +25,7 @@ class Lattice(Passage):
     tolerance = 1e-6
 
     def __init__(self, problem: Problem, low: float, high: float, steps: int) -> None:
-        self.problem, self.bounds, self.steps = problem, (low, high), 2 * steps
+        self.problem, self.bounds = problem, (low, high)
         cells = panel_count(high - low, steps) * ORDER * steps * (problem.walls + 1)
         if steps > MOST_STEPS or cells > MOST_CELLS:
             raise _too_large(f"{steps:,} inner steps and {cells:,} cells")
@@ -87,6 +87,7 @@ def solve(problem: Problem) -> Lattice:
         if under or over:
             low, high = low - under * width / 2, high + over * width / 2
         elif needed <= steps:
+            lattice.steps = math.ceil(2 * needed)
             return lattice
         else:
             visited = low + lattice.mesh.nodes[visits > 1e-6 * _LEAK]

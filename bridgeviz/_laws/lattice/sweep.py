@@ -25,7 +25,7 @@ from bridgeviz._laws.lattice.mesh import (
 )
 from bridgeviz._laws.problem import FAR, NEAR
 from bridgeviz._numerics import panels
-from bridgeviz._numerics.jit import inline, kernel
+from bridgeviz._numerics.jit import inline, kernel, lean
 from bridgeviz._numerics.panels import ORDER
 from bridgeviz._numerics.special import log_gauss
 
@@ -111,7 +111,7 @@ def _advance(mesh: Mesh, values: Array, scales: Array) -> None:
                 scales[k + 1, state, p] = top + lift[p] + math.log(peak)
 
 
-@kernel
+@lean
 def _from_origin(mesh: Mesh, origin: float, t: float, x: float, out: Array) -> None:
     """One step from the origin; for an open end, the integral over all ends of weight exp(G)."""
     here, reference = local(mesh, x), curve(mesh, G, x)

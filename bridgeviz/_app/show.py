@@ -1,0 +1,65 @@
+"""Fixed figures for the notebook on the paper. Each function returns a widget."""
+
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+
+from bridgeviz._app.job import Job
+from bridgeviz._app.view import Plot, View
+from bridgeviz._app.views.rectify import rectification as _rectification
+from bridgeviz._app.views.timing import timings
+from bridgeviz._app.widget import Card
+from bridgeviz._checks import AccuracyWarning
+from bridgeviz._conditioning.law import Law
+from bridgeviz._conditioning.methods import Bayesian, Method
+from bridgeviz._conditioning.paths import picture
+from bridgeviz._plots.charts import curves_figure
+from bridgeviz._plots.style import GREEN, INK, ORANGE
+from bridgeviz._processes import OrnsteinUhlenbeck
+from bridgeviz._studies import claims as _claims
+
+
+def paths(laws: Mapping[str, Law], method: Method = None, n: int = 4, seed: int = 0) -> Card:
+    """A few paths of each law, side by side under their captions."""
+    figures = {
+        caption: picture(law.sample(n, 100, seed=seed, method=method), law._solution)
+        for caption, law in laws.items()
+    }
+    return Card(View("", [Plot(figure, caption, "half") for caption, figure in figures.items()]))
+
+
+def rectification(law: Law, method: Bayesian, seed: int = 0) -> Card:
+    return Card(_rectification(law, method, 100, seed, Job()))
+
+
+def argmax(law: Law, n: int, *methods: Method, seed: int = 0) -> Card:
+    return Card(timings(law, list(methods) or [None], n, 100, seed, Job()))
+
+
+def hitting(process: OrnsteinUhlenbeck, start: float, level: float, until: float) -> Card:
+    """The hitting time by each method, also beyond the reach of the approximate ones."""
+    t = np.linspace(0, until, 81)[1:]
+    styles = {"auto": (INK, "solid"), "volterra": (GREEN, "dash"), "abel": (ORANGE, "dot")}
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+        laws = {method: process.hitting_time(start, level, method) for method in styles}
+        plots = [
+            Plot(curves_figure(t, curves, "Time t", label, markers=False), size="half")
+            for label, part in (("Density", "pdf"), ("Chance to have hit", "cdf"))
+            for curves in [{m: (getattr(law, part)(t), styles[m]) for m, law in laws.items()}]
+        ]
+    return Card(View("", plots))
+
+
+def claims() -> Card:
+    found = _claims.claims()
+    rows = [[*claim[:4], "✓ Holds" if claim.holds else "✗ Fails"] for claim in found]
+    return Card(
+        View(
+            f"{sum(claim.holds for claim in found)} of these {len(found)} claims hold.",
+            table=[["§", "Claim", "Test", "Figure", "Verdict"], *rows],
+            notes=[
+                f"A true claim fails its statistical test with a chance of at most {_claims.FALSE_ALARM:.1%}."
+            ],
+        )
+    )

@@ -14,6 +14,7 @@ FLAGS = [
     "--disable-quic",
     "--disable-background-networking",
     "--disable-component-update",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # the pages must work offline
 ]
 PATIENCE = 180_000  # milliseconds; a first run compiles
 

@@ -41,7 +41,7 @@ class Intervals:
         """The end, the high and the low, less the start; in logs if geometric."""
         moves = np.array([self.end, self.high, self.low]) - self.start
         if geometric and not self.positive:
-            i = np.flatnonzero(np.nanmin(moves + self.start, axis=0) <= 0)[0]
+            i = np.argmax(np.nanmin([self.start, self.end, self.low], axis=0) <= 0)
             raise ValueError(
                 f"the table has a value at or below 0 at {self.name(i)}: GeometricBrownian needs "
                 "positive values; use Brownian"

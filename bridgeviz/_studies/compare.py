@@ -15,7 +15,6 @@ from bridgeviz._conditioning.paths import Paths
 from bridgeviz._laws.distribution import Distribution
 
 Tick = Callable[[float], None]  # is told the share done, and may raise to stop the work
-FALSE_ALARM = 0.01
 REFERENCE = 4  # a reference sample is this many times as large as the one held against it
 
 
@@ -55,7 +54,7 @@ class Distance:
     value: float
     n: float
 
-    def limit(self, false_alarm: float = FALSE_ALARM) -> float:
+    def limit(self, false_alarm: float) -> float:
         """What an unbiased sample exceeds with at most this chance."""
         return math.sqrt(math.log(2 / false_alarm) / (2 * self.n))
 

@@ -11,13 +11,15 @@ from bridgeviz._app.scenario import Scenario
 from bridgeviz._app.view import Download, Plot, View
 from bridgeviz._conditioning.law import Law
 from bridgeviz._conditioning.methods import Bayesian, Method
+from bridgeviz._laws.distribution import Distribution
 from bridgeviz._laws.families import Atoms
 from bridgeviz._plots.charts import density_figure, histogram_figure
 from bridgeviz._plots.style import BLUE, GREEN, GREY, ORANGE, Figure
 from bridgeviz._studies.compare import Timing, on_grid, part, timing
 
 _BINS = 34
-_NOTE = "A verdict of “biased” is a false alarm for at most 1 seed in 100."
+_NOISE, _BIAS = 1e-2, 1e-4  # how often an unbiased method is called unclear, and biased
+_NOTE = "By chance alone, an unbiased method passes the noise limit for 1 seed in 100, and is called biased for 1 in 10,000."
 _GRID_NOTE = (
     "The ε rule has no extremum between grid points, so it is held against exact paths read on the "
     "same grid (dotted), not against the curve. The gap between grid and true times is not bias."
@@ -73,34 +75,38 @@ def _figure(law: Law, name: str, found: Mapping[Method, Timing], steps: int) -> 
     return density_figure(edges, chances, (t, theory.pdf(t)), samples, title)
 
 
+def _fact(name: str, theory: Distribution) -> str:
+    low, median, high = theory.ppf([0.05, 0.5, 0.95])
+    if isinstance(theory, Atoms):
+        times = f"{low:g}" if low == high else f"{low:g} or {high:g}"
+        return f"The {name} equals an end, so it falls at time {times}."
+    return (
+        f"The {name} falls between time {low:.3g} and {high:.3g} in 9 paths of 10; "
+        f"the median is {median:.3g}."
+    )
+
+
 def timings(law: Law, methods: list[Method], n: int, steps: int, seed: int, job: Job) -> View:
     found = measure(law, methods, n, steps, seed, job)
     table = [["Method", "Time of", "Held against", "KS distance", "Noise limit", "Verdict"]]
-    facts, biased = [], []
+    facts, worst = [], 0
     for name, by_method in found.items():
-        theory = getattr(law, f"time_of_{name}")
-        low, median, high = theory.ppf([0.05, 0.5, 0.95])
-        if isinstance(theory, Atoms):
-            facts.append(
-                f"The {name} equals an end, so it falls at time {' or '.join({f'{low:g}': 0, f'{high:g}': 0})}."
-            )
-        else:
-            facts.append(
-                f"The {name} falls between time {low:.3g} and {high:.3g} in 9 paths of 10; the median is {median:.3g}."
-            )
+        facts.append(_fact(name, getattr(law, f"time_of_{name}")))
         for method, one in by_method.items():
-            value, limit = one.distance.value, one.distance.limit()
+            value, limits = one.distance.value, [one.distance.limit(p) for p in (_NOISE, _BIAS)]
+            grade = sum(value >= limit for limit in limits)
+            verdict = ("✓ No bias seen", "? Unclear: draw more paths", "✗ Biased")[grade]
             against = "exact paths, same grid" if on_grid(method) else "theory"
-            verdict = "✓ No bias seen" if value < limit else "✗ Biased"
             table.append(
-                [label(law, method), name, against, f"{value:.4f}", f"{limit:.4f}", verdict]
+                [label(law, method), name, against, f"{value:.4f}", f"{limits[0]:.4f}", verdict]
             )
-            biased += [label(law, method)] * (value >= limit)
+            if grade >= worst:
+                worst, suspect = grade, label(law, method)
     verdict = (
-        f"Further from it than chance allows: {'; '.join(dict.fromkeys(biased))}."
-        if biased
-        else f"All {n:,} draws together agree with that."
-    )
+        f"The {n:,} paths agree with that.",
+        f"“{suspect}” is near the edge of chance: draw more paths to tell.",
+        f"“{suspect}” is further from its law than chance allows.",
+    )[worst]
     return View(
         " ".join([*facts, verdict]),
         [

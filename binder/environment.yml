@@ -1,0 +1,19 @@
+name: bridgeviz
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - anywidget>=0.9
+  - charset-normalizer>=3.3
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - plotly>=6.0
+  - scipy>=1.13
+  - tqdm>=4.66
+  - voila>=0.5.8

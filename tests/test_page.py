@@ -1,0 +1,173 @@
+"""The served dashboard, driven in Chromium."""
+
+import driver
+import numpy as np
+import pandas as pd
+import pytest
+from test_impute import BARS, RULES
+
+import bridgeviz as bv
+
+
+@pytest.fixture(scope="module")
+def server(browser):
+    with driver.served() as process:
+        yield process
+
+
+@pytest.fixture
+def visit(browser, server):
+    opened = []
+
+    def go(query="", **size):
+        opened.append(driver.Visit(browser, f"{server.url}?{query}", **size))
+        return opened[-1].ready()
+
+    yield go
+    errors = [error for one in opened for error in one.errors]
+    for one in opened:
+        one.close()
+    assert not errors
+
+
+def top(tab):
+    return np.nanmax(np.array(tab.trace("Paths"), float))
+
+
+def test_controls_move_the_paths(visit):
+    tab = visit()
+    assert top(tab) == 5
+    with tab.repaint():
+        tab.control("M", "input[type=range]").press("PageUp")
+    assert top(tab) > 5
+    tab.set("M", 40)  # beyond the slider, which widens
+    assert top(tab) == 40
+    assert float(tab.control("M", "input[type=range]").get_attribute("max")) >= 40
+    assert not tab.control("kappa").is_visible()
+    tab.set("M", 5)
+    tab.set("process", "ou")
+    assert tab.control("kappa").is_visible()
+    assert "Ornstein-Uhlenbeck" in tab.text()
+
+
+def test_a_dot_drags_and_the_last_position_wins(visit):
+    tab = visit()
+    dot, mouse = tab.page.locator("[data-handle=M]"), tab.page.mouse
+    dot.hover()
+    box = dot.bounding_box()
+    with tab.repaint():
+        mouse.down()
+        mouse.move(box["x"], box["y"] + 90, steps=30)
+        mouse.up()
+    typed = float(tab.control("M", "input[type=text]").input_value())
+    assert 4 <= typed < 4.9
+    assert top(tab) == pytest.approx(typed)
+
+
+def test_every_view_follows_its_controls(visit):
+    tab = visit("v=1&runs=200")
+    for title, name in (
+        ("Rectification", "After"),
+        ("Time of the", "Theory"),
+        ("What the", "ε rule"),
+    ):
+        tab.tab(title)
+        for process in "geometric", "ou", "brownian":
+            before = tab.trace(name)
+            tab.set("process", process)
+            assert not np.array_equal(
+                np.array(tab.trace(name), float), np.array(before, float), True
+            )
+
+
+def test_an_impossible_setting_keeps_the_last_plot(visit):
+    tab = visit()
+    for text, words in ("3.5", "below the end b = 4"), ("<b>x", "“<b>x”"):
+        tab.enter("M", text)
+        tab.control("M", ".bv-error").get_by_text(words).wait_for()
+        assert top(tab) == 5
+    tab.set("M", 6)
+    assert not tab.control("M", ".bv-error").is_visible()
+
+
+def test_link_python_and_csv_give_the_plotted_paths(visit):
+    tab = visit()
+    with tab.repaint():
+        tab.page.get_by_label("Presets").select_option("Equity crash: 100 falls to 70")
+    with tab.repaint():
+        tab.page.get_by_role("button", name="Resample").click()
+    tab.page.wait_for_url("**seed=1*")
+    plotted = np.array(tab.trace("Paths"), np.float32)
+    other = visit(tab.page.url.partition("?")[2])
+    assert np.array_equal(np.array(other.trace("Paths"), np.float32), plotted, equal_nan=True)
+    other.page.get_by_role("button", name="Copy as Python").click()
+    other.page.get_by_text("Python copied").wait_for()
+    scope = {}
+    exec(other.page.evaluate("navigator.clipboard.readText()"), scope)
+    assert np.isin(scope["paths"].values.astype(np.float32), plotted).all()
+    saved = pd.read_csv(tab.download(), float_precision="round_trip")
+    assert (saved.value == scope["paths"].values.ravel()).all()
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ("v=9&M=7", "version “9”"),
+        ("v=1&M=1", "below the start"),
+        ("v=1&view=<img src=x>&colour=red", "no setting called “colour”"),
+        ("v=1&paths=1e9", "between 1 and 500"),
+    ],
+)
+def test_a_bad_link_gets_a_sentence_and_a_plot(visit, query, words):
+    tab = visit(query)
+    tab.page.locator(".bv-banner").get_by_text(words).wait_for()
+    assert top(tab) == 5
+
+
+def test_slow_work_shows_progress_and_gives_way(visit):
+    tab = visit("v=1&view=knobs&runs=100")
+    tab.enter("runs", 100_000)
+    tab.page.get_by_role("button", name="Cancel").click()
+    tab.page.get_by_role("button", name="Run again").click()
+    tab.page.get_by_role("button", name="Cancel").wait_for()
+    tab.set("runs", 60)
+    assert "60 paths" in tab.text("figcaption >> nth=1")
+
+
+def test_upload_impute_and_download(visit, tmp_path):
+    tab = visit("v=1&view=data")
+    assert "IBM" in tab.text()
+    huge = tmp_path / "huge.csv"
+    with huge.open("wb") as file:
+        file.truncate(101 * 10**6)
+    tab.enter("upload", huge)
+    tab.control("upload", ".bv-error").get_by_text("the limit is 100 MB").wait_for()
+
+    name = "<img src=x onerror=alert(1)>"
+    wide = tmp_path / f"{name}.csv"  # larger than a websocket's usual limit
+    table = pd.DataFrame({name: np.arange(400_000) % 7 + 1.5, "other": 1234.5678})
+    table.set_index(pd.date_range("2020", periods=len(table), freq="min", name="date")).to_csv(wide)
+    assert wide.stat().st_size > 11 * 2**20
+    tab.enter("upload", wide)
+    tab.control("column", ".bv-error").wait_for()
+    tab.set("column", name)
+    assert name in tab.text() and name in tab.text(".bv-notes")
+    assert tab.page.locator(".bv img").count() == 0
+
+    BARS.to_csv(tmp_path / "bars.csv", sep=";", decimal=",")
+    tab.set("upload", tmp_path / "bars.csv")
+    with tab.repaint():
+        tab.page.locator(".bv-view:not([hidden]) .bv-frame").first.click(
+            position={"x": 380, "y": 200}
+        )
+    assert "2024-01-05" in tab.text()
+    assert "100.0%" in tab.text(".bv-stats")  # that bar opens on its high
+    found = bv.read_series(tab.download().read_bytes(), series=1)
+    assert (found.resample("D").agg(RULES).dropna() == BARS.dropna()).all(axis=None)
+
+
+def test_nothing_overflows_on_a_phone(visit):
+    tab = visit("v=1&runs=200", width=390, height=844)
+    for title in "Rectification", "Time of the", "What the", "Your data", "Paths":
+        tab.tab(title)
+        assert tab.page.evaluate("document.querySelector('.bv-page').scrollWidth") <= 390

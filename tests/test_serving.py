@@ -1,0 +1,119 @@
+"""The server as a public demo, on loopback."""
+
+import json
+import re
+import socket
+import subprocess
+import sys
+import time
+import urllib.error
+import urllib.request
+
+import driver
+import psutil
+import pytest
+
+
+def kernels(server):
+    found = psutil.Process(server.pid).children(recursive=True)
+    return [one for one in found if "ipykernel_launcher" in " ".join(command(one))]
+
+
+def command(process):
+    try:
+        return process.cmdline()
+    except psutil.Error:
+        return []
+
+
+def eventually(check):
+    for _ in range(600):
+        if check():
+            return True
+        time.sleep(0.2)
+    return False
+
+
+def fetch(url, **options):
+    try:
+        with urllib.request.urlopen(urllib.request.Request(url, **options)) as response:
+            return response.status, response.read().decode()
+    except urllib.error.HTTPError as error:
+        return error.code, error.read().decode()
+
+
+def test_visitors_are_kept_apart_capped_and_cleared_up(browser):
+    with driver.served("--max-visitors", "2") as server:
+        tabs = [driver.Visit(browser, f"{server.url}?v=1&M={m}").ready() for m in (6, 7)]
+        tabs[0].set("a", 1)
+        assert "start at 1" in tabs[0].text() and "exactly 6" in tabs[0].text()
+        assert "start at 3" in tabs[1].text() and "exactly 7" in tabs[1].text()
+        status, text = fetch(server.url)
+        assert status == 503 and "This demo is full" in text
+        assert eventually(lambda: len(kernels(server)) == 3)  # one waits for the next visitor
+        tabs.pop().close()
+        assert eventually(lambda: len(kernels(server)) == 2)
+        tabs.append(driver.Visit(browser, server.url).ready())
+        for kernel in kernels(server):
+            kernel.kill()
+        tabs[0].page.get_by_text("The server is not answering").wait_for()
+        tabs.pop().close()
+        tabs[0].page.reload()
+        assert "start at 1" in tabs[0].ready().text()
+        left = psutil.Process(server.pid).children(recursive=True)
+    assert server.returncode == 0
+    assert eventually(lambda: not any(command(one) for one in left))
+
+
+def test_visitors_cannot_run_code_or_read_files(tmp_path):
+    from tornado.ioloop import IOLoop
+    from tornado.websocket import websocket_connect
+
+    (tmp_path / "private.png").write_text("private")
+    with driver.served("--base-url", "/demo", cwd=tmp_path) as server:
+        base = f"{server.url}demo/"
+        status, html = fetch(base)
+        assert status == 200 and "https://cdn" not in html
+        for path in (
+            "private.png",
+            "voila/files/private.png",
+            "voila/files/bridgeviz.ipynb",
+            "api/contents",
+        ):
+            assert fetch(base + path)[0] == 404
+        assert fetch(f"{base}api/kernels", data=b"{}")[0] in (403, 405)
+        kernel = re.search(r'"kernelId": "([\w-]+)"', html)[1]
+
+        async def talk():
+            socket = await websocket_connect(f"ws{base[4:]}api/kernels/{kernel}/channels")
+            code = {"code": f"open({str(tmp_path / 'ran')!r}, 'w')", "silent": False}
+            for kind, content in ("execute_request", code), ("comm_info_request", {}):
+                header = {"msg_id": kind, "msg_type": kind, "session": "s", "version": "5.3"}
+                empty = {"parent_header": {}, "metadata": {}, "channel": "shell"}
+                socket.write_message(json.dumps({"header": header, "content": content, **empty}))
+            while "comm_info_reply" not in await socket.read_message():
+                pass
+
+        IOLoop(make_current=False).run_sync(talk, timeout=120)
+        assert not (tmp_path / "ran").exists()
+
+
+def test_a_busy_port_is_named():
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        port = str(busy.getsockname()[1])
+        arguments = [sys.executable, "-m", "bridgeviz", "--no-browser", "--port", port]
+        done = subprocess.run(arguments, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 2
+    assert f"port {port}" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_with_nowhere_to_cache_the_package_warns_and_works(monkeypatch):
+    from numba.core import caching
+
+    from bridgeviz._numerics import jit
+
+    monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
+    monkeypatch.setattr(jit, "cacheable", True)
+    with pytest.warns(UserWarning, match="NUMBA_CACHE_DIR"):
+        assert jit.kernel(lambda x: x + 1)(1) == 2
+    assert not jit.cacheable

@@ -37,7 +37,7 @@ def simulated_bars(process, start, count=4000):
 
 @pytest.mark.parametrize("process", [bv.Brownian(2, -1.5), bv.GeometricBrownian(0.02, 0.01)])
 def test_fit_uses_the_range_whatever_the_drift(process):
-    """From 4,000 bars σ has a relative error of 0.43%, or 0.65% from one extreme: 2.6% is 4 of those."""
+    """From 4,000 bars σ has a standard error of 0.65% at most: 2.6% is 4 of those."""
     table = simulated_bars(process, 100)
     for columns in list(RULES), ["open", "high", "close"]:
         found = bv.fit(table[columns], type(process))
@@ -124,7 +124,7 @@ def test_a_series_is_bridged_across_its_gaps():
 
 
 def test_what_is_missing_is_said():
-    with pytest.raises(ValueError, match="only high and low.*lacks a close"):
+    with pytest.raises(ValueError, match=r"only high and low.*lacks a close"):
         bv.impute(BARS[["high", "low"]])
     table = BARS.copy()
     table.iloc[1, 3] = table.iloc[3, 0] = np.nan

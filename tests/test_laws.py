@@ -9,6 +9,7 @@ from stats import alike, follows
 
 import bridgeviz as bv
 from bridgeviz._numerics.noise import fill_normals, path_keys
+from bridgeviz._samplers.peak import peak_share
 
 BRIDGE = {"start": 3, "end": 4, "maximum": 5, "horizon": 2}
 
@@ -215,3 +216,13 @@ def test_distributions_agree_with_themselves(which):
     assert (area, mean, (square - mean**2) ** 0.5) == pytest.approx(expected, rel=1e-4)
     with pytest.raises(ValueError, match=r"q=1\.5"):
         law.ppf(1.5)
+
+
+@pytest.mark.parametrize("start", [1e-6, 0.05, 0.7, 3, 200])
+@pytest.mark.parametrize("end", [1e-3, 0.4, 1.5, 200])
+def test_the_time_of_the_extremum_inverts_its_law(start, end):
+    """No sampling noise here: draw z must map to the quantile Φ(−z)."""
+    z = np.linspace(-4.5, 4.5, 181)
+    shares = [peak_share(float(start), float(end), 1.0, one) for one in z]
+    law = bv.condition(bv.Brownian(), start=start, end=end, minimum=0).time_of_minimum
+    assert law.cdf(shares) == pytest.approx(stats.norm.sf(z), abs=2e-6)

@@ -105,8 +105,8 @@ def test_link_python_and_csv_give_the_plotted_paths(visit):
     scope = {}
     exec(other.page.evaluate("navigator.clipboard.readText()"), scope)
     assert np.isin(scope["paths"].values.astype(np.float32), plotted).all()
-    saved = pd.read_csv(tab.download(), float_precision="round_trip")
-    assert (saved.value == scope["paths"].values.ravel()).all()
+    saved = np.loadtxt(tab.download(), delimiter=",", skiprows=1)
+    assert (saved[:, 2] == scope["paths"].values.ravel()).all()
 
 
 @pytest.mark.parametrize(

@@ -86,7 +86,12 @@ def test_notebooks_run_and_hold_no_logic(name):
 def jupyter(root, home, prefix=(), python=sys.executable):
     """JupyterLab with Voilà as a server extension, as on Binder."""
     port, folders = driver.free_port(), ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")
-    options = "--no-browser --allow-root --IdentityProvider.token= --LabApp.news_url=None".split()
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--IdentityProvider.token=",
+        "--LabApp.news_url=None",
+    ]
     quiet = "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"
     arguments = [
         *prefix,

@@ -73,7 +73,7 @@ def test_the_theory_curve_does_not_depend_on_the_samples():
 
 
 def test_verdicts_compare_like_with_like():
-    """On ten steps the grid's argmax is far from the true one, which is no fault of a method."""
+    """On ten steps the grid's argmax is far from the true one, which is not bias."""
     scenario = Scenario(
         view="time", N=10, runs=20_000, show_exact=True, show_epsilon=True, epsilon=0.05
     )
@@ -105,10 +105,15 @@ def test_a_bad_value_gets_a_sentence(name, text):
 
 @pytest.mark.parametrize(
     ("values", "field"),
-    [({"M": 3.5}, "M"), ({"process": "geometric", "a": -1}, "a"), ({"paths": 500, "N": 5000}, "paths"),
-     ({"method": "reflection"}, "method"), ({"view": "rectify", "given": "both"}, "given"),
-     ({"view": "data", "source": "upload"}, "upload")],
-)  # fmt: skip
+    [
+        ({"M": 3.5}, "M"),
+        ({"process": "geometric", "a": -1}, "a"),
+        ({"paths": 500, "N": 5000}, "paths"),
+        ({"method": "reflection"}, "method"),
+        ({"view": "rectify", "given": "both"}, "given"),
+        ({"view": "data", "source": "upload"}, "upload"),
+    ],
+)
 def test_an_impossible_setting_names_its_control(values, field):
     with pytest.raises(FieldError) as caught:
         view(Scenario(**values))

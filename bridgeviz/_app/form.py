@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 
 class FieldError(ValueError):
-    """A sentence that belongs beside one control, and any changes to controls that help to mend it."""
+    """A sentence that belongs beside one control, and any changes to controls that mend it."""
 
     def __init__(self, name: str, message: str, controls: Any = None) -> None:
         super().__init__(message)
@@ -66,9 +66,8 @@ def _read(spec: Control, kind: Callable[[Any], Any], text: str) -> Any:
     except ValueError:
         number = math.nan
     if math.isnan(number):
-        raise ValueError(
-            f"{spec.label} must be a number such as {'20' if kind is int else '0.25'}, not {quoted}."
-        )
+        example = 20 if kind is int else 0.25
+        raise ValueError(f"{spec.label} must be a number such as {example}, not {quoted}.")
     low, high = spec.limits
     if not low <= number <= high:
         raise ValueError(

@@ -69,7 +69,8 @@ class Page(PlotWidget):
             },
         }
         super().__init__(about=wire(about))
-        self._app, self._upload, self._arriving = app, None, Upload("", bytearray())
+        self._app, self._arriving = app, Upload("", bytearray())
+        self._upload: Upload | None = None
         self._waiting: dict[str, Message] = {}  # the newest request of each kind
         self._task: asyncio.Task[None] | None = None
         self._cancelled, self._share = False, 0.0

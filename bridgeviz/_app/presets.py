@@ -4,6 +4,7 @@ from typing import Any
 
 _MEANDERS = {"a": 1, "b": 3, "M": 5, "m": 0.5, "T": 1}
 _OPEN = {"ends": "open", "M": 6, "method": "epsilon", "epsilon": 0.1}
+_GEOMETRIC = _OPEN | {"process": "geometric", "sigma": 0.5}
 
 PRESETS: dict[str, dict[str, Any]] = {
     "The default bridge": {},
@@ -32,8 +33,10 @@ PRESETS: dict[str, dict[str, Any]] = {
     "Paper, figure 3: meanders, σ = 10": _MEANDERS | {"sigma": 10, "M": 30},
     "Paper, figures 4 and 5: Method 2": {"method": "epsilon", "L": 10_000, "show_epsilon": True},
     "Paper, figure 6: open, with drift": _OPEN | {"sigma": 2, "drift": 1},
-    "Paper, figure 7: M from its own law": {"ends": "open", "sigma": 2, "drift": 1, "M": 6, "extent": "free"},
+    "Paper, figure 7: M from its own law": {
+        "ends": "open", "sigma": 2, "drift": 1, "M": 6, "extent": "free",
+    },
     "Paper, figure 8: geometric bridge": {"process": "geometric", "sigma": 2, "drift": 3, "M": 6},
-    "Paper, figure 9: geometric, log drift 0.2": _OPEN | {"process": "geometric", "sigma": 0.5, "drift": 0.325},
-    "Paper, figure 10: geometric, log drift 0.5": _OPEN | {"process": "geometric", "sigma": 0.5, "drift": 0.625},
+    "Paper, figure 9: geometric, log drift 0.2": _GEOMETRIC | {"drift": 0.325},
+    "Paper, figure 10: geometric, log drift 0.5": _GEOMETRIC | {"drift": 0.625},
 }  # fmt: skip

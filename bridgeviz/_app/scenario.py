@@ -59,9 +59,13 @@ class Scenario:
     view: str = _choice("paths", "buttons", "View", "", "", TABS)
 
     knob: str = _choice(
-        "epsilon", "buttons", "Knob to sweep", "The others stay as set below.", "Sweep",
+        "epsilon",
+        "buttons",
+        "Knob to sweep",
+        "The others stay as set below.",
+        "Sweep",
         {"N": "N", "delta": "δ", "epsilon": "ε", "L": "L"},
-    )  # fmt: skip
+    )
     show_auto: bool = control(
         True, "toggle", "Meanders", "", "Method 1: exact on any grid.", "Methods to overlay"
     )
@@ -119,9 +123,13 @@ class Scenario:
         {"bridge": "Bridge", "open": "Open"},
     )
     given: str = _choice(
-        "max", "buttons", "Extremum", "Which extremes of the whole path are known.", _GIVEN,
+        "max",
+        "buttons",
+        "Extremum",
+        "Which extremes of the whole path are known.",
+        _GIVEN,
         {"max": "Max", "min": "Min", "both": "Both", "none": "Neither"},
-    )  # fmt: skip
+    )
     a: float = control(3.0, "slider", "Start", "a", "The value at time 0.", _GIVEN)
     b: float = control(4.0, "slider", "End", "b", "The value at time T.", _GIVEN)
     M: float = control(5.0, "slider", "Maximum", "M", "The highest level of the path.", _GIVEN)
@@ -145,20 +153,41 @@ class Scenario:
     )
 
     source: str = _choice(
-        "ibm", "select", "Series", "A bundled sample, or a file of yours.", _DATA,
-        {"ibm": "IBM, daily bars of 2012", "co2": "Mauna Loa CO₂, with gaps", "upload": "Your file"},
-    )  # fmt: skip
+        "ibm",
+        "select",
+        "Series",
+        "A bundled sample, or a file of yours.",
+        _DATA,
+        {
+            "ibm": "IBM, daily bars of 2012",
+            "co2": "Mauna Loa CO₂, with gaps",
+            "upload": "Your file",
+        },
+    )
     upload: str = control(
-        "", "file", "Upload a file", "", f"CSV, TSV or xlsx, up to {MOST_UPLOAD // 10**6} MB.", _DATA,
-        limits=(0, MOST_UPLOAD), linked=False,
-    )  # fmt: skip
+        "",
+        "file",
+        "Upload a file",
+        "",
+        f"CSV, TSV or xlsx, up to {MOST_UPLOAD // 10**6} MB.",
+        _DATA,
+        limits=(0, MOST_UPLOAD),
+        linked=False,
+    )
     bar: int = control(
         10, "slider", "Picked bar", "", "Or click on either plot.", _DATA, (1, 250), (1, 1e9)
     )
     model: str = _choice(
-        "auto", "select", "Process", "What moves the value between observations.", _FILL,
-        {"auto": "A volatility for each bar", **{k: f"{v}, fitted" for k, v in PROCESSES.items() if k != "well"}},
-    )  # fmt: skip
+        "auto",
+        "select",
+        "Process",
+        "What moves the value between observations.",
+        _FILL,
+        {
+            "auto": "A volatility for each bar",
+            **{k: f"{v}, fitted" for k, v in PROCESSES.items() if k != "well"},
+        },
+    )
     fine: int = control(
         24, "log", "Steps in each bar", "", "24 turns days into hours.", _FILL, (2, 200), (1, 500)
     )
@@ -179,13 +208,25 @@ class Scenario:
         "", "number", "Date column", "", "Its name in the file.", _READING, linked=False
     )
     dayfirst: str = control(
-        "", "select", "01/02/2024 is", "", "", _READING, linked=False,
+        "",
+        "select",
+        "01/02/2024 is",
+        "",
+        "",
+        _READING,
+        linked=False,
         options={"": "Judged from the file", "True": "1 February", "False": "2 January"},
-    )  # fmt: skip
+    )
     decimal: str = control(
-        "", "select", "Decimal mark", "", "", _READING, linked=False,
+        "",
+        "select",
+        "Decimal mark",
+        "",
+        "",
+        _READING,
+        linked=False,
         options={"": "Judged from the file", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"},
-    )  # fmt: skip
+    )
     encoding: str = control(
         "",
         "number",

@@ -1,4 +1,4 @@
-"""Who holds a kernel. Voilà's own request to stop one, when its tab closes, does not get through."""
+"""Who holds a kernel. Voilà's own request to stop one, when its tab closes, never arrives."""
 
 import time
 from typing import Any

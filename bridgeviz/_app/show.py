@@ -59,7 +59,8 @@ def claims() -> Card:
             f"{sum(claim.holds for claim in found)} of these {len(found)} claims hold.",
             table=[["§", "Claim", "Test", "Figure", "Verdict"], *rows],
             notes=[
-                f"A true claim fails its statistical test with a chance of at most {_claims.FALSE_ALARM:.1%}."
+                "A true claim fails its statistical test with a chance of at most "
+                f"{_claims.FALSE_ALARM:.1%}."
             ],
         )
     )

@@ -137,14 +137,15 @@ def _prices(s: Stress, job: Job) -> View:
         f"{s.steps} step{'s' * (s.steps > 1)}.",
         table=table,
         notes=[
-            "± is one standard error. Barriers are at U and D, monitored continuously, with no rebate."
+            "± is one standard error. Barriers are at U and D, monitored continuously, "
+            "with no rebate."
         ],
     )
 
 
 def _given(s: Stress, job: Job) -> View:
     def values(level: float) -> tuple[Estimate, Estimate, float]:
-        extremum = {
+        extremum: dict[str, Any] = {
             "high": {"maximum": level},
             "low": {"minimum": level},
             "under": {"maximum": (-math.inf, level)},
@@ -156,7 +157,7 @@ def _given(s: Stress, job: Job) -> View:
     level = s.up if s.known in ("high", "under") else s.down
     call, put, chance = values(level)
     levels = s.spot * (level / s.spot) ** np.linspace(0.1, 1.9, 7)
-    calls, puts = np.array([[one[0] for one in values(x)[:2]] for x in levels]).T  # type: ignore[index]
+    calls, puts = np.array([[one[0] for one in values(x)[:2]] for x in levels]).T
     curves = {"Call": (calls, (BLUE, "solid")), "Put": (puts, (ORANGE, "dash"))}
     stats = [("Call, given that", _text(call)), ("Put, given that", _text(put))]
     if s.known in ("under", "over"):
@@ -182,7 +183,8 @@ def _low(s: Stress, job: Job) -> View:
     law, n = s.market.law(minimum=s.down), min(s.runs, 50_000)
     deepest, under, when = drawdowns(law, n, 250, s.seed, job.tick)
     return View(
-        f"If the low is {s.down:g}, the fall from today is {1 - s.down / s.spot:.0%}. The fall from "
+        f"If the low is {s.down:g}, the fall from today is {1 - s.down / s.spot:.0%}. The "
+        "fall from "
         "an earlier peak is deeper, and the price spends much of the time under water.",
         [
             Plot(picture(law.sample(15, 250, seed=s.seed), law._solution), size="wide"),
@@ -196,7 +198,8 @@ def _low(s: Stress, job: Job) -> View:
             ("Median time of the low", f"{np.median(when):.2f} years"),
         ],
         notes=[
-            f"From {n:,} paths. The low is the true one; peaks and time under water are read at 250 steps."
+            f"From {n:,} paths. The low is the true one; peaks and time under water are "
+            "read at 250 steps."
         ],
     )
 

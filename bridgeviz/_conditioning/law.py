@@ -61,7 +61,7 @@ class Law:
 
     @property
     def probability(self) -> float:
-        """The chance of the given range of an extremum: 1 if none is given, 0 for an exact value."""
+        """The chance of an extremum's given range: 1 if none is given, 0 for an exact value."""
         if self._solution.problem.heights is None:
             return 0.0 if self._solution.problem.walls else 1.0
         return math.exp(self._solution.ranged.log_probability)
@@ -145,7 +145,7 @@ class Law:
         workers: int | None = None,
         first: int = 0,
     ) -> Paths:
-        """Draw n paths on `steps` equal steps (100 by default), or at `times` from 0 to the horizon.
+        """Draw n paths on `steps` equal steps (100 by default), or at the given `times`.
 
         seed: path i depends only on the seed and i. None takes a fresh one, kept in `paths.seed`.
         method: None for the fastest unbiased one, else "meander", "reflection" or `Bayesian(...)`.

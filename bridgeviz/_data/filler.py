@@ -1,4 +1,4 @@
-"""Draw any block of paths and intervals. A path in an interval depends only on the seed and both."""
+"""Draw any block of paths and intervals. Each depends only on the seed and its numbers."""
 
 import math
 from typing import Any

@@ -32,7 +32,8 @@ def estimate(found: Intervals, process: type) -> Fitted:
         raise UnsupportedError("process=Diffusion: a drift function cannot be fitted")
     if not any(process is kind for kind in Fitted.__args__):
         raise TypeError(
-            f"process={process!r}: must be the class Brownian, GeometricBrownian or OrnsteinUhlenbeck"
+            f"process={process!r}: must be the class Brownian, GeometricBrownian or "
+            "OrnsteinUhlenbeck"
         )
     least = 4 if process is OrnsteinUhlenbeck else 1 if found.has_extremes else 2
     if len(found) < least:

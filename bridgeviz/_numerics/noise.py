@@ -31,11 +31,6 @@ def _bits(key: Key, counter: int) -> Key:
 
 
 @inline
-def _unit(bits: Key) -> float:
-    return np.uint64((bits >> np.uint64(12)) | _ONE).view(np.float64) - (1 - 2.0**-53)
-
-
-@inline
 def stream(key: Key, number: int) -> Key:
     """An independent key, one for each use that a path makes of noise."""
     return _bits(~key, number)
@@ -44,7 +39,8 @@ def stream(key: Key, number: int) -> Key:
 @inline
 def uniform(key: Key, counter: int) -> float:
     """Uniform, strictly between 0 and 1."""
-    return _unit(_bits(key, counter))
+    bits = _bits(key, counter) >> np.uint64(12)
+    return np.uint64(bits | _ONE).view(np.float64) - (1 - 2.0**-53)
 
 
 @inline
@@ -53,25 +49,29 @@ def exponential(key: Key, counter: int) -> float:
 
 
 @inline
-def _normal_pair(key: Key, counter: int) -> tuple[float, float]:
-    bits = _bits(key, 2 * counter)
-    half = math.pi / 2 * (_unit(bits) - 0.5)
+def _normal_pair(log: float, turn: float) -> tuple[float, float]:
+    """From the log of one uniform, and another uniform."""
+    half = (abs(turn - 0.5) - 0.25) * math.pi
     sine, cosine = half * horner(_SINE, half * half), horner(_COSINE, half * half)
-    diameter = math.sqrt(8 * exponential(key, 2 * counter + 1))
-    signed = diameter if bits & np.uint64(1) else -diameter
-    return diameter * sine * cosine, signed * (0.5 - sine * sine)
+    diameter = math.sqrt(-8 * log)
+    return diameter * sine * cosine, math.copysign(diameter, turn - 0.5) * (0.5 - sine * sine)
 
 
 @kernel
 def normal(key: Key, counter: int) -> float:
-    return _normal_pair(key, counter)[0]
+    return _normal_pair(-exponential(key, 2 * counter), uniform(key, 2 * counter + 1))[0]
 
 
 @lean
 def fill_normals(key: Key, out: Array) -> None:
-    """Fill a flat array of even length."""
-    for j in range(len(out) // 2):
-        out[2 * j], out[2 * j + 1] = _normal_pair(key, j)
+    """Pair j goes to place j of each half. Three short loops overlap better than one long one."""
+    first, second = out[: len(out) // 2], out[len(out) // 2 :]
+    for j in range(len(first)):
+        first[j], second[j] = uniform(key, 2 * j), uniform(key, 2 * j + 1)
+    for j in range(len(first)):
+        first[j] = quick_log(first[j])
+    for j in range(len(first)):
+        first[j], second[j] = _normal_pair(first[j], second[j])
 
 
 @kernel

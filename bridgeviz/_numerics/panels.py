@@ -108,7 +108,7 @@ def _mass(values: Array, panel: int) -> float:
 
 @lean
 def normalise(logs: Array, count: int) -> float:
-    """Turn logs on equal panels into values whose panels sum to 1. Returns the log of their mean."""
+    """Turn logs on equal panels into values whose panels sum to 1. Returns their log-mean."""
     top = -math.inf
     for j in range(count):
         top = max(top, logs[j])

@@ -25,7 +25,7 @@ from bridgeviz._plots.style import (
 def overview_figure(times: Array, closes: Array, window: tuple[float, float]) -> Figure:
     span = padded(closes)
     traces = [
-        band(np.array(window), *span, None, tint(ORANGE, 0.25)),
+        band(np.array(window), span[0], span[1], None, tint(ORANGE, 0.25)),
         line(times, closes, "Close", INK, 1.2),
     ]
     axes = {"xaxis": {"type": "date"}, "yaxis": {"range": span, "nticks": 3}}
@@ -48,7 +48,7 @@ def candles_figure(
     """
     opens, high, low, close = ohlc
     sides, span = times[:, [0, -1]], padded(ohlc, bands, paths[1])
-    traces = [band(sides[picked], *span, None, tint(ORANGE, 0.08))]
+    traces = [band(sides[picked], span[0], span[1], None, tint(ORANGE, 0.08))]
     x: dict[str, Any] = {"type": "date", "range": padded(sides, share=0.01)}
     if labels:
         middles = sides.mean(axis=1, keepdims=True)

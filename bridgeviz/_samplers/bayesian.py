@@ -67,7 +67,8 @@ def _tabulate(passage: Passage, grid: Array, spacing: float, levels: int) -> _Ta
     if drawn and spacing > 1.5 * spread.min():
         warnings.warn(
             f"levels={levels}: the levels lie {spacing / spread.min():.2g} times as far apart as a "
-            f"step is long, which distorts the paths; use {levels * spacing / spread.min():.0f} or more",
+            "step is long, which distorts the paths; use "
+            f"{levels * spacing / spread.min():.0f} or more",
             AccuracyWarning,
             stacklevel=2,
         )
@@ -77,7 +78,8 @@ def _tabulate(passage: Passage, grid: Array, spacing: float, levels: int) -> _Ta
     offsets = np.concatenate([[0], np.cumsum(counts)])
     if offsets[-1] > MOST_ENTRIES:
         raise ValueError(
-            f"levels={levels} with {drawn:,} steps needs tables of {offsets[-1]:,} entries, and the "
+            f"levels={levels} with {drawn:,} steps needs tables of {offsets[-1]:,} "
+            "entries, and the "
             f"limit is {MOST_ENTRIES:,}: use fewer levels or steps, or the default method"
         )
     step = np.repeat(np.arange(drawn), counts)

@@ -60,7 +60,8 @@ def _uniforms(keys: Keys, steps: int) -> Array:
         row[0] = noise[0]
         while count < steps:
             for k in range(count - 1, -1, -1):
-                whole, detail = row[k] * math.sqrt(0.5), noise[count + k] * math.sqrt(0.5)
+                pair, side = divmod(count + k, 2)
+                whole, detail = row[k] * 0.5**0.5, noise[pair + side * (len(noise) // 2)] * 0.5**0.5
                 row[2 * k], row[2 * k + 1] = whole + detail, whole - detail
             count *= 2
         for k in range(steps):

@@ -64,8 +64,11 @@ def meanders(keys: Keys, times: Array, starts: Array, ends: Array, out: Array) -
     """Bridges with a start and an end each. Returns their θ."""
     peaks, count = np.empty(len(keys)), len(times) - 2
     noise, carry = normal_buffer(3 * count), np.empty(count)
+    for i in range(len(keys)):  # apart, these loops let the processor work on several paths at once
+        peaks[i] = normal(stream(keys[i], 1), 0)
     for i in range(len(keys)):
-        peaks[i] = peak_share(starts[i], ends[i], 1.0, normal(stream(keys[i], 1), 0))
+        peaks[i] = peak_share(starts[i], ends[i], 1.0, peaks[i])
+    for i in range(len(keys)):
         fill_normals(stream(keys[i], 0), noise)
         walk(times, starts[i], peaks[i], ends[i], noise, carry, out[i])
     return peaks

@@ -33,7 +33,7 @@ def peak_share(r: float, s: float, gap: float, noise: float) -> float:
         step = error / (density * lean)
         step /= max(1 - step / 2 * (k * product / (rho * rho * rho * lean) - z), 0.5)  # Halley
         z -= step
-        if abs(step) < 2e-3 * min(rho, 1.0):
+        if abs(step) < 0.02 * min(rho, 1.0):  # what remains is of the third order
             break
         if not low < z < high:
             z = (low + high) / 2

@@ -1,7 +1,8 @@
 """An open, driftless path from a bridge that ends on the wall, by reflection. Exact on any grid.
 
 The bridge first reaches the wall at θ = 1/(1 + Z²/start²). From there, with B the bridge's own
-distance from the wall, r = 2·max B − B. The maximum within each step is drawn, not read off the grid.
+distance from the wall, r = 2·max B − B. The maximum within each step is drawn, not read off
+the grid.
 """
 
 import math

@@ -52,54 +52,71 @@ def _brownian(n: int, seed: int) -> Iterator[Claim]:
     law = condition(Brownian(), start=0, maximum=1)
     ends = law.sample(n, 10, seed=seed, method="reflection").values[:, -1]
     yield Claim(
-        "1", "Reflecting a bridge gives an unbiased open path with maximum M.",
-        "The last value against its law", *_ks(from_theory(ends, law.at(1))),
-    )  # fmt: skip
+        "1",
+        "Reflecting a bridge gives an unbiased open path with maximum M.",
+        "The last value against its law",
+        *_ks(from_theory(ends, law.at(1))),
+    )
     law = condition(Brownian(), **_BRIDGE)
     middles = law.sample(n, 100, seed=seed, method="meander").values[:, 50]
     yield Claim(
-        "2.1", "Method 1 is unbiased.",
-        "The value at T/2 against its law", *_ks(from_theory(middles, law.at(1))),
-    )  # fmt: skip
+        "2.1",
+        "Method 1 is unbiased.",
+        "The value at T/2 against its law",
+        *_ks(from_theory(middles, law.at(1))),
+    )
     yield Claim(
-        "2.2", "Method 2, attaining M within ε = 0.2, is unbiased.",
+        "2.2",
+        "Method 2, attaining M within ε = 0.2, is unbiased.",
         "The grid's argmax against that of exact paths on the same grid",
         *_ks(timing(law, "maximum", _PAPER, n, 100, seed).distance),
-    )  # fmt: skip
+    )
     yield Claim(
-        "2.2", "Bayesian increments are unbiased, once attainment is drawn and not read off ε.",
-        "The true argmax against its law", *_ks(timing(law, "maximum", _EXACT, n, 100, seed).distance),
-    )  # fmt: skip
+        "2.2",
+        "Bayesian increments are unbiased, once attainment is drawn and not read off ε.",
+        "The true argmax against its law",
+        *_ks(timing(law, "maximum", _EXACT, n, 100, seed).distance),
+    )
     change = float(np.mean(np.abs(cost(law, _PAPER, n // 10, 100, seed).change)))
     yield Claim(
-        "2.2.2", "Rectification has only a slight effect on σ.",
-        "The mean change in realised volatility; slight means under 10%", f"{change:.1%}", change < 0.1,
-    )  # fmt: skip
+        "2.2.2",
+        "Rectification has only a slight effect on σ.",
+        "The mean change in realised volatility; slight means under 10%",
+        f"{change:.1%}",
+        change < 0.1,
+    )
     lows = condition(Brownian(), start=0, end=0, maximum=0.1).sample(5 * n, 1, seed=seed).minimum
     crossed = float(np.mean(lows < -math.sqrt(-math.log(1e-3) / 2)))
     yield Claim(
-        "2.2.3", "A floor set without the maximum cuts off a share δ of paths at most.",
+        "2.2.3",
+        "A floor set without the maximum cuts off a share δ of paths at most.",
         "Exact paths that cross it, for a = b = 0, M = 0.1, δ = 0.1%",
-        f"{crossed:.2%}", crossed < 1e-3 + 3.1 * math.sqrt(1e-3 / len(lows)),
-    )  # fmt: skip
+        f"{crossed:.2%}",
+        crossed < 1e-3 + 3.1 * math.sqrt(1e-3 / len(lows)),
+    )
     first, second = ([_seconds(law, 500, steps, m) for steps in (100, 400)] for m in (None, _PAPER))
     yield Claim(
-        "2.2.3", "Method 1 is much faster than Method 2.",
-        "Time for 500 paths; much means over 5 times", f"{second[0] / first[0]:.0f} times",
+        "2.2.3",
+        "Method 1 is much faster than Method 2.",
+        "Time for 500 paths; much means over 5 times",
+        f"{second[0] / first[0]:.0f} times",
         second[0] > 5 * first[0],
-    )  # fmt: skip
+    )
     growth = first[1] / first[0], second[1] / second[0]
     yield Claim(
-        "2.2.3", "Both methods are linear in the number of steps.",
+        "2.2.3",
+        "Both methods are linear in the number of steps.",
         "Time for 4 times the steps; linear means under 8 times",
-        f"{growth[0]:.1f} and {growth[1]:.1f} times", max(growth) < 8,
-    )  # fmt: skip
+        f"{growth[0]:.1f} and {growth[1]:.1f} times",
+        max(growth) < 8,
+    )
     law = condition(Diffusion(0.7, lambda x: x - x**3), start=-1, end=-1, maximum=0.8, horizon=4)
     yield Claim(
-        "2.2.3", "Method 2 generalises to other diffusions.",
+        "2.2.3",
+        "Method 2 generalises to other diffusions.",
         "The exact rule's argmax in a double well, against its law",
         *_ks(timing(law, "maximum", _EXACT, n // 2, 100, seed).distance),
-    )  # fmt: skip
+    )
 
 
 def _ornstein_uhlenbeck(n: int, seed: int) -> Iterator[Claim]:
@@ -110,16 +127,20 @@ def _ornstein_uhlenbeck(n: int, seed: int) -> Iterator[Claim]:
         )
     error = float(np.abs(volterra - exact).max())
     yield Claim(
-        "3", "The block-by-block Volterra solution gives the hitting time (formulas corrected).",
+        "3",
+        "The block-by-block Volterra solution gives the hitting time (formulas corrected).",
         "Its CDF from 2 to 1, up to t = 2, against Laplace inversion; within 1e-4",
-        f"{error:.0e}", error < 1e-4,
-    )  # fmt: skip
+        f"{error:.0e}",
+        error < 1e-4,
+    )
     error = float(np.abs(abel - exact).max())
     yield Claim(
-        "3", "The Abel approximation will do.",
+        "3",
+        "The Abel approximation will do.",
         "The same for Abel, since the weights span all remaining time; within 0.01",
-        f"{error:.2f}", error < 0.01,
-    )  # fmt: skip
+        f"{error:.2f}",
+        error < 0.01,
+    )
     process = OrnsteinUhlenbeck(sigma=1, kappa=1.5, mu=3.5)
     law, t = condition(process, **_BRIDGE), (np.arange(400) + 0.5) / 200
     product = process.hitting_time(3, 5).pdf(t) * process.hitting_time(4, 5).pdf(2 - t)
@@ -127,21 +148,28 @@ def _ornstein_uhlenbeck(n: int, seed: int) -> Iterator[Claim]:
         np.abs(np.cumsum(product) / product.sum() - law.time_of_maximum.cdf(t + 1 / 400)).max()
     )
     yield Claim(
-        "3", "An OU bridge's argmax density is a product of two hitting densities.",
-        "That product's CDF against the lattice's; within 2e-4", f"{error:.0e}", error < 2e-4,
-    )  # fmt: skip
+        "3",
+        "An OU bridge's argmax density is a product of two hitting densities.",
+        "That product's CDF against the lattice's; within 2e-4",
+        f"{error:.0e}",
+        error < 2e-4,
+    )
     found = timing(law, "maximum", _EXACT, n, 100, seed)
     yield Claim(
-        "3", "Method 2 is impractically slow for OU on a CPU.",
+        "3",
+        "Method 2 is impractically slow for OU on a CPU.",
         "Time for a path of 100 steps; impractical means over a second",
-        f"{1e6 * found.seconds / n:.0f} µs", found.seconds > n,
-    )  # fmt: skip
+        f"{1e6 * found.seconds / n:.0f} µs",
+        found.seconds > n,
+    )
     law = condition(process, start=3, maximum=5, horizon=2)
     ends = law.sample(n, 50, seed=seed, method=_EXACT).values[:, -1]
     yield Claim(
-        "4", "The same algorithm serves an open-ended OU process.",
-        "The exact rule's last value against its law", *_ks(from_theory(ends, law.at(2))),
-    )  # fmt: skip
+        "4",
+        "The same algorithm serves an open-ended OU process.",
+        "The exact rule's last value against its law",
+        *_ks(from_theory(ends, law.at(2))),
+    )
 
 
 def _drift(n: int, seed: int) -> Iterator[Claim]:
@@ -150,10 +178,11 @@ def _drift(n: int, seed: int) -> Iterator[Claim]:
     middles = paths.values[np.abs(paths.values[:, -1] - 4) < 0.05, 1]
     bridge = condition(Brownian(sigma=2), start=3, end=4, maximum=6, horizon=2)
     yield Claim(
-        "5", "A bridge does not depend on its drift.",
+        "5",
+        "A bridge does not depend on its drift.",
         "Drifting paths that happen to end near b, against a driftless bridge's law at T/2",
         *_ks(from_theory(middles, bridge.at(1))),
-    )  # fmt: skip
+    )
     edges = 2 * np.sin(np.linspace(0, np.pi / 2, 2001)) ** 2
     cdf = np.cumsum(printed_argmax_density((edges[1:] + edges[:-1]) / 2, 0.5, 2) * np.diff(edges))
     quantiles = np.interp((np.arange(100 * n) + 0.5) / (100 * n), cdf, edges[1:])
@@ -163,9 +192,11 @@ def _drift(n: int, seed: int) -> Iterator[Claim]:
     ):
         drawn = condition(process, start=3, maximum=maximum, horizon=2).sample(n, 1, seed=seed)
         yield Claim(
-            "5", f"The printed argmax density fits paths whose maximum is {words}.",
-            "Their argmax against the printed formula", *_ks(from_sample(drawn.time_of_maximum, quantiles)),
-        )  # fmt: skip
+            "5",
+            f"The printed argmax density fits paths whose maximum is {words}.",
+            "Their argmax against the printed formula",
+            *_ks(from_sample(drawn.time_of_maximum, quantiles)),
+        )
     geometric = GeometricBrownian.from_log_drift(sigma=2, log_drift=1)
     free = condition(geometric, start=3, end=4, horizon=2).sample(20 * n, 2, seed=seed)
     middles = np.log(free.values[np.abs(free.maximum - 6) < 0.1, 1])
@@ -173,10 +204,11 @@ def _drift(n: int, seed: int) -> Iterator[Claim]:
         Brownian(sigma=2), start=math.log(3), end=math.log(4), maximum=math.log(6), horizon=2
     )
     yield Claim(
-        "5", "A geometric bridge with maximum M is the exponential of a Brownian one with log M.",
+        "5",
+        "A geometric bridge with maximum M is the exponential of a Brownian one with log M.",
         "Free geometric bridges that happen to peak near 6, against that law at T/2",
         *_ks(from_theory(middles, logs.at(1))),
-    )  # fmt: skip
+    )
 
 
 def printed_argmax_density(t: Array, c: float, horizon: float) -> Array:

@@ -79,7 +79,7 @@ def prices(
 def values_given(
     market: Market, n: int, seed: int, **extremum: Any
 ) -> tuple[Estimate, Estimate, float]:
-    """A call's and a put's discounted payoff given an extremum or its range, and that range's chance."""
+    """A call's and a put's discounted payoff given an extremum or its range; and its chance."""
     law = market.law(**extremum)
     last = law.sample(n, 1, seed=seed).values[:, -1]
     return market.value(market.call(last)), market.value(market.put(last)), law.probability

@@ -29,7 +29,7 @@ MOST_ROWS = 2_000_000  # in a download
 _SAMPLES = Path(export.__file__).parent / "samples"
 _CREDITS = {
     "ibm": "Data: Quandl WIKI Prices, public domain.",
-    "co2": "Data: Keeling and Whorf (2004), Carbon Dioxide Information Analysis Center, public domain.",
+    "co2": "Data: Keeling and Whorf (2004), CDIAC, Oak Ridge National Laboratory, public domain.",
 }
 
 
@@ -116,7 +116,7 @@ def _plots(s: Scenario, filler: Filler, picked: int) -> list[Plot]:
     opens, closes = _milliseconds(found.opens_at), _milliseconds(found.closes_at)
     left, width = opens[shown, None], (closes - opens)[shown, None]
     if found.bars:
-        left, width = np.arange(len(rows))[:, None] + 0.08, np.full((len(rows), 1), 0.84)
+        left, width = np.ones_like(left).cumsum(axis=0), np.full_like(width, 0.84)
     ohlc = np.array([found.start[shown], found.high[shown], found.low[shown], found.end[shown]])
     values, shares = filler.draw(range(s.fills + 400), rows)
     extremes = np.tile(np.where(np.isnan(ohlc[1:3]), ohlc[0], ohlc[1:3]), s.fills)
@@ -145,7 +145,8 @@ def _how_read(table: pd.DataFrame) -> list[str]:
     form += {True: ["day first"], False: ["month first"]}.get(reading["dayfirst"], [])
     more = reading["more_notes"].count("\n") + bool(reading["more_notes"])
     return [
-        f"Read {len(table):,} rows, {table.index[0]:%Y-%m-%d} to {table.index[-1]:%Y-%m-%d}: dates from "
+        f"Read {len(table):,} rows, {table.index[0]:%Y-%m-%d} to "
+        f"{table.index[-1]:%Y-%m-%d}: dates from "
         f"“{reading['date_column']}”, {roles} ({', '.join(form)}).",
         *reading["notes"],
         *[f"{more:,} more rows like these; `bridgeviz impute` lists them all."] * (more > 0),
@@ -170,7 +171,7 @@ def view(s: Scenario, job: Job) -> View:
             option, option
         )
         menus = _menus({key: list(choices or [])} if table is None else table.attrs["reading"])
-        raise FieldError(getattr(error, "name", field), str(error), menus) from error
+        raise FieldError(str(getattr(error, "name", field)), str(error), menus) from error
     found = filler.intervals
     picked, kind = min(s.bar, len(found)) - 1, "bar" if found.bars else "interval"
     stats = [(f"σ of the picked {kind}, per √day", f"{filler.sigma[picked]:.3g}")]
@@ -214,7 +215,8 @@ def download(s: Scenario, job: Job) -> Download:
     if rows > MOST_ROWS:
         raise FieldError(
             "fills",
-            f"That is {rows:,} rows, and a download holds {MOST_ROWS:,}: use fewer paths or steps, or `bridgeviz impute`.",
+            f"That is {rows:,} rows, and a download holds {MOST_ROWS:,}: use fewer paths "
+            "or steps, or `bridgeviz impute`.",
         )
     return Download("imputed.csv", export.imputed(filler, s.fills, filler.intervals.bars))
 
@@ -234,5 +236,6 @@ def python(s: Scenario, job: Job) -> str:
     span = f", span={s.span.strip()!r}" if s.span.strip() else ""
     return (
         f"{imports}import bridgeviz as bv\n\ntable = bv.read_series({file}{reading})\n"
-        f"filled = bv.impute(table, {process}, steps={s.fine}, paths={s.fills}, seed={s.seed}{span})\n"
+        f"filled = bv.impute(table, {process}, steps={s.fine}, paths={s.fills}, "
+        f"seed={s.seed}{span})\n"
     )

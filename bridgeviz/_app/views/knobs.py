@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -27,11 +28,12 @@ def settings(s: Scenario) -> list[float]:
         level = (s.M if s.given == "max" else s.m) if s.process == "geometric" else 1
         step = s.sigma * math.sqrt(s.T / s.N) * level
         return [float(f"{step * share:.2g}") for share in (0.14, 0.35, 0.7, 1.0, 1.4, 2.8, 5.6)]
-    return {
+    fixed: dict[str, list[float]] = {
         "N": [5, 10, 25, 50, 100, 200, 400],
         "delta": [1e-6, 1e-4, 1e-2, 0.1, 0.3, 0.6, 0.9],
         "L": [8, 16, 32, 64, 250, 1000, 10_000],
-    }[s.knob]
+    }
+    return fixed[s.knob]
 
 
 def sweep(s: Scenario, job: Job) -> Iterator[Results]:
@@ -78,19 +80,21 @@ def _view(s: Scenario, found: Results) -> View:
         name: ([1e3 * one.seconds for one in found[rule]], style)
         for rule, (name, style) in _RULES.items()
     }
-    axes = {"xaxis": axis, "yaxis": {"rangemode": "tozero"}}
+    axes: dict[str, Any] = {"xaxis": axis, "yaxis": {"rangemode": "tozero"}}
     sentence = f"Sweeping {spec.symbol}: {done} of {len(values)} settings done."
     if done == len(values):
         epsilon, exact = (_verdict(values, found[rule]) for rule in _RULES)
         sentence = f"As {spec.symbol} varies, the paper's ε rule {epsilon}. The exact rule {exact}."
     notes = [
         f"The error is the KS distance of the time of the {s.names[0]}: from theory for the exact "
-        "rule, and from exact paths on the same grid for the ε rule. Above the grey band it is bias."
+        "rule, and from exact paths on the same grid for the ε rule. Above the grey band "
+        "it is bias."
     ]
     if s.knob == "epsilon":
         notes.insert(
             0,
-            "With a small ε, paths miss the band and try again, late or never. With a large ε, they count the level as reached too soon. The exact rule has no ε.",
+            "With a small ε, paths miss the band and try again, late or never. With a "
+            "large ε, they count the level as reached too soon. The exact rule has no ε.",
         )
     return View(
         sentence,

@@ -19,7 +19,10 @@ from bridgeviz._studies.compare import Timing, on_grid, part, timing
 
 _BINS = 34
 _NOISE, _BIAS = 1e-2, 1e-4  # how often an unbiased method is called unclear, and biased
-_NOTE = "By chance alone, an unbiased method passes the noise limit for 1 seed in 100, and is called biased for 1 in 10,000."
+_NOTE = (
+    "By chance alone, an unbiased method passes the noise limit for 1 seed in 100, and is "
+    "called biased for 1 in 10,000."
+)
 _GRID_NOTE = (
     "The ε rule has no extremum between grid points, so it is held against exact paths read on the "
     "same grid (dotted), not against the curve. The gap between grid and true times is not bias."
@@ -59,7 +62,8 @@ def _figure(law: Law, name: str, found: Mapping[Method, Timing], steps: int) -> 
         stride = -(-steps // _BINS)
         edges = (np.arange(0, steps + stride + 1, stride) - 0.5) * step
     else:
-        edges = np.linspace(*((0, horizon) if high - low > horizon / 2 else (low, high)), _BINS + 1)
+        low, high = (0, horizon) if high - low > horizon / 2 else (low, high)
+        edges = np.linspace(low, high, _BINS + 1)
     samples = {}
     for method, one in found.items():
         colour = ORANGE if on_grid(method) else GREEN if isinstance(method, Bayesian) else BLUE

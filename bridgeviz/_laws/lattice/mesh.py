@@ -6,7 +6,7 @@ its nearer wall.
 """
 
 import math
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -59,12 +59,12 @@ def lay(problem: Problem, low: float, width: float, steps: int) -> Mesh:
     for which, terms in enumerate([*series, polynomial.polyint(powers, lbnd=-1, scl=half)]):
         curves[which, :, : len(terms)] = terms.T
     curves[G, 1:, 0] += np.cumsum(curves[G].sum(axis=1))[:-1]
-    at_nodes = np.array(
+    at_nodes: Any = np.array(
         [polynomial.polyval(2 * panels.NODES - 1, terms).ravel() for terms in series]
     )
     sides = [width]
     for place, panel in ((-1, 0), (1, -1)):  # the clipping keeps a pilot's kernel positive
-        slope, bend = polynomial.polyval(place, curves[[SLOPE, BEND], panel].T)
+        slope, bend = curves[[SLOPE, BEND], panel] @ place ** np.arange(ORDER + 1)
         sides.append(float(np.clip(-place * slope, -(steps**1.5) / 4, steps**1.5 / 4)))
         sides.append(float(np.clip(bend, -(steps**2) / 4, steps**2 / 4)))
     weights = np.tile(2 * half * panels.WEIGHTS, count)

@@ -1,4 +1,4 @@
-"""Choose the mesh: solve, see where the conditioned paths go, and refine or widen until it holds."""
+"""Choose the mesh: solve, see where the conditioned paths go, refine or widen, and repeat."""
 
 import math
 from typing import Any

@@ -1,0 +1,31 @@
+"""Timing and reporting. Every target is a ratio of two times taken in the same run."""
+
+import time
+
+import numpy as np
+
+import bridgeviz as bv
+
+GIVEN = {"start": 3, "end": 4, "maximum": 5, "horizon": 2}
+
+
+def best(*jobs, rounds=15):
+    """The least time of each job, in seconds. They take turns, so they meet the same machine."""
+    times = np.empty((rounds + 1, len(jobs)))
+    for row in times:
+        for k, job in enumerate(jobs):
+            started = time.perf_counter()
+            job()
+            row[k] = time.perf_counter() - started
+    return times[1:].min(axis=0)  # the first round compiles
+
+
+def report(label, ratio, target, detail=""):
+    verdict = "ok  " if ratio <= target else "MISS"
+    print(f"{verdict} {label:52} {ratio:7.2f}  at most {target:<5} {detail}", flush=True)
+
+
+def sampling(n, steps=100, process=None, given=None, **options):
+    """A job that makes its law anew, so that no table is cached."""
+    process, given = process or bv.Brownian(), GIVEN | (given or {})
+    return lambda: bv.condition(process, **given).sample(n, steps, seed=0, **options)

@@ -1,0 +1,152 @@
+"""The page in Chromium, against one with a single slider and a five-point plot; then ten visitors."""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import nbformat
+import psutil
+from common import report
+from playwright.sync_api import sync_playwright
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+import driver
+
+TRIVIAL = """
+import ipywidgets, plotly.graph_objects as go
+figure = go.FigureWidget([go.Scatter(y=[1, 2, 3, 4, 5])])
+slider = ipywidgets.FloatSlider(5, max=50)
+slider.observe(lambda change: figure.data[0].update(y=[1, 2, 3, 4, change.new]), "value")
+ipywidgets.VBox([slider, figure])
+"""
+
+# From a key on a slider to the frame after the plot that follows from it, in milliseconds.
+WATCH = """selector => {
+  const graph = document.querySelector(selector);
+  window.took = new Promise(done => {
+    let pressed;
+    addEventListener("keydown", () => (pressed = performance.now()), {once: true, capture: true});
+    graph.once("plotly_afterplot", () =>
+      requestAnimationFrame(() => setTimeout(() => done(performance.now() - pressed))));
+  });
+}"""
+OURS, THEIRS = ".bv-view:not([hidden]) .bv-graph", ".js-plotly-plot"
+
+
+def repaint(page, slider, graph):
+    times = []
+    for k in range(16):
+        page.evaluate(WATCH, graph)
+        slider.press("ArrowLeft" if k % 2 else "ArrowRight")
+        times.append(page.evaluate("took"))
+        if graph == OURS:
+            page.wait_for_selector(".bv-page[aria-busy=false]")
+        time.sleep(0.15)
+    return statistics.median(times[2:])
+
+
+def first_plot(browser, url):
+    """The median wait of a new visitor, for whom a kernel stands ready."""
+    times = []
+    for _ in range(5):
+        time.sleep(9)
+        started = time.perf_counter()
+        tab = driver.Visit(browser, url)
+        tab.page.wait_for_selector(".scatterlayer .js-line", state="attached")
+        times.append(time.perf_counter() - started)
+        tab.close()
+    return statistics.median(times)
+
+
+def trivial(browser):
+    with tempfile.TemporaryDirectory() as folder:
+        notebook, port = Path(folder, "trivial.ipynb"), driver.free_port()
+        nbformat.write(
+            nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(TRIVIAL)]), notebook
+        )
+        options = [
+            "--no-browser",
+            f"--port={port}",
+            "--Voila.ip=127.0.0.1",
+            "--preheat_kernel=True",
+        ]
+        command = [sys.executable, "-m", "voila", notebook, *options]
+        with driver.running(command, port, stderr=subprocess.DEVNULL) as server:
+            wait = first_plot(browser, server.url)
+            page = driver.Visit(browser, server.url).page
+            page.wait_for_selector(".scatterlayer .js-line", state="attached")
+            time.sleep(9)
+            return wait, repaint(page, page.locator(".noUi-handle"), THEIRS)
+
+
+def latency(browser, wait, unit):
+    with driver.served() as server:
+        ours = first_plot(browser, server.url)
+        report("first plot / the trivial page's", ours / wait, 1, f"{ours:.1f} s")
+        tab = driver.Visit(browser, server.url).ready()
+        time.sleep(9)
+        for title in "Paths", "Rectification", "Time of the extremum", "What the knobs do":
+            tab.tab(title)
+            for process in "geometric", "ou", "brownian":
+                tab.set("process", process)
+                ours = repaint(tab.page, tab.control("M", "input[type=range]"), OURS)
+                report(
+                    f"{title}, {process}",
+                    ours / unit,
+                    3 if title == "Paths" else 5,
+                    f"{ours:.0f} ms",
+                )
+        tab.tab("Your data")
+        ours = repaint(tab.page, tab.control("bar", "input[type=range]"), OURS)
+        report("Your data", ours / unit, 5, f"{ours:.0f} ms")
+
+
+def memory(server):
+    """Each kernel's own memory and its resident total, in MB, oldest first."""
+    kernels = [
+        p for p in psutil.Process(server.pid).children() if "ipykernel_launcher" in p.cmdline()
+    ]
+    found = [p.memory_full_info() for p in sorted(kernels, key=psutil.Process.create_time)]
+    return [(one.uss / 1e6, one.rss / 1e6) for one in found]
+
+
+def crowd(browser):
+    with driver.served() as server:
+        tabs = [
+            driver.Visit(browser, f"{server.url}?v=1&process=ou&M={5 + k / 10}") for k in range(10)
+        ]
+        for k, tab in enumerate(tabs):
+            assert f"exactly {5 + k / 10:g}." in tab.ready().text()
+        own, resident = max(memory(server))
+        print(
+            f"     ten visitors at once: each kernel {own:.0f} MB of its own, {resident:.0f} MB resident"
+        )
+        sizes = []
+        for moves in 50, 500:
+            for k in range(moves):
+                with tabs[0].repaint():
+                    tabs[0].control("M", "input[type=range]").press(
+                        "ArrowLeft" if k % 50 > 24 else "ArrowRight"
+                    )
+            sizes.append([own for own, _ in memory(server)])
+        growth = max(after / before for before, after in zip(*sizes, strict=True))
+        report("a kernel's memory after / before 500 moves", growth, 1.02)
+
+
+def main():
+    with sync_playwright() as playwright:
+        browser = driver.launch(playwright)
+        wait, unit = trivial(browser)
+        print(f"     the trivial page: first plot {wait:.1f} s, slider to repaint {unit:.0f} ms")
+        browser.close()
+        for part in lambda b: latency(b, wait, unit), crowd:
+            browser = driver.launch(playwright)
+            part(browser)
+            browser.close()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,55 @@
+"""The samplers against a plain NumPy bridge and against other libraries; and the import."""
+
+import subprocess
+import sys
+
+import numpy as np
+from aleatory.processes import BrownianMeander
+from common import best, report, sampling
+from diffusionx.simulation import BrownianBridge
+
+import bridgeviz as bv
+
+
+def numpy_bridge():
+    """The unit B: 10,000 unconditioned bridges of 100 steps."""
+    walk = np.cumsum(np.random.default_rng(0).standard_normal((10_000, 100)), axis=1) * 0.02**0.5
+    return 3 + walk - np.linspace(0.01, 1, 100) * (walk[:, -1:] - 1)
+
+
+def diffusionx(n, steps):
+    bridge = BrownianBridge()
+    return lambda: [bridge.simulate(2.0, 2.0 / steps) for _ in range(n)]
+
+
+def aleatory(n, steps):
+    return lambda: BrownianMeander(T=2, fixed_end=True, end=1).simulate(n=steps + 1, N=n)
+
+
+def importing(what):
+    return lambda: subprocess.run([sys.executable, "-c", f"import {what}"], check=True)
+
+
+def main():
+    paper = bv.Bayesian(levels=10_000, epsilon=0.2)
+    ou = bv.OrnsteinUhlenbeck(sigma=1, kappa=1.5, mu=3.5)
+    for label, job, target in (
+        ("exact, one thread / B", sampling(10_000, workers=1), 0.6),
+        ("exact, two threads / B", sampling(10_000, workers=2), 0.35),
+        ("Method 2, 1,000 paths / B", sampling(1000, method=paper), 5),
+        ("Ornstein-Uhlenbeck / B", sampling(10_000, process=ou), 5),
+        ("both extrema / B", sampling(10_000, given={"minimum": 2.5}), 8),
+    ):
+        ours, unit = best(job, numpy_bridge, rounds=30)
+        report(label, ours / unit, target, f"{1e3 * ours:.1f} ms; B is {1e3 * unit:.1f} ms")
+    for n, steps in (10_000, 100), (1000, 1000):
+        for peer in diffusionx, aleatory:
+            ours, theirs = best(sampling(n, steps, workers=1), peer(n, steps), rounds=5)
+            label = f"exact, one thread / {peer.__name__}, {n:,} × {steps:,}"
+            report(label, ours / theirs, 1, f"theirs {1e3 * theirs:.0f} ms")
+    ours, floor = best(importing("bridgeviz"), importing("numba, scipy.special"), rounds=10)
+    report("import / import of numba, scipy.special", ours / floor, 1.3, f"{ours:.2f} s")
+
+
+if __name__ == "__main__":
+    main()

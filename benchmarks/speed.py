@@ -47,8 +47,10 @@ def main():
             ours, theirs = best(sampling(n, steps, workers=1), peer(n, steps), rounds=5)
             label = f"exact, one thread / {peer.__name__}, {n:,} × {steps:,}"
             report(label, ours / theirs, 1, f"theirs {1e3 * theirs:.0f} ms")
-    ours, floor = best(importing("bridgeviz"), importing("numba, scipy.special"), rounds=10)
-    report("import / import of numba, scipy.special", ours / floor, 1.3, f"{ours:.2f} s")
+    names = "bridgeviz", "bridgeviz; bridgeviz.condition", "numba, scipy.special"
+    *ours, floor = best(*map(importing, names), rounds=10)
+    for label, seconds in zip(("import", "import, samplers loaded"), ours, strict=True):
+        report(f"{label} / numba, scipy.special", seconds / floor, 1.3, f"{seconds:.2f} s")
 
 
 if __name__ == "__main__":

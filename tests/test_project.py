@@ -33,7 +33,7 @@ def test_imports_point_down():
 
 def test_the_import_is_light():
     heavy = "plotly pandas ipywidgets anywidget scipy.stats scipy.optimize tqdm"
-    code = f"import sys, bridgeviz; print(set({heavy.split()}) & set(sys.modules))"
+    code = f"import sys; from bridgeviz import condition; print(set({heavy.split()}) & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 

@@ -90,7 +90,7 @@ def test_the_sweep_shows_bias_at_both_ends():
     found = view(Scenario(view="knobs"), Job(show=shown.append))
     noise, errors = np.nanmax(trace(found, "Sampling noise")["y"]), trace(found, "ε rule")["y"]
     assert min(errors[0], errors[-1]) > 2 * noise > 2 * max(trace(found, "Exact rule")["y"])
-    assert len(shown) == len(errors)
+    assert len(shown) == len(errors) + 1
 
 
 @pytest.mark.parametrize(

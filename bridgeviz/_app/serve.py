@@ -16,16 +16,19 @@ import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_core.utils import run_sync
 from tornado.ioloop import PeriodicCallback
+from tornado.web import StaticFileHandler
 from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
 
+from bridgeviz._app import PLOTLY
 from bridgeviz._app.seats import Seats
 from bridgeviz._checks import whole
-from bridgeviz._numerics import jit
+from bridgeviz._numerics import jit, special  # noqa: F401  (any kernel tells if Numba can cache)
 
 _REMOTE_STYLE = re.compile(r'<link rel="stylesheet" href="https://[^>]*>')
 _KERNEL_ID = re.compile(r'"kernelId": "([\w-]+)"')
+_EARLY = '<script id="bv-plotly" async src="plotly.min.js"></script>'
 _FULL = """<!doctype html><html lang="en"><meta charset="utf-8"><title>bridgeviz is full</title>
 <meta name="viewport" content="width=device-width"><meta http-equiv="refresh" content="15">
 <link rel="icon" href="data:,">
@@ -57,7 +60,8 @@ class _Entrance(TornadoVoilaHandler):
                 async for html in self.get_generator(path=path):
                     if found := _KERNEL_ID.search(html):
                         kernel_id = found[1]
-                    self.write(_REMOTE_STYLE.sub("", html))  # so that the page needs no network
+                    html = _REMOTE_STYLE.sub("", html)  # so that the page needs no network
+                    self.write(html.replace("</title>", f"</title>{_EARLY}", html.count("<head>")))
                     self.flush()
             finally:
                 seats.take(kernel_id)
@@ -70,7 +74,12 @@ class _Server(Voila):
         seats = self.app.settings["seats"] = Seats(self.kernel_manager, self.most_visitors)
         PeriodicCallback(seats.clear, 3000).start()
         closed = "/voila/files/", "/voila/query/", "/voila/api/shutdown/"
-        return [
+        library = (
+            f"{self.base_url}({re.escape(PLOTLY.name)})",
+            StaticFileHandler,
+            {"path": PLOTLY.parent},
+        )
+        return [library] + [
             (route, _Entrance if handler is TornadoVoilaHandler else handler, *options)
             for route, handler, *options in super().init_handlers()
             if not any(part in route for part in closed)
@@ -104,6 +113,7 @@ def serve(host: str, port: int | None, base_url: str, most_visitors: int, browse
         with subprocess.Popen(
             [sys.executable, "-m", "bridgeviz._app.warm"], stderr=subprocess.DEVNULL
         ) as warm:
+            threading.Thread(target=warm.wait, daemon=True).start()
             try:
                 _Server.launch_instance([], config=config)
             finally:

@@ -3,13 +3,13 @@
 plotly's own FigureWidget would send the library with each figure and echo every update back.
 """
 
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import anywidget
 import traitlets
 
+from bridgeviz._app import PLOTLY
 from bridgeviz._app.view import View, wire
 
 _STATIC = Path(__file__).parent / "static"
@@ -31,10 +31,7 @@ class PlotWidget(anywidget.AnyWidget):
 
     def _receive(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
         if message.get("type") == "library":
-            spec = find_spec("plotly")
-            assert spec and spec.origin
-            library = Path(spec.origin).parent / "package_data" / "plotly.min.js"
-            self.send({"type": "library"}, [library.read_bytes()])
+            self.send({"type": "library"}, [PLOTLY.read_bytes()])
 
 
 class Card(PlotWidget):

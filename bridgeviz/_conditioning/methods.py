@@ -59,9 +59,8 @@ def choose(solution: Solution, method: Method, times: Array) -> Sampler:
             raise UnsupportedError(
                 "method=Bayesian needs exactly one extremum, given as a number; omit method"
             )
-        return bayesian(
-            solution.passage, times, method.delta, method.levels, _band(solution, method)
-        )
+        tables = solution.tables(times.tobytes(), method.delta, method.levels)
+        return bayesian(problem, tables, _band(solution, method))
     if method and not problem.brownian:
         raise UnsupportedError(
             f"method={method!r} is for Brownian and GeometricBrownian only; omit method"

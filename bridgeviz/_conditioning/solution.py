@@ -15,6 +15,7 @@ from bridgeviz._laws.problem import NEAR, Frame, Problem
 from bridgeviz._laws.ranged import Ranged
 from bridgeviz._laws.theory import Passage, Theory
 from bridgeviz._numerics.density import Density, rough_quantiles
+from bridgeviz._samplers.bayesian import Tables, tabulate
 
 _LOGITS = 200.0  # times closer to an end than exp(−200) do not occur
 
@@ -25,6 +26,7 @@ class Solution:
         self.gaussian = not (problem.walls or problem.heights or problem.field)
         # The moments of exp(scale·r) reach further into the tail than its quantiles.
         self.depth = (9 + 2 * min(abs(frame.scale), 15) * frame.geometric) ** 2 / 2
+        self._tables: tuple[tuple[bytes, float, int], Tables] | None = None
 
     @cached_property
     def with_wall(self) -> Problem:
@@ -49,6 +51,13 @@ class Solution:
     @property
     def theory(self) -> Theory:
         return self.ranged if self.problem.brownian and not self.problem.walls else self.passage
+
+    def tables(self, times: bytes, delta: float, levels: int) -> Tables:
+        """Method 2's tables. The last are kept, since both rules and every ε share them."""
+        key, kept = (times, delta, levels), self._tables
+        if kept is None or kept[0] != key:
+            kept = self._tables = key, tabulate(self.passage, np.frombuffer(times), delta, levels)
+        return kept[1]
 
     def normal(self, t: Array, left: Array) -> tuple[Array, Array]:
         carry, shift, deviation = transition(self.problem, t, left)

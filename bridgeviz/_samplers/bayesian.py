@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from bridgeviz._checks import AccuracyWarning, Array
 from bridgeviz._laws.brownian import TIE
+from bridgeviz._laws.problem import Problem
 from bridgeviz._laws.theory import Passage
 from bridgeviz._numerics.jit import inline, kernel, lean
 from bridgeviz._numerics.noise import Keys, normal, stream, uniform
@@ -29,7 +30,7 @@ MOST_ENTRIES = 5 * 10**6
 Indices = NDArray[np.int64]
 
 
-class _Tables(NamedTuple):
+class Tables(NamedTuple):
     times: Array  # the user's, and inner ones where the potential needs shorter steps
     columns: Indices  # where each time goes in the output, or −1
     levels: int
@@ -40,12 +41,8 @@ class _Tables(NamedTuple):
     logs: Array  # log u and log v
 
 
-def bayesian(
-    passage: Passage, times: Array, delta: float, levels: int, epsilon: float | None
-) -> Sampler:
+def bayesian(problem: Problem, tables: Tables, epsilon: float | None) -> Sampler:
     """`epsilon` is the distance in r that the paper's rule takes for a touch; None is exact."""
-    problem = passage.problem
-    tables = _tabulate(passage, times, floor(passage, delta) / levels, levels)
     start = max(problem.start, TIE)
     end = math.nan if problem.end is None else problem.end
 
@@ -55,7 +52,8 @@ def bayesian(
     return sample
 
 
-def _tabulate(passage: Passage, grid: Array, spacing: float, levels: int) -> _Tables:
+def tabulate(passage: Passage, grid: Array, delta: float, levels: int) -> Tables:
+    spacing = floor(passage, delta) / levels
     parts = np.ceil(np.diff(grid) * passage.steps * (1 - 1e-9)).astype(np.int64)
     places = np.concatenate([[0], np.cumsum(parts)])
     times = np.interp(np.arange(places[-1] + 1), places, grid)
@@ -85,12 +83,12 @@ def _tabulate(passage: Passage, grid: Array, spacing: float, levels: int) -> _Ta
     step = np.repeat(np.arange(drawn), counts)
     r = ((np.arange(offsets[-1]) - offsets[step]) * strides[step] + 0.5) * spacing
     logs = passage.future(left[step], r) - gap[step] * passage.potential(r) / 2
-    return _Tables(times, columns, levels, spacing, passage.speed, strides, offsets, logs)
+    return Tables(times, columns, levels, spacing, passage.speed, strides, offsets, logs)
 
 
 @kernel
 def _walk(
-    keys: Keys, tables: _Tables, start: float, end: float, epsilon: float, out: Array
+    keys: Keys, tables: Tables, start: float, end: float, epsilon: float, out: Array
 ) -> Array:
     """Returns when each path touched the wall; under the ε rule, NaN if it never came near."""
     times, exact = tables.times, math.isnan(epsilon)
@@ -121,7 +119,7 @@ def _walk(
 
 @inline
 def _step(
-    tables: _Tables, k: int, r: float, touched: bool, q: float, weights: Array
+    tables: Tables, k: int, r: float, touched: bool, q: float, weights: Array
 ) -> tuple[float, bool]:
     """The next level, and whether the way there touches the wall."""
     gap, stride = tables.times[k + 1] - tables.times[k], tables.strides[k]

@@ -29,7 +29,7 @@ def part(tick: Tick, k: int, count: int) -> Tick:
 
 def chunks(law: Law, n: int, tick: Tick, first: int = 0, **options: Any) -> Iterator[Paths]:
     """n paths, in chunks of about a tenth of a second."""
-    done, size = 0, 64
+    done, size = 0, 128
     while done < n:
         tick(done / n)
         started = time.perf_counter()

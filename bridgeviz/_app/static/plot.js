@@ -13,11 +13,16 @@ function setText(node, text) {
   node.hidden = !text;
 }
 
-// All widgets of a page share one copy of the library. A request that its kernel never answered
-// is repeated by the next widget.
+// All widgets of a page share one copy of the library. Our own server starts it loading with the
+// page. Elsewhere it comes from the kernel, and a request that was never answered is repeated.
 function loadPlotly(model) {
   const shared = (window.bridgevizPlotly ??= { asked: -Infinity });
   shared.ready ??= new Promise((resolve) => (shared.resolve = resolve));
+  const early = document.getElementById("bv-plotly");
+  if (early) {
+    early.onload = () => shared.resolve(window.Plotly);
+    return window.Plotly ?? shared.ready;
+  }
   if (!shared.loaded && Date.now() - shared.asked > 10000) {
     shared.asked = Date.now();
     model.on("msg:custom", (message, buffers) => {

@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from bridgeviz._app import model
 from bridgeviz._app.form import controls
 from bridgeviz._app.job import Job, Tab
@@ -20,6 +18,7 @@ from bridgeviz._studies.compare import Timing, part, timing
 
 Results = dict[str, list[Timing]]
 _RULES = {"epsilon": ("ε rule", (ORANGE, "solid")), "exact": ("Exact rule", (GREEN, "dash"))}
+_FIRST_LOOK = 100
 _FALSE_ALARM = 1e-3  # for each point, so about 1 in 100 for a curve
 
 
@@ -37,22 +36,25 @@ def settings(s: Scenario) -> list[float]:
 
 
 def sweep(s: Scenario, job: Job) -> Iterator[Results]:
-    """The results so far, after each setting."""
+    """A first look at every setting with few paths; then again as each setting gets all of them."""
     law, values = model.method_two_law(s), settings(s)
+    passes = [_FIRST_LOOK, s.runs] if s.runs > 2 * _FIRST_LOOK else [s.runs]
     found: Results = {rule: [] for rule in _RULES}
-    for k, value in enumerate(values):
-        one = replace(s, **{s.knob: value})  # type: ignore[arg-type]
-        for j, (rule, earlier) in enumerate(found.items()):
-            if earlier and (s.knob, rule) == ("epsilon", "exact"):
-                earlier.append(earlier[0])  # the exact rule has no ε
-                continue
-            reference = earlier[0].reference if earlier and s.knob != "N" else None
-            tick, method = part(job.tick, 2 * k + j, 2 * len(values)), model.bayesian(one, rule)
-            with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
-                earlier.append(
-                    timing(law, s.names[0], method, s.runs, one.N, s.seed, tick, reference)
-                )
-        yield found
+    for n in passes:
+        for k, value in enumerate(values):
+            one = replace(s, **{s.knob: value})  # type: ignore[arg-type]
+            for j, (rule, results) in enumerate(found.items()):
+                if k and (s.knob, rule) == ("epsilon", "exact"):
+                    results[k : k + 1] = results[:1]  # the exact rule has no ε
+                    continue
+                reference = results[0].reference if k and s.knob != "N" else None
+                tick = part(job.tick, (2 * k + j) * (n == s.runs), 2 * len(values))
+                method = model.bayesian(one, rule)
+                with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+                    result = timing(law, s.names[0], method, n, one.N, s.seed, tick, reference)
+                results[k : k + 1] = [result]
+            if len(found["exact"]) == len(values):
+                yield found
 
 
 def _verdict(values: list[float], results: list[Timing]) -> str:
@@ -68,20 +70,23 @@ def _verdict(values: list[float], results: list[Timing]) -> str:
 
 def _view(s: Scenario, found: Results) -> View:
     values, spec = settings(s), controls(s)[s.knob]
-    label, done = f"{spec.label} {spec.symbol}", len(found["exact"])
+    label, done = (
+        f"{spec.label} {spec.symbol}",
+        sum(len(one.draws) == s.runs for one in found["exact"]),
+    )
     axis = {"type": "log", "tickvals": values, "ticktext": [f"{x:g}" for x in values]}
-    floor = found["epsilon"][0].distance.limit(_FALSE_ALARM)
-    noise = band(np.array([values[0], values[-1]]), 0, floor, "Sampling noise", tint(GREY, 0.2))
+    floor = [one.distance.limit(_FALSE_ALARM) for one in found["epsilon"]]
+    noise = band(values, 0, floor, "Sampling noise", tint(GREY, 0.2))
     errors = {
         name: ([one.distance.value for one in found[rule]], style)
         for rule, (name, style) in _RULES.items()
     }
     times = {
-        name: ([1e3 * one.seconds for one in found[rule]], style)
+        name: ([1e3 * one.seconds for one in found[rule][:done]], style)
         for rule, (name, style) in _RULES.items()
     }
     axes: dict[str, Any] = {"xaxis": axis, "yaxis": {"rangemode": "tozero"}}
-    sentence = f"Sweeping {spec.symbol}: {done} of {len(values)} settings done."
+    sentence = f"Sweeping {spec.symbol}: {done} of {len(values)} settings have all their paths."
     if done == len(values):
         epsilon, exact = (_verdict(values, found[rule]) for rule in _RULES)
         sentence = f"As {spec.symbol} varies, the paper's ε rule {epsilon}. The exact rule {exact}."

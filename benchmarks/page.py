@@ -1,4 +1,4 @@
-"""The page in Chromium, against one with a single slider and a five-point plot; then ten visitors."""
+"""The page in Chromium, against one slider and a five-point plot; then ten visitors."""
 
 import statistics
 import subprocess
@@ -121,9 +121,7 @@ def crowd(browser):
         for k, tab in enumerate(tabs):
             assert f"exactly {5 + k / 10:g}." in tab.ready().text()
         own, resident = max(memory(server))
-        print(
-            f"     ten visitors at once: each kernel {own:.0f} MB of its own, {resident:.0f} MB resident"
-        )
+        print(f"     ten visitors: each {own:.0f} MB of its own, {resident:.0f} MB resident")
         sizes = []
         for moves in 50, 500:
             for k in range(moves):

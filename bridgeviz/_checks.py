@@ -58,3 +58,7 @@ def reals(name: str, values: Any) -> Array:
     if np.isnan(array).any():
         raise ValueError(f"{name} holds nan: every value must be a number")
     return array.astype(np.float64)
+
+
+def seed_or_fresh(seed: Any) -> int:
+    return int(np.random.default_rng().integers(2**53)) if seed is None else whole("seed", seed, 0)

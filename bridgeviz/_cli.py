@@ -1,6 +1,7 @@
 """The `bridgeviz` command."""
 
 import argparse
+import re
 import signal
 import sys
 import warnings
@@ -16,8 +17,15 @@ _READING = ("column", "date_column", "series", "sheet", "dayfirst", "decimal", "
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = _parser().parse_args(argv)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    words: list[str] = []
+    for word in sys.argv[1:] if argv is None else argv:
+        if words and re.match(r"-(\.?\d|inf)", word):  # argparse takes -1e-3 or -2:-1 for a flag
+            word = f"{words.pop()}={word}"
+        words.append(word)
+    args = _parser().parse_args(words)
+    for name in {"SIGTERM", "SIGHUP"} & vars(signal).keys():
+        if signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), signal.default_int_handler)  # so that we clean up
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(message, file=sys.stderr)
@@ -92,7 +100,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     impute.add_argument("--columns", nargs="+", metavar="ROLE=NAME", help="such as high=TMAX")
     for name in sorted(set(_READING) - {"dayfirst"}):
-        impute.add_argument(f"--{name.replace('_', '-')}", help="as for read_series")
+        impute.add_argument(f"--{name.replace('_', '-')}", help="by name; see read_series")
     return top
 
 

@@ -39,6 +39,7 @@ def test_the_exact_rule_has_none():
     assert max(bias(None)) < limit(20_000, 100_000)
 
 
+@pytest.mark.filterwarnings("ignore::bridgeviz.AccuracyWarning")
 def test_points_lie_on_the_levels_with_bayes_weights():
     law = bv.condition(bv.Brownian(), start=0, end=0.2, maximum=1)
     x = law.sample(200_000, 2, seed=0, method=bv.Bayesian(levels=12)).values[:, 1]
@@ -73,7 +74,9 @@ def test_delta_bounds_the_conditioned_chance_to_cross_the_floor(process, given, 
 
 def test_too_few_levels_warn():
     with pytest.warns(bv.AccuracyWarning, match="levels=10"):
-        LAW.sample(3, method=bv.Bayesian(levels=10))
+        LAW.sample(3, method=bv.Bayesian(levels=np.uint8(10)))
+    with pytest.warns(bv.AccuracyWarning, match="levels=1000"):
+        bv.condition(bv.Brownian(drift=500), start=0, maximum=1).sample(3, method=bv.Bayesian())
 
 
 def test_rectification_is_the_papers():

@@ -130,8 +130,8 @@ def test_what_is_missing_is_said():
     table.iloc[1, 3] = table.iloc[3, 0] = np.nan
     with pytest.warns(bv.DataWarning, match=r"(?s)no open.*2024-01-09.*left out.*2024-01-05"):
         assert bv.impute(table, paths=1).values.shape[1] == 4
-    with pytest.raises(ValueError, match="span='2D'"):
-        bv.impute(BARS, span="2D")
+    with pytest.raises(ValueError, match="span='soon'"):
+        bv.impute(BARS, span="soon")
     with pytest.raises(ValueError, match="one call holds"):
         bv.impute(BARS, paths=10**8)
 
@@ -171,6 +171,8 @@ def test_the_sample_command(tmp_path, capsys):
     assert main(command) == 0
     paths = bv.condition(bv.Brownian(), start=3, maximum=(5, np.inf)).sample(1200, seed=0)
     assert (bv.read_series(target, series=1100).close == paths.values[1100]).all()
+    assert main(["sample", "--start", "-1e-3", "--minimum", "-2:-1", "-o", str(target)]) == 0
+    assert bv.read_series(target, series=0).close.iloc[0] == -1e-3
     assert main([*command, "--kappa", "1"]) == 2
     assert "--kappa does not apply" in capsys.readouterr().err
 
@@ -186,3 +188,38 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         export.write_atomically(target, pieces())
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("out.csv", "old")]
+
+
+@pytest.mark.parametrize("count", [3, 14])
+@pytest.mark.parametrize("rule", ["MS", "ME", "QS", "YS", "h", "7D"])
+def test_calendar_bars_aggregate_back(rule, count):
+    table = simulated_bars(bv.Brownian(), 10, count)
+    table.index = pd.date_range("2024-01-01", periods=count, freq=rule)
+    found = bv.impute(table, steps=50, paths=1).to_bars().resample(rule).agg(RULES)
+    assert (found == table).all(axis=None)
+
+
+def test_the_span_of_uneven_bars():
+    def hours(stamps):
+        table = BARS.dropna()[: len(stamps)].set_axis(pd.DatetimeIndex(stamps))
+        times = bv.impute(table, paths=1).times
+        return np.round((times[:, -1] - times[:, 0]) / np.timedelta64(1, "h"), 2).tolist()
+
+    assert hours(["2024-01-05", "2024-01-08"]) == [24, 24]
+    with pytest.warns(bv.DataWarning, match="unevenly spaced"):
+        assert hours([f"2024-01-05 {t}" for t in ("00:00", "00:06", "03:06", "09:00")]) == [
+            0.1,
+            3,
+            3,
+            3,
+        ]
+
+
+@pytest.mark.parametrize("process", [bv.OrnsteinUhlenbeck(1.3, 0.1, 9), bv.GeometricBrownian(0.1)])
+@pytest.mark.parametrize("width", [0.03, 1e-5, 1e-12])
+def test_a_very_quiet_bar_is_filled(process, width):
+    """Inside so narrow a strip, any path has the density 2 sin² πx."""
+    table = BARS.copy()
+    table.iloc[2] = [10, 10 + width, 10, 10 + width]
+    x = (bv.impute(table, process, steps=2, paths=5000).values[:, 2, 1] - 10) / width
+    assert follows(x, lambda x: x - np.sin(2 * np.pi * x) / (2 * np.pi))

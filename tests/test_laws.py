@@ -1,5 +1,6 @@
 """Laws that are known another way: in closed form, by brute force, or by a second construction."""
 
+import pickle
 from math import inf
 
 import numpy as np
@@ -36,7 +37,7 @@ def test_noise_is_normal_and_unrelated_between_paths_and_draws():
     assert not follows(1.03 * noise.ravel(), stats.norm.cdf)
 
 
-@pytest.mark.parametrize("process", [bv.Brownian(), bv.OrnsteinUhlenbeck(kappa=1e-10)])
+@pytest.mark.parametrize("process", [bv.Brownian(), bv.OrnsteinUhlenbeck(kappa=1e-7)])
 def test_excursion_and_meander(process):
     excursion = bv.condition(process, start=0, end=0, minimum=0)
     maxwell = stats.maxwell(scale=(0.3 * 0.7) ** 0.5)
@@ -182,7 +183,7 @@ def test_free_ou_has_its_textbook_moments():
         (bv.Brownian(drift=-1e5), {"start": 0, "maximum": 1}),
         (bv.Brownian(drift=300), {"start": 0, "minimum": (-inf, -2)}),
         (bv.OrnsteinUhlenbeck(kappa=100), {"start": 0, "maximum": 0.25}),
-        (bv.OrnsteinUhlenbeck(kappa=0), {"start": 0, "maximum": 300}),
+        (bv.OrnsteinUhlenbeck(kappa=1e-13), {"start": 0, "maximum": 300}),
     ],
 )
 def test_extreme_cases(process, given):
@@ -209,6 +210,7 @@ def test_distributions_agree_with_themselves(which):
     assert law.cdf([-inf, inf]).tolist() == [0, 1]
     assert law.pdf([-inf, inf]).tolist() == [0, 0]
     assert isinstance(law.cdf(1), float)
+    assert pickle.loads(pickle.dumps(law)).pdf(1) == law.pdf(1)
     x = np.linspace(*law.ppf([1e-12, 1 - 1e-12]), 40_001)
     density = law.pdf(x)
     area, mean, square = (integrate.simpson(density * x**k, x=x) for k in range(3))
@@ -226,3 +228,44 @@ def test_the_time_of_the_extremum_inverts_its_law(start, end):
     shares = [peak_share(float(start), float(end), 1.0, one) for one in z]
     law = bv.condition(bv.Brownian(), start=start, end=end, minimum=0).time_of_minimum
     assert law.cdf(shares) == pytest.approx(stats.norm.sf(z), abs=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("drift", "given"),
+    [
+        (lambda x: 8 * np.tanh(8 * x), {"start": -0.3, "end": 0.2, "minimum": -0.5}),
+        (lambda x: 20 * np.tanh(20 * x), {"start": -0.3, "end": 0.2, "minimum": -0.5}),
+        (lambda x: 1 / x, {"start": 1, "end": 1, "minimum": 0.2}),
+        (lambda x: 1 / x, {"start": 1, "end": 1, "minimum": 0.05}),
+    ],
+)
+def test_sharp_drifts_whose_bridges_are_brownian(drift, given):
+    """Each has a constant A² + A′, which the lattice sees only if it resolves the drift."""
+    law, exact = bv.condition(bv.Diffusion(1, drift), **given), bv.condition(bv.Brownian(), **given)
+    q = np.linspace(0.02, 0.98, 9)
+    assert law.at(0.5).cdf(exact.at(0.5).ppf(q)) == pytest.approx(q, abs=5e-5)
+    assert law.time_of_minimum.cdf(exact.time_of_minimum.ppf(q)) == pytest.approx(q, abs=5e-5)
+
+
+def test_an_explosion_behind_a_high_hill_does_not_count():
+    value = bv.condition(bv.Diffusion(0.1, lambda x: x * (1 - x)), start=1, horizon=8).at(8)
+    x = np.linspace(0.3, 1.6, 5001)
+    stationary = np.exp(200 * (x**2 / 2 - x**3 / 3))
+    assert value.mean() == pytest.approx(x @ stationary / stationary.sum(), abs=1e-4)
+
+
+@pytest.mark.parametrize("minimum", [-10, -10.19])
+def test_both_orders_of_far_extrema_are_found(minimum):
+    law = bv.condition(bv.Brownian(), start=0, maximum=10, minimum=minimum)
+    paths = law.sample(100_000, 1, seed=0)
+    early = np.mean(paths.time_of_minimum < 0.6)
+    assert early > 0
+    assert law.time_of_minimum.cdf(0.6) == pytest.approx(early, abs=6 * (early / 100_000) ** 0.5)
+
+
+def test_a_narrow_ou_bridge_against_the_lattice():
+    given = {"start": 0, "end": 0.02, "maximum": 0.05, "minimum": -0.02}
+    law = bv.condition(bv.OrnsteinUhlenbeck(kappa=0.5, mu=1), **given)
+    brownian, q = bv.condition(bv.Brownian(), **given), np.linspace(0.02, 0.98, 9)
+    assert (law.sample(3, seed=0).values == brownian.sample(3, seed=0).values).all()
+    assert law.at(0.5).cdf(brownian.at(0.5).ppf(q)) == pytest.approx(q, abs=5e-5)

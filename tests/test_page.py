@@ -154,6 +154,14 @@ def test_upload_impute_and_download(visit, tmp_path):
     assert name in tab.text() and name in tab.text(".bv-notes")
     assert tab.page.locator(".bv img").count() == 0
 
+    tab.set("fine", 1)
+    tab.set("fills", 1)
+    with tab.page.expect_download() as slow:  # it outlives a change of view
+        tab.page.get_by_role("button", name="Download CSV").click()
+        tab.enter("bar", 10**8)
+    assert len(slow.value.path().read_bytes().splitlines()) == len(table) + 1
+    tab.set("fills", 2)
+
     BARS.to_csv(tmp_path / "bars.csv", sep=";", decimal=",")
     tab.set("upload", tmp_path / "bars.csv")
     with tab.repaint():
@@ -171,3 +179,4 @@ def test_nothing_overflows_on_a_phone(visit):
     for title in "Rectification", "Time of the", "What the", "Your data", "Paths":
         tab.tab(title)
         assert tab.page.evaluate("document.querySelector('.bv-page').scrollWidth") <= 390
+        assert tab.page.locator(".bv-side").bounding_box()["y"] < 700  # in sight with the plot

@@ -33,7 +33,7 @@ def test_imports_point_down():
 
 def test_the_import_is_light():
     heavy = "plotly pandas ipywidgets anywidget scipy.stats scipy.optimize tqdm"
-    code = f"import sys; from bridgeviz import condition; print(set({heavy.split()}) & set(sys.modules))"
+    code = f"import sys, bridgeviz; bridgeviz.Law; print({set(heavy.split())} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
@@ -117,13 +117,15 @@ def test_the_pages_work_in_jupyterlab_and_under_its_voila(browser, tmp_path):
         lab.page.keyboard.press("Control+Enter")
         lab.ready().set("M", 6)
         assert "exactly 6" in lab.text()
+        with lab.repaint():
+            lab.control("M", "input[type=range]").press("ArrowUp")  # JupyterLab wants that key
         stress = driver.Visit(browser, f"{server.url}voila/render/notebooks/stress.ipynb").ready()
         stress.set("steps", 1)
         assert "at 1 step." in stress.text()
         paper = driver.Visit(browser, f"{server.url}voila/render/notebooks/paper.ipynb")
-        paper.page.get_by_text("claims hold.").wait_for()
+        paper.page.get_by_text("Rows marked *").wait_for()
         paper.page.wait_for_function(
-            "document.querySelectorAll('.bv-graph .main-svg:first-child').length == 25"
+            "document.querySelectorAll('.bv-graph .main-svg:first-child').length == 23"
         )
 
 
@@ -146,7 +148,7 @@ def test_binder_and_the_command_from_a_clean_install(browser, tmp_path):
         tab.tab("Your data")
         assert "IBM" in tab.text()
         paper = driver.Visit(browser, f"{server.url}voila/render/notebooks/paper.ipynb")
-        paper.page.get_by_text("claims hold.").wait_for()
+        paper.page.get_by_text("Rows marked *").wait_for()
     assert before and compiled() == before
     shutil.rmtree(clone)
     port = driver.free_port()

@@ -47,9 +47,11 @@ def test_the_printed_argmax_density_is_that_of_a_free_maximum():
 
 
 def test_which_claims_fail():
-    """Ten of these are true and tested at 1 in 1,000, so a new seed has a 1% chance of an alarm."""
+    """Eight true claims are tested at 1 in 1,000, so a new seed has under a 1% chance of alarm."""
     found = [claim for claim in claims.claims() if not claim.test.startswith("Time for")]
     failed = [claim.claim for claim in found if not claim.holds]
-    assert len(found) == 15
-    for claim, words in zip(failed, ["ε = 0.2", "floor", "Abel", "caption"], strict=True):
+    assert len(found) == 16
+    for claim, words in zip(
+        failed, ["ε = 0.2", "floor", "Abel", "caption", "ε = 0.1"], strict=True
+    ):
         assert words in claim

@@ -52,7 +52,7 @@ def test_copied_python_draws_the_plotted_paths(name):
     scope = {}
     exec(answer(APP, "python", scenario, Job())["python"], scope)
     assert np.isin(scope["paths"].values, trace(view(scenario), "Paths")["y"]).all()
-    assert view(replace(scenario, view="time")).table[1][-1] != "✗ Biased"  # 1 in 10,000 is
+    assert view(replace(scenario, view="time")).table[1][1] != "✗ Biased"  # 1 in 10,000 is
 
 
 @pytest.mark.parametrize("tab", ["paths", "rectify", "time", "knobs"])
@@ -78,10 +78,10 @@ def test_verdicts_compare_like_with_like():
         view="time", N=10, runs=20_000, show_exact=True, show_epsilon=True, epsilon=0.05
     )
     rows = view(scenario).table[1:]
-    assert [(row[2], row[-1][0]) for row in rows] == [
+    assert [(row[-1], row[1][0]) for row in rows] == [
         ("theory", "✓"),
         ("theory", "✓"),
-        ("exact paths, same grid", "✗"),
+        ("the same grid", "✗"),
     ]
 
 
@@ -132,6 +132,11 @@ def test_a_reading_can_be_corrected():
     assert list(caught.value.controls[caught.value.name]["options"]) == ["", "x", "y", "z"]
     assert set(trace(view(replace(scenario, column="y"), job), "Observed")["y"]) == {4, 5, 6}
     assert "high from “z”" in view(replace(scenario, close="y", high="z"), job).notes[0]
+    swapped = view(replace(scenario, open="x", close="x", high="y", low="z"), job)
+    assert swapped.notes[0].startswith("Caution")
+    with pytest.raises(FieldError, match="The length 'soon'") as caught:
+        view(replace(scenario, open="x", close="y", span="soon"), job)
+    assert caught.value.name == "span"
 
 
 @pytest.mark.parametrize("source", ["ibm", "co2"])

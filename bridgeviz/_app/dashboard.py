@@ -17,12 +17,12 @@ _EQUATIONS = {
     "ou": "dX = κ (μ − X) dt + σ dW",
     "well": "dX = κ (y − y³) dt + σ dW, with y = X − μ",
 }
-_READING = "column open high low close series sheet date_column dayfirst decimal encoding"
+_READING = "column series sheet dayfirst decimal open high low close date_column encoding"
 
 
 def visible(s: Scenario) -> dict[str, dict[str, Any]]:
     if s.view == "data":
-        names = f"source upload bar model fine fills span seed {_READING * (s.source == 'upload')}"
+        names = f"source upload bar {_READING * (s.source == 'upload')} model fine fills span seed"
         return {name: {} for name in names.split()}
     rules = {
         "paths": [s.method],
@@ -67,7 +67,10 @@ def _changes(s: Scenario) -> dict[str, dict[str, Any]]:
         name: {"span": (low, high)} for name in ("a", "b", "M", "m", "mu")
     }
     found |= {
-        "process": {"help": _EQUATIONS[s.process]},
+        "process": {
+            "help": _EQUATIONS[s.process]
+            + ". A bridge ignores c." * (s.brownian and s.ends == "bridge")
+        },
         "sigma": {"span": (s.sigma / 5, s.sigma * 5)},
         "T": {"span": (s.T / 10, s.T * 5)},
         "drift": {"span": (-pace, pace)},

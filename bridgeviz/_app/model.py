@@ -62,6 +62,9 @@ def law(s: Scenario) -> Law:
             ):
                 sentence = f"The {word.format(known[name])} the {label} {end} = {known[end]:g}"
                 raise FieldError(name, f"{sentence}, which no path can do.")
+    for name in known.keys() & {"M", "m"}:
+        if s.range_kind == "short" and known[name] in (known["a"], known.get("b")):
+            raise FieldError(name, "An end lies on this level, so every path reaches it.")
     return condition(process(s), **ends(s), **extrema(s))
 
 
@@ -82,7 +85,9 @@ def methods(s: Scenario) -> list[str]:
 def method(s: Scenario, name: str) -> Method:
     if name not in methods(s):
         need = "an open end and no drift" if name == "reflection" else "one exact extremum"
-        raise FieldError("method", f"This method needs {need}: choose the default, or change that.")
+        raise FieldError(
+            "method", f"This method needs {need}: choose another method, or change that."
+        )
     if name in ("exact", "epsilon"):
         return bayesian(s, name)
     return None if name == "auto" else name
@@ -123,11 +128,11 @@ def words(s: Scenario, n: int) -> str:
             facts.append(f"{turn} between {value[0]:g} and {value[1]:g}")
         else:
             phrases = {
-                "exact": f"{turn} at exactly {level:g}",
+                "exact": f"{turn} {'near' if s.method == 'epsilon' else 'at exactly'} {level:g}",
                 "reached": f"{move} at least to {level:g}",
-                "short": f"never {move} to {level:g}",
+                "short": f"stay {'below' if name == 'maximum' else 'above'} {level:g}",
                 "free": f"{turn} wherever chance takes it",
             }
             facts.append(phrases[s.range_kind])
     subject = f"{n:,} {kind.get(s.process, 'Brownian')} path{'s' * (n > 1)}"
-    return f"{subject}, each made to {', '.join(facts[:-1])} and {facts[-1]}"
+    return f"{subject}, {'each ' * (n > 1)}made to {', '.join(facts[:-1])} and {facts[-1]}"

@@ -121,7 +121,9 @@ class Page(PlotWidget):
             }
             if not errors:
                 running = asyncio.ensure_future(
-                    asyncio.to_thread(self._compute, request, scenario, self._job(reply))
+                    asyncio.to_thread(
+                        self._compute, request, scenario, self._job(request["type"], reply)
+                    )
                 )
                 while not (await asyncio.wait([running], timeout=0.15))[0]:
                     self.send(
@@ -138,12 +140,12 @@ class Page(PlotWidget):
             buffers = reply.pop("buffers", None)
             self.send(wire(reply | {"type": "done"}), buffers)
 
-    def _job(self, reply: Message) -> Job:
+    def _job(self, kind: str, reply: Message) -> Job:
         loop, started = asyncio.get_running_loop(), time.monotonic() - _COMPILER.seconds
 
         def tick(share: float) -> None:
             self._share, age = share, time.monotonic() - _COMPILER.seconds - started
-            if self._cancelled or ("view" in self._waiting and age > _PATIENCE):
+            if self._cancelled or (kind == "view" and kind in self._waiting and age > _PATIENCE):
                 raise _Outdated
             if age > MOST_SECONDS:
                 raise ValueError(
@@ -161,10 +163,14 @@ class Page(PlotWidget):
         except _Outdated:
             return {"stopped": True}
         except FieldError as error:
-            return {"errors": {error.name: str(error)}, "controls": error.controls}
+            return {"errors": {error.name: _sentence(str(error))}, "controls": error.controls}
         except Exception as error:  # the page must outlive anything that a view raises
             text = str(error) if isinstance(error, ValueError) else f"Unexpected {error!r}"
-            return {"errors": {"": text[:1].upper() + text[1:].rstrip(".") + "."}}
+            return {"errors": {"": _sentence(text)}}
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:].rstrip(".") + "."
 
 
 def answer(app: App, kind: str, scenario: Any, job: Job) -> Message:

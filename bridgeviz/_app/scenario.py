@@ -117,7 +117,7 @@ class Scenario:
     ends: str = _choice(
         "bridge",
         "buttons",
-        "End",
+        "Kind of path",
         "A bridge ends at b; an open path ends anywhere.",
         _GIVEN,
         {"bridge": "Bridge", "open": "Open"},

@@ -16,9 +16,10 @@ import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_core.utils import run_sync
 from tornado.ioloop import PeriodicCallback
-from tornado.web import StaticFileHandler
+from tornado.web import RequestHandler, StaticFileHandler
 from traitlets.config import Config
 from voila.app import Voila
+from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
 from voila.tornado.handler import TornadoVoilaHandler
 
 from bridgeviz._app import PLOTLY
@@ -67,22 +68,31 @@ class _Entrance(TornadoVoilaHandler):
                 seats.take(kernel_id)
 
 
+class _Farewell(RequestHandler):
+    """Voilà's page posts here as it closes, without the token that would let it through."""
+
+    def check_xsrf_cookie(self) -> None:
+        """Nothing is done, so nothing needs guarding: `Seats` sees the tab go."""
+
+    def post(self, _: str) -> None:
+        self.set_status(204)
+
+
 class _Server(Voila):
     most_visitors = 0
 
     def init_handlers(self) -> list[Any]:
         seats = self.app.settings["seats"] = Seats(self.kernel_manager, self.most_visitors)
         PeriodicCallback(seats.clear, 3000).start()
-        closed = "/voila/files/", "/voila/query/", "/voila/api/shutdown/"
-        library = (
-            f"{self.base_url}({re.escape(PLOTLY.name)})",
-            StaticFileHandler,
-            {"path": PLOTLY.parent},
-        )
-        return [library] + [
-            (route, _Entrance if handler is TornadoVoilaHandler else handler, *options)
+        ours: dict[type, type] = {
+            TornadoVoilaHandler: _Entrance,
+            VoilaShutdownKernelHandler: _Farewell,
+        }
+        library = f"{self.base_url}({re.escape(PLOTLY.name)})"
+        return [(library, StaticFileHandler, {"path": PLOTLY.parent})] + [
+            (route, ours.get(handler, handler), *options)
             for route, handler, *options in super().init_handlers()
-            if not any(part in route for part in closed)
+            if "/voila/files/" not in route and "/voila/query/" not in route
         ]
 
     def stop(self) -> None:

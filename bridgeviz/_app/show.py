@@ -40,13 +40,16 @@ def argmax(law: Law, n: int, *methods: Method, seed: int = 0) -> Card:
 def hitting(process: OrnsteinUhlenbeck, start: float, level: float, until: float) -> Card:
     """The hitting time by each method, also beyond the reach of the approximate ones."""
     t = np.linspace(0, until, 81)[1:]
+    names = {"auto": "Laplace inversion", "volterra": "Volterra", "abel": "Abel"}
     styles = {"auto": (INK, "solid"), "volterra": (GREEN, "dash"), "abel": (ORANGE, "dot")}
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
         laws = {method: process.hitting_time(start, level, method) for method in styles}
         plots = [
             Plot(curves_figure(t, curves, "Time t", label, markers=False), size="half")
             for label, part in (("Density", "pdf"), ("Chance to have hit", "cdf"))
-            for curves in [{m: (getattr(law, part)(t), styles[m]) for m, law in laws.items()}]
+            for curves in [
+                {names[m]: (getattr(law, part)(t), styles[m]) for m, law in laws.items()}
+            ]
         ]
     return Card(View("", plots))
 
@@ -56,8 +59,8 @@ def claims() -> Card:
     rows = [[*claim[:4], "✓ Holds" if claim.holds else "✗ Fails"] for claim in found]
     return Card(
         View(
-            f"{sum(claim.holds for claim in found)} of these {len(found)} claims hold.",
-            table=[["§", "Claim", "Test", "Figure", "Verdict"], *rows],
+            "Rows marked * test our exact rule in place of the paper's ε rule.",
+            table=[["§", "Claim", "Test", "Measured", "Verdict"], *rows],
             notes=[
                 "A true claim fails its statistical test with a chance of at most "
                 f"{_claims.FALSE_ALARM:.1%}."

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bridgeviz._checks import Array, UnsupportedError, real, whole
+from bridgeviz._checks import Array, UnsupportedError, real, seed_or_fresh, whole
 from bridgeviz._conditioning import drawing
 from bridgeviz._conditioning.methods import Bayesian, Method, check_method, choose
 from bridgeviz._conditioning.paths import Paths
@@ -69,9 +69,9 @@ class Law:
     def at(self, t: float) -> Distribution:
         """The law of the value at time t."""
         given, solution, t = self._given, self._solution, real("t", t)
-        if not 0 <= t <= given.horizon:
+        if not 0 <= t <= given.horizon * (1 + 1e-12):
             raise ValueError(f"t={t}: must be between 0 and the horizon, {given.horizon}")
-        share, left = t / given.horizon, (given.horizon - t) / given.horizon
+        share, left = min(t / given.horizon, 1.0), max(given.horizon - t, 0) / given.horizon
         if share == 0 or (left == 0 and given.end is not None):
             return Atoms(given.end if share and given.end is not None else given.start)
         if solution.gaussian:
@@ -153,7 +153,7 @@ class Law:
         first: start at this path of the seed's sequence.
         """
         n, first = whole("n", n, 1), whole("first", first, 0, 2**62)
-        seed, grid = _seed(seed), drawing.grid(steps, times, self._given.horizon)
+        seed, grid = seed_or_fresh(seed), drawing.grid(steps, times, self._given.horizon)
         drawing.check_size(n, len(grid))
         sampler = self._sampler(method, grid)
         values, marks = np.empty((n, len(grid))), np.full((n, 2, 2), math.nan)
@@ -225,12 +225,8 @@ class Law:
         n, first = whole("n", n, 1), whole("first", options.get("first", 0), 0)
         points = len(drawing.grid(options.get("steps"), options.get("times"), self._given.horizon))
         size = max(1, 2**22 // points) if size is None else whole("size", size, 1)
-        options = options | {"seed": _seed(options.get("seed"))}
+        options = options | {"seed": seed_or_fresh(options.get("seed"))}
         return (options | {"n": min(size, n - k), "first": first + k} for k in range(0, n, size))
-
-
-def _seed(seed: int | None) -> int:
-    return int(np.random.default_rng().integers(2**53)) if seed is None else whole("seed", seed, 0)
 
 
 def _reduce_chunk(job: dict[str, Any], law: Law, function: Callable[[Paths], T]) -> T:

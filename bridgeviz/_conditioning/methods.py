@@ -8,7 +8,7 @@ import numpy as np
 
 from bridgeviz._checks import Array, UnsupportedError, positive, whole
 from bridgeviz._conditioning.solution import Solution
-from bridgeviz._laws.problem import FAR, NEAR
+from bridgeviz._laws.problem import FAR, NEAR, Problem
 from bridgeviz._numerics.noise import Keys, uniforms
 from bridgeviz._samplers.base import Sampler
 from bridgeviz._samplers.bayesian import bayesian
@@ -36,9 +36,9 @@ class Bayesian:
     def __post_init__(self) -> None:
         if positive("delta", self.delta) >= 1:
             raise ValueError(f"delta={self.delta}: must be below 1")
-        whole("levels", self.levels, 2, 10**6)
-        if self.epsilon is not None:
-            positive("epsilon", self.epsilon)
+        epsilon = None if self.epsilon is None else positive("epsilon", self.epsilon)
+        levels = whole("levels", self.levels, 2, 10**6)
+        vars(self).update(delta=float(self.delta), levels=levels, epsilon=epsilon)
 
 
 Method = Bayesian | str | None
@@ -72,13 +72,24 @@ def choose(solution: Solution, method: Method, times: Array) -> Sampler:
                 "(for a geometric process, no drift of log X); omit method"
             )
         return reflection(solution.with_wall, times)
-    if problem.walls & FAR and problem.brownian:
+    if problem.walls & FAR and (problem.brownian or _too_narrow_to_pull(problem)):
         return both(problem, times, _ends(solution))
     if problem.brownian and (problem.walls or problem.heights or method):
         return meander(solution.with_wall, times)
     if solution.gaussian:
         return gaussian(problem, times)
     return chain(solution.lattice, times, _ends(solution))
+
+
+def _too_narrow_to_pull(problem: Problem) -> bool:
+    """Whether an Ornstein-Uhlenbeck bridge is a Brownian one to within the lattice's own error.
+
+    A path crosses a strip of width w about 1/w² times, so a potential of slope V′ averages out: it
+    moves any chance by at most 0.03·V′·w², here below 5e-5.
+    """
+    slope = problem.rate * (abs(problem.drift) + problem.rate * problem.width)
+    linear_bridge = problem.field is None and problem.end is not None
+    return linear_bridge and problem.width < 0.09 and slope * problem.width**2 < 1.6e-3
 
 
 def _ends(solution: Solution) -> Callable[[Keys], Array]:

@@ -1,11 +1,12 @@
 """A sample of paths."""
 
+import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bridgeviz._checks import Array, UnsupportedError
+from bridgeviz._checks import AccuracyWarning, Array, UnsupportedError
 from bridgeviz._conditioning.rectify import rectify
 from bridgeviz._conditioning.reduce import Given, reduce
 from bridgeviz._conditioning.solution import Solution
@@ -134,7 +135,7 @@ def joined(chunks: list[Paths]) -> Paths:
 
 
 def picture(
-    paths: Paths, solution: Solution | None, free: Solution | None = None, most: int = 200
+    paths: Paths, solution: Solution, free: Solution | None = None, most: int = 200
 ) -> style.Figure:
     """Paths over the bands of their own solution, and of an unconditioned one."""
     given = paths._given
@@ -151,7 +152,11 @@ def picture(
         t = np.sin(np.linspace(0, np.pi / 2, 41)) ** 2  # closer together where bands pinch
         found = np.full((len(SHARES), len(t)), given.start if given.end is None else given.end)
         inner = slice(1, None if given.end is None else -1)
-        found[:, 0], found[:, inner] = given.start, theory.bands(t[inner], SHARES)
+        try:
+            found[:, 0], found[:, inner] = given.start, theory.bands(t[inner], SHARES)
+        except ValueError as error:  # samplers reach further than the theory does
+            warnings.warn(f"no bands are drawn, as {error}", AccuracyWarning, stacklevel=4)
+            return None
         return t * given.horizon, found
 
     return paths_figure(

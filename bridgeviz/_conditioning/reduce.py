@@ -113,7 +113,9 @@ def reduce(given: Given) -> tuple[Problem, Frame]:
 
     problem = Problem(inward(given.start), None if given.end is None else inward(given.end))
     problem = _with_drift(problem, given, frame)
-    distances = {f"start={given.start}": problem.start, f"end={given.end}": problem.end or 0.0}
+    distances = {
+        f"the way from {label}={x} to {frame.origin}": inward(x) for label, x in given.ends.items()
+    }
     if isinstance(wall, tuple):
         if not problem.brownian:
             raise UnsupportedError(
@@ -134,6 +136,9 @@ def reduce(given: Given) -> tuple[Problem, Frame]:
             )
     elif wall is not None:
         problem = replace(problem, walls=NEAR)
+    reach = abs(problem.start) + abs(problem.end or 0) + abs(problem.drift) + 10
+    if problem.walls == NEAR and problem.rate * reach * reach < 1e-7:
+        problem = replace(problem, rate=0.0)  # no chance moves by more than that
     distances[f"the drift of {process}"] = problem.drift
     limit = 1e100 if wall is None and problem.field is None else FARTHEST
     for label, distance in distances.items():

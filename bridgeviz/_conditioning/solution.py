@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import special
@@ -17,7 +17,7 @@ from bridgeviz._laws.theory import Passage, Theory
 from bridgeviz._numerics.density import Density, rough_quantiles
 from bridgeviz._samplers.bayesian import Tables, tabulate
 
-_LOGITS = 200.0  # times closer to an end than exp(−200) do not occur
+_LOGITS = np.sinh(np.linspace(-6, 6, 385))  # to within exp(−200) of an end; densest in the middle
 
 
 class Solution:
@@ -66,8 +66,8 @@ class Solution:
     def value(self, t: float, left: float) -> Density:
         theory = self.theory
         return Density(
-            lambda r: self._log_values(np.array(t), np.array(left), r),
-            *theory.bounds,
+            partial(self._log_values, np.array(t), np.array(left)),
+            np.linspace(*theory.bounds, 257),
             kinks=theory.kinks,
             depth=self.depth,
             tolerance=theory.tolerance,
@@ -79,14 +79,12 @@ class Solution:
 
     def time(self, wall: int) -> Density:
         """The law of the logit of the time at which a wall is touched."""
-        theory = self.theory
+        return Density(partial(self._log_logits, wall), _LOGITS, tolerance=self.theory.tolerance)
 
-        def log_density(y: Array) -> Array:
-            near = np.clip(y, -3 * _LOGITS, 3 * _LOGITS).ravel()
-            t, left = special.expit(near), special.expit(-near)
-            return (theory.log_time(wall, t, left) + np.log(t * left)).reshape(y.shape)
-
-        return Density(log_density, -_LOGITS, _LOGITS, tolerance=theory.tolerance)
+    def _log_logits(self, wall: int, y: Array) -> Array:
+        near = np.clip(y, -600, 600).ravel()
+        t, left = special.expit(near), special.expit(-near)
+        return (self.theory.log_time(wall, t, left) + np.log(t * left)).reshape(y.shape)
 
     def bands(self, t: Array, q: Array) -> Array:
         """Quantiles of x at times inside (0, 1], shape (len(q), len(t)), good enough to draw."""

@@ -1,6 +1,7 @@
 """Results as CSV text, piece by piece. Every layout reads back with `read_series`."""
 
 import os
+import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -59,4 +60,6 @@ def write_atomically(target: Path, pieces: Iterable[str]) -> None:
             file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
         draft.replace(target)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bridgeviz._checks import Array, whole
+from bridgeviz._checks import Array, seed_or_fresh, whole
 from bridgeviz._conditioning.drawing import MOST_STEPS, in_blocks
 from bridgeviz._conditioning.law import Law, condition
 from bridgeviz._conditioning.reduce import FARTHEST, WIDTHS
@@ -19,15 +19,16 @@ from bridgeviz._samplers.gaussian import gaussian
 from bridgeviz._samplers.legs import ROOM, orders
 from bridgeviz._samplers.meander import meanders
 
+_NARROW = 1e-3  # in σ√T
 _APART = 2**32  # path p of interval i is path i·_APART + p of the seed
 
 
 class Filler:
-    def __init__(self, found: Intervals, process: Any, steps: int, seed: int) -> None:
-        self.intervals, self.seed = found, whole("seed", seed, 0)
+    def __init__(self, found: Intervals, process: Any, steps: int, seed: int | None) -> None:
+        self.intervals, self.seed = found, seed_or_fresh(seed)
         self.steps = whole("steps", steps, 1, MOST_STEPS)
         ticks = (found.closes_at - found.opens_at).astype(np.int64)
-        if ticks.min() < 2 * steps:
+        if ticks.min() < 2 * self.steps:
             raise ValueError(
                 f"steps={steps}: too many for the timestamps at {found.name(ticks.argmin())}"
             )
@@ -47,13 +48,15 @@ class Filler:
         else:
             self.sigma = np.full(len(found), process.sigma)
         self._flat = (found.high == found.low) | (self.sigma == 0)
-        self._unit = np.where(self._flat, 0.0, self.sigma * np.sqrt(found.length))
-        self._moves = np.array(found.moves(self.geometric)) / np.where(self._flat, 1, self._unit)
+        moves, unit = np.array(found.moves(self.geometric)), self.sigma * np.sqrt(found.length)
+        # In a very narrow bar, a path forgets its past between any two steps, whatever the process.
+        narrowest = (moves[1] - moves[2]) / _NARROW
+        self._simple = self.brownian | self._flat | (narrowest < unit)
+        self._unit = np.where(self._flat, 0.0, np.fmin(unit, narrowest))
+        self._moves = moves / np.where(self._flat, 1, self._unit)
         _, high, low = self._moves
         far = np.nanmax(np.abs(self._moves), axis=0) > FARTHEST
-        odd = np.flatnonzero(
-            ~self._flat & (far | (high - low < WIDTHS[0]) | (high - low > WIDTHS[1]))
-        )
+        odd = np.flatnonzero(far | (high - low > WIDTHS[1]))
         if len(odd):
             raise ValueError(
                 f"sigma={self.sigma[odd[0]]:.4g} is out of all proportion to the values at "
@@ -66,8 +69,9 @@ class Filler:
         shares = np.full((len(paths), len(rows), 2), math.nan)
 
         def work(block: slice) -> None:
-            draw = self._together if self.brownian else self._one_by_one
-            draw(paths, np.array(rows[block]), values[:, block], shares[:, block])
+            numbers = np.array(rows[block])
+            self._together(paths, numbers, values[:, block], shares[:, block])
+            self._one_by_one(paths, numbers, values[:, block], shares[:, block])
 
         in_blocks(work, len(rows), len(paths) * (self.steps + 1), workers)
         return values, shares
@@ -77,8 +81,8 @@ class Filler:
         times, found = np.linspace(0, 1, self.steps + 1), self.intervals
         has_high, has_low = ~np.isnan(self._moves[1:, rows])
         kinds = np.where(self._flat[rows], 0, has_high + 2 * has_low)
-        for kind in np.unique(kinds):
-            which = kinds == kind
+        for kind in np.unique(kinds[self._simple[rows]]):
+            which = (kinds == kind) & self._simple[rows]
             each = np.repeat(rows[which], len(paths))
             keys = path_keys(self.seed, each * _APART + np.tile(paths, which.sum()))
             end, high, low = self._moves[:, each]
@@ -106,10 +110,8 @@ class Filler:
 
     def _one_by_one(self, paths: range, rows: Any, values: Array, shares: Array) -> None:
         found = self.intervals
-        for k, i in enumerate(rows):
-            if self._flat[i]:
-                values[:, k], shares[:, k] = found.start[i], 0.0
-                continue
+        for k in np.flatnonzero(~self._simple[rows]):
+            i = rows[k]
             try:
                 first = int(i) * _APART + paths.start
                 drawn = self._law(i).sample(
@@ -136,7 +138,7 @@ class Filler:
         end, high, low = self._moves[:, i]
         if self._flat[i] or math.isnan(high - low):
             return math.nan
-        if self.brownian:
+        if self._simple[i]:
             return orders(high, high - end, high - low, np.empty((2, ROOM)))[0]
         drawn = self._law(i).sample(10_000, 1, seed=self.seed)
         return float(np.mean(drawn.time_of_maximum < drawn.time_of_minimum))

@@ -49,6 +49,7 @@ def estimate(found: Intervals, process: type) -> Fitted:
         return OrnsteinUhlenbeck(sigma=_root(variance), kappa=kappa, mu=mu)
     drift = move.sum() / length.sum()
     variance = np.sum((move - drift * length) ** 2 / length) / max(count - 1, 1)
+    variance *= variance > 1e-20 * np.mean(move**2 / length)  # else it is only rounding
     sigma = _root(_with_range(variance, count - 1, move, high, low, length))
     if process is Brownian:
         return Brownian(sigma=sigma, drift=drift)

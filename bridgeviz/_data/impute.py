@@ -18,7 +18,7 @@ def impute(
     process: Any = None,
     steps: int = 24,
     paths: int = 200,
-    seed: int = 0,
+    seed: int | None = 0,
     *,
     span: Any = None,
     unit: Any = "1D",
@@ -34,7 +34,7 @@ def impute(
     """
     paths = whole("paths", paths, 1)
     filler = prepare(table, process, steps, seed, span, unit)
-    count = len(filler.intervals)
+    count, steps = len(filler.intervals), filler.steps
     if paths * count * (steps + 1) > MOST_VALUES:
         raise ValueError(
             f"paths={paths:,} × {count:,} intervals × {steps + 1:,} points is more than the "
@@ -43,7 +43,7 @@ def impute(
     return Imputed(filler, range(paths), range(count), workers)
 
 
-def prepare(table: Any, process: Any, steps: int, seed: int, span: Any, unit: Any) -> Filler:
+def prepare(table: Any, process: Any, steps: int, seed: int | None, span: Any, unit: Any) -> Filler:
     found = intervals(table, span, unit)
     if found.notes:
         warnings.warn("\n".join(found.notes), DataWarning, stacklevel=3)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from bridgeviz._checks import Array
 from bridgeviz._data.read import read_series
+from bridgeviz._laws.problem import log_ratio
 
 Stamps = NDArray[np.datetime64]
 
@@ -39,14 +40,14 @@ class Intervals:
 
     def moves(self, geometric: bool) -> tuple[Array, Array, Array]:
         """The end, the high and the low, less the start; in logs if geometric."""
-        moves = np.array([self.end, self.high, self.low]) - self.start
+        values = np.array([self.end, self.high, self.low])
         if geometric and not self.positive:
             i = np.argmax(np.nanmin([self.start, self.end, self.low], axis=0) <= 0)
             raise ValueError(
                 f"the table has a value at or below 0 at {self.name(i)}: GeometricBrownian needs "
                 "positive values; use Brownian"
             )
-        end, high, low = np.log1p(moves / self.start) if geometric else moves
+        end, high, low = log_ratio(values, self.start) if geometric else values - self.start
         return end, high, low
 
     def name(self, i: Any) -> str:
@@ -67,7 +68,11 @@ def intervals(table: Any, span: Any, unit: Any) -> Intervals:
         table = table[known].set_axis(["close"], axis=1)
     stamps = table.index.as_unit("ns" if table.index.unit == "ns" else "us").to_numpy()
     opens, high, low, close = table.reindex(columns=["open", "high", "low", "close"]).to_numpy().T
-    bars, notes = not np.isnan(opens).all(), []
+    sizes = table.abs().where(table != 0)
+    if sizes.max(axis=None) > 1e100 or sizes.min(axis=None) < 1e-100:
+        raise ValueError("the table has values above 1e100 or below 1e-100 in size: rescale it")
+    bars = not np.isnan(opens).all()
+    notes: list[str] = []
     rows = np.flatnonzero(~np.isnan(close))
     lost = np.flatnonzero(np.isnan(close) & ~np.isnan([opens, high, low]).all(axis=0))
     before = np.concatenate([[np.nan], close[rows[:-1]]])
@@ -75,7 +80,7 @@ def intervals(table: Any, span: Any, unit: Any) -> Intervals:
     start = np.where(borrowed, np.fmin(np.fmax(before, low[rows]), high[rows]), opens[rows])
     start[borrowed & np.isnan(before)] = np.nan
     if bars:
-        opens_at, closes_at = stamps[rows], stamps[rows] + _spans(stamps, span)[rows]
+        opens_at, closes_at = (edge[rows] for edge in _edges(stamps, span, notes))
         lost = np.union1d(lost, rows[np.isnan(start)])
         notes += _report(
             "have no open and start at the last close", stamps[rows[borrowed & (start == start)]]
@@ -102,21 +107,34 @@ def _report(what: str, stamps: Stamps) -> list[str]:
     )
 
 
-def _spans(stamps: Stamps, span: Any) -> NDArray[np.timedelta64]:
-    """The commonest spacing unless one is given, cut short where the next bar comes sooner."""
-    spacing = np.diff(stamps)
-    usual = np.timedelta64(1, "D").astype(spacing.dtype)
-    if len(spacing):
-        lengths, counts = np.unique(spacing, return_counts=True)
-        usual = lengths[counts.argmax()]
+def _edges(stamps: Stamps, span: Any, notes: list[str]) -> tuple[Stamps, Stamps]:
+    """When each bar opens and closes. None lasts beyond the next one's open."""
+    index, day = pd.DatetimeIndex(stamps), np.timedelta64(1, "D")
+    spacing, months = np.diff(stamps), np.diff(12 * index.year + index.month)
+    lengths, counts = np.unique(spacing, return_counts=True)
+    monthly = len(spacing) and spacing.min() >= 25 * day
     if span is not None:
-        chosen = _duration("span", span).astype(spacing.dtype)
-        if len(spacing) and chosen > usual:
-            raise ValueError(
-                f"span={span!r}: must not exceed the bars' spacing, {pd.Timedelta(usual)}"
-            )
-        usual = chosen
-    return np.minimum(np.append(spacing, usual), usual)
+        ends = stamps + _duration("span", span)
+    elif monthly and index.is_month_end.all():
+        after = index.normalize() + day
+        return (after - pd.DateOffset(months=int(months.min()))).to_numpy(), after.to_numpy()
+    elif monthly and np.ptp(index.day) <= 4:  # the first trading day moves about
+        ends = (index + pd.DateOffset(months=int(months.min()))).to_numpy()
+        ends = np.append(np.where(months == months.min(), stamps[1:], ends[:-1]), ends[-1])
+    elif len(spacing) == 0 or (
+        index.is_normalized and spacing.min() <= 4 * day and counts.max() < 2
+    ):
+        ends = stamps + day
+    elif counts.max() >= len(spacing) / 4 and (counts.max() > 1 or len(spacing) == 1):
+        ends = stamps + lengths[counts.argmax()]
+    else:
+        median = np.sort(spacing)[(len(spacing) - 1) // 2]
+        notes.append(
+            f"The bars are unevenly spaced, so each lasts at most {pd.Timedelta(median)}, "
+            "their median spacing. Set span to change that."
+        )
+        ends = stamps + median
+    return stamps, np.minimum(ends, np.append(stamps[1:], ends[-1]))
 
 
 def _duration(name: str, value: Any) -> np.timedelta64:

@@ -90,7 +90,7 @@ def _widened(table: pd.DataFrame, notes: Notes) -> pd.DataFrame:
             notes.rows(f"inconsistent {role}s", told)
             table = table.assign(**{role: new})
     if noisy.any():
-        notes.add(f"Rounding noise is absorbed in {noisy.sum():,} bar(s).")
+        notes.add(f"Bars whose rounding noise is absorbed: {noisy.sum():,}.")
     return table
 
 
@@ -107,6 +107,6 @@ def _report_gaps(table: pd.DataFrame, notes: Notes) -> None:
     if len(steps) > 1 and (long := steps > 1.5 * np.median(steps)).any():
         start, end = _when(table.index[steps.argmax() :][:2])
         notes.add(
-            f"{long.sum():,} step(s) are longer than usual (nights, weekends or gaps with no row); "
+            f"Steps longer than usual (nights, weekends or gaps with no row): {long.sum():,}; "
             f"the longest runs from {start} to {end}."
         )

@@ -38,6 +38,14 @@ class Problem:
         return self.drift - self.rate * r if self.field is None else self.field(r, check)
 
 
+def log_ratio(x: Array, origin: Array | float) -> Array:
+    """log(x/origin), with all its digits whether the two are close or far apart; −inf for x ≤ 0."""
+    x = np.maximum(x, 0)
+    with np.errstate(divide="ignore", over="ignore"):
+        close = np.abs(x - origin) < origin / 2
+        return np.where(close, np.log1p((x - origin) / origin), np.log(x) - np.log(origin))
+
+
 @dataclass(frozen=True)
 class Frame:
     """x = origin + scale·r, or origin·exp(scale·r) if geometric."""
@@ -54,13 +62,8 @@ class Frame:
             return np.multiply(np.exp(out, out=out), self.origin, out=out)
 
     def inward(self, x: Array) -> Array:
-        with np.errstate(divide="ignore", over="ignore"):
-            if not self.geometric:
-                return (x - self.origin) / self.scale
-            x = np.maximum(x, 0)
-            close = np.abs(x - self.origin) < self.origin / 2
-            exact = np.log1p((x - self.origin) / self.origin)
-            return np.where(close, exact, np.log(x) - np.log(self.origin)) / self.scale
+        with np.errstate(over="ignore"):
+            return (log_ratio(x, self.origin) if self.geometric else x - self.origin) / self.scale
 
     def log_slope(self, r: Array) -> Array:
         """log |dx/dr|."""

@@ -121,4 +121,5 @@ class Ranged(Theory):
 
     def extremum(self, depth: float = DEPTH) -> Density:
         """The law of min r."""
-        return Density(self.log_extremum, -self._highest, -self._given[0], depth=depth)
+        scan = np.linspace(-self._highest, -self._given[0], 257)
+        return Density(self.log_extremum, scan, depth=depth)

@@ -42,23 +42,31 @@ def rough_quantiles(log_density: LogDensity, low: float, high: float, rows: int,
 
 
 class Density:
-    """A normalised log-density on [low, high], tabulated. One that misses mass 1 is refused."""
+    """A normalised log-density, tabulated. One that misses mass 1 is refused.
+
+    `scan` spans its support, closely enough to meet each of its modes, or the flank of a sole one.
+    """
 
     def __init__(
         self,
         log_density: LogDensity,
-        low: float,
-        high: float,
+        scan: Array,
         *,
         kinks: Sequence[float] = (),
         depth: float = DEPTH,
         tolerance: float = 1e-9,
     ) -> None:
         self.log_density = log_density
-        (low,), (high,) = zoom(log_density, np.array([low]), np.array([high]), 257, depth)
+        logs = log_density(scan)
+        alive = np.flatnonzero(~(logs < logs.max() - depth))
+        scan = scan[max(alive[0] - 1, 0) : alive[-1] + 2]
+        if len(scan) < 33:
+            (low,), (high,) = zoom(log_density, scan[:1], scan[-1:], 129, depth)
+            scan = np.linspace(low, high, 33)
+        low, high = scan[0], scan[-1]
         inner = [kink for kink in kinks if low < kink < high]
         ends = (high - low) * 4.0 ** -np.arange(3, 9)  # thin layers form at a barrier
-        edges = np.unique([*np.linspace(low, high, 33), *inner, *(low + ends), *(high - ends)])
+        edges = np.unique([*scan[:: len(scan) // 32], high, *inner, *(low + ends), *(high - ends)])
         values = self._evaluate(panels.nodes(edges))
         while len(edges) < _MOST_PANELS:
             error = np.abs(values @ panels.TO_LEGENDRE[-2:].T).sum(axis=1) * np.diff(edges)
@@ -71,7 +79,7 @@ class Density:
         masses = values * panels.WEIGHTS * np.diff(edges)[:, None]
         running = np.concatenate([[0], np.cumsum(masses.sum(axis=1))])
         self.mass = float(running[-1])
-        if not abs(self.mass - 1) < 1e-2:
+        if not abs(self.mass - 1) < 3e-3:
             raise ValueError(
                 f"this law is beyond the numerics: its density integrates to {self.mass:.4g}, "
                 "not 1; use less extreme values"

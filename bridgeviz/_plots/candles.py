@@ -26,6 +26,7 @@ def overview_figure(times: Array, closes: Array, window: tuple[float, float]) ->
     span = padded(closes)
     traces = [
         band(np.array(window), span[0], span[1], None, tint(ORANGE, 0.25)),
+        line([sum(window) / 2] * 2, span, None, ORANGE, 1.5),
         line(times, closes, "Close", INK, 1.2),
     ]
     axes = {"xaxis": {"type": "date"}, "yaxis": {"range": span, "nticks": 3}}
@@ -55,16 +56,14 @@ def candles_figure(
         x |= {"type": "linear", "tickvals": middles.ravel(), "ticktext": labels, "showgrid": False}
         wicks = np.column_stack([np.fmin(low, opens), np.fmax(high, opens)])
         traces.append(lines(middles, wicks, None, GREY, 1.5))
-        for name, rows, fill in (
-            ("Up", close >= opens, "white"),
-            ("Down", close < opens, "#d5dae0"),
+        for rows, fill in (
+            (close >= opens, "white"),
+            (close < opens, "#d5dae0"),
         ):
             body = np.column_stack([opens, opens, close, close, opens])[rows]
             outline = sides[rows][:, [0, 1, 1, 0, 0]]
-            traces.append(
-                lines(outline, body, f"{name} bar", GREY, 1.5, fill="toself", fillcolor=fill)
-            )
-    traces.append(band(times, bands[0], bands[1], "90% of 400 other paths", tint(SKY, 0.3)))
+            traces.append(lines(outline, body, None, GREY, 1.5, fill="toself", fillcolor=fill))
+    traces.append(band(times, bands[0], bands[1], "90% of paths", tint(SKY, 0.3)))
     traces.append(lines(*paths, "Paths", tint(BLUE, 0.85)))
     if not np.isnan([high, low]).all():
         extremes = np.concatenate([high, low])[:, None]

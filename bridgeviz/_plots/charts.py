@@ -50,8 +50,8 @@ def density_figure(
     return figure(traces, label, "Density", yaxis={"range": [0, 1.12 * top]})
 
 
-def histogram_figure(draws: Array, label: str) -> Figure:
-    counts, edges = np.histogram(draws, 30)
+def histogram_figure(draws: Array, label: str, bins: Any = 30) -> Figure:
+    counts, edges = np.histogram(draws, bins)
     return figure([bars(edges, 100 * counts / len(draws), "Paths")], label, "Share of paths, %")
 
 

@@ -49,8 +49,8 @@ def paths_figure(
     shown = [x, *levels, *(found[1] for found in (bands, free) if found)]
     if bands:
         at, (lowest, lower, _, upper, highest) = bands
-        traces.append(band(at, lowest, highest, "90% band", tint(SKY, 0.2)))
-        traces.append(band(at, lower, upper, "50% band", tint(SKY, 0.32)))
+        traces.append(band(at, lowest, highest, "90% band", tint(SKY, 0.18)))
+        traces.append(band(at, lower, upper, "50% band", tint(SKY, 0.42)))
     opacity = min(0.9, max(0.16, 2.6 / math.sqrt(len(x))))
     traces.append(lines(t, x, "Paths", tint(BLUE, opacity), 1.4 if len(x) <= 10 else 0.9))
     if free:

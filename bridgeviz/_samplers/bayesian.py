@@ -62,11 +62,11 @@ def tabulate(passage: Passage, grid: Array, delta: float, levels: int) -> Tables
     drawn = len(times) - 1 - (passage.problem.end is not None)
     gap, left = np.diff(times)[:drawn], 1 - times[1 : drawn + 1]
     spread = np.sqrt(np.where(left > 0, gap * left / (gap + left), gap))
-    if drawn and spacing > 1.5 * spread.min():
+    widest = min(0.4 * spread.min(initial=math.inf), 0.05 / passage.speed)
+    if drawn and spacing > widest:
         warnings.warn(
-            f"levels={levels}: the levels lie {spacing / spread.min():.2g} times as far apart as a "
-            "step is long, which distorts the paths; use "
-            f"{levels * spacing / spread.min():.0f} or more",
+            f"levels={levels}: the levels lie too far apart for these steps and this drift, which "
+            f"distorts the law; use {math.ceil(levels * spacing / widest):,} or the default method",
             AccuracyWarning,
             stacklevel=2,
         )

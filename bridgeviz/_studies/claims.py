@@ -73,7 +73,7 @@ def _brownian(n: int, seed: int) -> Iterator[Claim]:
     )
     yield Claim(
         "2.2",
-        "Bayesian increments are unbiased, once attainment is drawn and not read off ε.",
+        "Bayesian increments are unbiased.*",
         "The true argmax against its law",
         *_ks(timing(law, "maximum", _EXACT, n, 100, seed).distance),
     )
@@ -113,7 +113,7 @@ def _brownian(n: int, seed: int) -> Iterator[Claim]:
     law = condition(Diffusion(0.7, lambda x: x - x**3), start=-1, end=-1, maximum=0.8, horizon=4)
     yield Claim(
         "2.2.3",
-        "Method 2 generalises to other diffusions.",
+        "Method 2 generalises to other diffusions.*",
         "The exact rule's argmax in a double well, against its law",
         *_ks(timing(law, "maximum", _EXACT, n // 2, 100, seed).distance),
     )
@@ -157,7 +157,7 @@ def _ornstein_uhlenbeck(n: int, seed: int) -> Iterator[Claim]:
     found = timing(law, "maximum", _EXACT, n, 100, seed)
     yield Claim(
         "3",
-        "Method 2 is impractically slow for OU on a CPU.",
+        "Method 2 is impractically slow for OU (a lattice cures that).*",
         "Time for a path of 100 steps; impractical means over a second",
         f"{1e6 * found.seconds / n:.0f} µs",
         found.seconds > n,
@@ -166,7 +166,7 @@ def _ornstein_uhlenbeck(n: int, seed: int) -> Iterator[Claim]:
     ends = law.sample(n, 50, seed=seed, method=_EXACT).values[:, -1]
     yield Claim(
         "4",
-        "The same algorithm serves an open-ended OU process.",
+        "The same algorithm serves an open-ended OU process.*",
         "The exact rule's last value against its law",
         *_ks(from_theory(ends, law.at(2))),
     )
@@ -197,6 +197,13 @@ def _drift(n: int, seed: int) -> Iterator[Claim]:
             "Their argmax against the printed formula",
             *_ks(from_sample(drawn.time_of_maximum, quantiles)),
         )
+    law = condition(GeometricBrownian.from_log_drift(0.5, 0.2), start=3, maximum=6, horizon=2)
+    yield Claim(
+        "5",
+        "Geometric paths with ε = 0.1 behave as expected.",
+        "Figure 9's grid argmax at σ = 0.5, against that of exact paths on the same grid",
+        *_ks(timing(law, "maximum", Bayesian(epsilon=0.1), n // 2, 100, seed).distance),
+    )
     geometric = GeometricBrownian.from_log_drift(sigma=2, log_drift=1)
     free = condition(geometric, start=3, end=4, horizon=2).sample(20 * n, 2, seed=seed)
     middles = np.log(free.values[np.abs(free.maximum - 6) < 0.1, 1])

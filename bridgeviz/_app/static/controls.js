@@ -37,7 +37,6 @@ class ControlBox {
     } else {
       this.input = Object.assign(element("input", "", head), { type: "text", spellcheck: false });
       this.input.onchange = () => set(this.input.value.trim());
-      this.input.onkeydown = (event) => event.stopPropagation();
       if (spec.kind !== "number") {
         this.slider = Object.assign(element("input", "", this.root), { type: "range" });
         this.slider.oninput = () => set(this.fromSlider(), "slider");
@@ -58,10 +57,10 @@ class ControlBox {
 
   // A slider takes a new span only on request, never under a moving thumb.
   adapt(changes, rescale) {
-    const { label, help, options, span, fixed } = { ...this.spec, ...changes };
+    const { label, help, options, span } = { ...this.spec, ...changes };
     setText(this.label, label);
     setText(this.help, help);
-    if ((rescale || fixed) && String(span) !== String(this.span)) {
+    if (rescale && String(span) !== String(this.span)) {
       this.span = span;
       this.showSlider();
     }

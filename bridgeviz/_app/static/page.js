@@ -11,6 +11,7 @@ class PageBox {
     this.name = Math.random().toString(36).slice(2);
     this.library = loadPlotly(model);
     this.root = element("div", "bv bv-page", el);
+    this.root.dataset.lmSuppressShortcuts = "true"; // or JupyterLab takes the keys
     this.buildHeader();
     const body = element("div", "bv-body", this.root);
     this.buildMain(element("main", "bv-main", body));
@@ -41,7 +42,10 @@ class PageBox {
     };
     const button = (text, act) => Object.assign(element("button", "", tools, text), { onclick: act });
     button("Resample", () => this.change("seed", (Number(this.values.seed) + 1) % 2 ** 32 || 0));
-    if (version) button("Copy link", () => this.copy(linkTo(this.about, this.good ?? this.values), "Link"));
+    if (version) button("Copy link", () => {
+      const own = this.values.view === "data" && this.values.source === "upload";
+      this.copy(linkTo(this.about, this.good ?? this.values), own ? "Link, without your file," : "Link");
+    });
     this.presets = menu;
     this.actions = {
       python: button("Copy as Python", () => this.ask("python")),
@@ -81,7 +85,7 @@ class PageBox {
     for (const view of Object.values(this.views)) {
       view.box = new ViewBox(panel, () => this.library, (...args) => this.change(...args));
     }
-    this.working("Starting…");
+    this.working("Drawing the first paths…");
   }
 
   buildControls(side) {
@@ -101,6 +105,7 @@ class PageBox {
 
   load(values) {
     this.values = { ...this.about.defaults, ...values };
+    this.notice.hidden = this.code.hidden = true;
     this.changed = null;
     this.rescale = true;
     for (const [name, control] of Object.entries(this.controls)) control.show(this.values[name]);
@@ -110,8 +115,7 @@ class PageBox {
 
   change(name, value, how) {
     if (how === "file") return this.upload(name, value);
-    setText(this.notice, "");
-    this.code.hidden = true;
+    this.notice.hidden = this.code.hidden = true;
     this.values[name] = value;
     this.changed = name;
     this.rescale = how !== "slider" && how !== "drag";
@@ -167,7 +171,7 @@ class PageBox {
     if (message.view) view.box.root.classList.remove("bv-stale");
     if (message.type === "progress") {
       if (Date.now() - (this.since ??= Date.now()) < 200) return;
-      return this.working(message.compiling ? COMPILING : "Working…", message.share, true);
+      return this.working(message.compiling ? COMPILING : role === "download" ? "Preparing the download…" : "Working…", message.share, true);
     }
     if (message.type !== "done") return;
     this.since = null;
@@ -185,7 +189,9 @@ class PageBox {
       const changes = { ...visible[name], ...this.menus?.[name] };
       control.shown = name in visible && !changes.hidden;
       control.root.hidden = !control.shown;
-      if (control.shown) control.adapt(changes, this.rescale);
+      if (control.shown) control.adapt(changes, this.rescale || "value" in changes);
+      const value = controls?.[name]?.value; // what Python made of a value beyond its range
+      if (value && value !== Number(this.values[name])) control.show((this.values[name] = value));
     }
     for (const group of Object.values(this.groups)) {
       group.hidden = !group.querySelector(".bv-control:not([hidden])");
@@ -258,7 +264,8 @@ class PageBox {
       await new Promise((resolve) => (this.taken = resolve));
     }
     const kept = Object.entries(this.values).filter(([key]) => this.about.controls[key].linked);
-    this.load({ ...Object.fromEntries(kept), source: "upload", span: "" });
+    this.load({ ...Object.fromEntries(kept), source: "upload", span: "", bar: 1 });
+    this.changed = name;
   }
 
   // Without HTTPS there is no clipboard, so the text is shown as well.

@@ -105,7 +105,7 @@ class PlotBox {
       const rounded = roundTo(wanted, (axis().range[1] - axis().range[0]) / 200);
       const y = Math.min(Math.max(rounded, least ?? -Infinity), most ?? Infinity);
       dot.handle.y = y;
-      dot.style.top = `${axis()._offset + axis().l2p(y)}px`;
+      dot.style.top = `${axis()._offset + Math.min(Math.max(axis().l2p(y), -12), axis()._length + 12)}px`;
       this.change(name, y, "drag");
     };
     dot.onpointerdown = (event) => {
@@ -115,7 +115,7 @@ class PlotBox {
     };
     dot.onpointermove = (event) => {
       const y = event.clientY - this.frame.getBoundingClientRect().top - axis()._offset;
-      if (dot.dragging) move(axis().p2l(Math.min(Math.max(y, -30), axis()._length + 30)));
+      if (dot.dragging) move(axis().p2l(Math.min(Math.max(y, -250), axis()._length + 250)));
     };
     dot.onlostpointercapture = () => {
       dot.dragging = false;

@@ -5,6 +5,8 @@ class ViewBox {
     Object.assign(this, { library, change, plots: [] });
     this.root = element("div", "bv-view", parent);
     this.sentence = element("p", "bv-sentence", this.root);
+    this.cautions = element("p", "bv-banner bv-problem", this.root);
+    this.cautions.hidden = true;
     this.stats = element("div", "bv-stats", this.root);
     this.grid = element("div", "bv-plots", this.root);
     this.table = element("table", "", element("div", "bv-table", this.root));
@@ -38,9 +40,9 @@ class ViewBox {
         element(i ? "td" : "th", { "✓": "bv-good", "✗": "bv-bad" }[text[0]], row, text);
       }
     });
-    this.notes.replaceChildren(
-      ...notes.map((note) => element("li", note.startsWith("Caution") ? "bv-bad" : "", null, note)),
-    );
+    const urgent = (note) => note.startsWith("Caution");
+    setText(this.cautions, notes.filter(urgent).join("\n"));
+    this.notes.replaceChildren(...notes.filter((note) => !urgent(note)).map((note) => element("li", "", null, note)));
     while (this.plots.length > plots.length) this.plots.pop().remove();
     plots.forEach((plot, i) => (this.plots[i] ??= new PlotBox(this.grid, Plotly, this.change)).show(plot));
     for (const box of this.plots) box.draw();

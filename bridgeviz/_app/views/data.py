@@ -1,106 +1,58 @@
 """A visitor's own table, filled with paths."""
 
 import math
-import warnings
+import re
 from dataclasses import replace
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from bridgeviz._app.form import FieldError
 from bridgeviz._app.job import Job, Upload
 from bridgeviz._app.scenario import Scenario
 from bridgeviz._app.view import Download, Plot, View
+from bridgeviz._app.views import source
 from bridgeviz._checks import Array
 from bridgeviz._data import export
 from bridgeviz._data.filler import Filler
 from bridgeviz._data.fit import estimate
 from bridgeviz._data.intervals import Intervals, intervals
-from bridgeviz._data.read import DataWarning, ReadError, read_series
-from bridgeviz._data.words import ROLES
 from bridgeviz._plots.candles import candles_figure, overview_figure
 from bridgeviz._plots.paths import through
 from bridgeviz._processes import BY_NAME
 
 MOST_ROWS = 2_000_000  # in a download
-_SAMPLES = Path(export.__file__).parent / "samples"
-_CREDITS = {
-    "ibm": "Data: Quandl WIKI Prices, public domain.",
-    "co2": "Data: Keeling and Whorf (2004), CDIAC, Oak Ridge National Laboratory, public domain.",
+_SAMPLES = {
+    "ibm": ("IBM", "Quandl WIKI Prices"),
+    "co2": ("CO₂ at Mauna Loa", "Keeling and Whorf (2004), CDIAC, Oak Ridge National Laboratory"),
 }
-
-
-def _options(s: Scenario) -> dict[str, Any]:
-    """The arguments of `read_series` that the visitor has set."""
-    if s.source != "upload":
-        return {}
-    names = "column", "series", "sheet", "date_column", "decimal", "encoding"
-    options: dict[str, Any] = {name: getattr(s, name) for name in names if getattr(s, name)}
-    if s.dayfirst:
-        options["dayfirst"] = s.dayfirst == "True"
-    return options
-
-
-def _source(s: Scenario, job: Job) -> Upload | Path:
-    if s.source == "upload" and job.upload is None:
-        raise FieldError("upload", "Choose a file to upload, or pick a sample.")
-    return job.upload if s.source == "upload" else _SAMPLES / f"{s.source}.csv"
-
-
-@lru_cache(maxsize=2)
-def _read(
-    source: Upload | Path, options: tuple[tuple[str, Any], ...], roles: tuple[tuple[str, str], ...]
-) -> pd.DataFrame:
-    file = source if isinstance(source, Path) else bytes(source.content)
-    with warnings.catch_warnings(action="ignore", category=DataWarning):
-        return read_series(file, **dict(options), columns=dict(roles) or None)
-
-
-def _table(s: Scenario, job: Job) -> pd.DataFrame:
-    """A role that the visitor sets replaces the guessed one; the others stay as guessed."""
-    source, options = _source(s, job), tuple(_options(s).items())
-    roles = {role: getattr(s, role) for role in ROLES if getattr(s, role)}
-    if s.source != "upload" or s.column or not roles:
-        return _read(source, options, ())
-    try:
-        guessed = _read(source, options, ()).attrs["reading"]["columns"]
-    except ReadError:
-        guessed = {}
-    guessed = {role: name for role, name in guessed.items() if name not in roles.values()}
-    return _read(source, options, tuple((guessed | roles).items()))
+_PARAMETERS = {"sigma": "σ, per √day", "drift": "drift, per day", "kappa": "κ, per day", "mu": "μ"}
 
 
 @lru_cache(maxsize=1)
 def _prepared(s: Scenario, upload: Upload | None) -> tuple[Intervals, Any]:
-    found = intervals(_table(s, Job(upload=upload)), s.span.strip() or None, "1D")
-    if s.model != "auto":
-        return found, estimate(found, BY_NAME[s.model])
+    """A table's intervals, and the process fitted to them."""
+    table = source.table(s, upload)
+    menus = source.menus(table.attrs["reading"])
+    span = s.span.strip() if "open" in table else ""
     try:
-        return found, estimate(found, BY_NAME["geometric" if found.positive else "brownian"])
-    except ValueError:
+        found = intervals(table, span or None, "1D")
+    except ValueError as error:
+        text = re.sub("^span=", "The length ", str(error))
+        raise FieldError("close" if text == str(error) else "span", text, menus) from error
+    kind = s.model if s.model != "auto" else "geometric" if found.positive else "brownian"
+    try:
+        return found, estimate(found, BY_NAME[kind])
+    except ValueError as error:
+        if s.model != "auto":
+            raise FieldError("model", str(error), menus) from error
         return found, None  # too short or too flat to fit, but it can still be filled
 
 
 def _filler(s: Scenario, job: Job) -> tuple[Filler, Any]:
     found, fitted = _prepared(replace(s, bar=1, fills=1, fine=1, seed=0), job.upload)
     return Filler(found, None if s.model == "auto" else fitted, s.fine, s.seed), fitted
-
-
-def _menus(reading: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    def menu(first: str, names: Any) -> dict[str, Any]:
-        return {"options": {"": first, **{str(name): str(name) for name in names[:1000]}}}
-
-    columns, guessed = reading.get("choices", []), reading.get("columns", {})
-    found = {role: menu(f"As found: {guessed.get(role, 'none')}", columns) for role in ROLES}
-    found["column"] = menu("No", columns)
-    for name, key in (("series", "series_choices"), ("sheet", "sheets")):
-        found[name] = menu("As found", reading.get(key) or []) | {
-            "hidden": len(reading.get(key) or []) < 2
-        }
-    return found
 
 
 def _milliseconds(stamps: Any) -> Array:
@@ -134,78 +86,37 @@ def _plots(s: Scenario, filler: Filler, picked: int) -> list[Plot]:
     ]
 
 
-def _how_read(table: pd.DataFrame) -> list[str]:
-    reading = table.attrs["reading"]
-    roles = ", ".join(f"{role} from “{name}”" for role, name in reading["columns"].items())
-    form = [
-        f"{key} {reading[key]!r}"
-        for key in ("encoding", "separator", "decimal", "sheet", "series")
-        if reading[key] is not None
-    ]
-    form += {True: ["day first"], False: ["month first"]}.get(reading["dayfirst"], [])
-    more = reading["more_notes"].count("\n") + bool(reading["more_notes"])
-    return [
-        f"Read {len(table):,} rows, {table.index[0]:%Y-%m-%d} to "
-        f"{table.index[-1]:%Y-%m-%d}: dates from "
-        f"“{reading['date_column']}”, {roles} ({', '.join(form)}).",
-        *reading["notes"],
-        *[f"{more:,} more rows like these; `bridgeviz impute` lists them all."] * (more > 0),
-    ]
+def _sentence(title: str, filler: Filler, columns: list[str]) -> str:
+    kind = "Brownian" if filler.brownian else "Ornstein-Uhlenbeck"
+    held = "passes through every observation and bridges the gaps"
+    if len(columns) > 1:
+        held = f"holds each row's {', '.join(columns[:-1])} and {columns[-1]} as read"
+    return f"{title}: every {'geometric ' * filler.geometric}{kind} path {held}."
 
 
 def view(s: Scenario, job: Job) -> View:
-    table = None
-    try:
-        table = _table(s, job)
-        filler, fitted = _filler(s, job)
-    except ValueError as error:
-        # The controls that can mend the reading need their choices all the more now.
-        option, choices = getattr(error, "option", None), getattr(error, "choices", [])
-        key = {
-            "series": "series_choices",
-            "sheet": "sheets",
-            "column": "choices",
-            "columns": "choices",
-        }.get(option or "", "")
-        field = {"columns": "close", None: "upload" if table is None else "model"}.get(
-            option, option
-        )
-        menus = _menus({key: list(choices or [])} if table is None else table.attrs["reading"])
-        raise FieldError(str(getattr(error, "name", field)), str(error), menus) from error
+    table, (filler, fitted) = source.table(s, job.upload), _filler(s, job)
     found = filler.intervals
     picked, kind = min(s.bar, len(found)) - 1, "bar" if found.bars else "interval"
     stats = [(f"σ of the picked {kind}, per √day", f"{filler.sigma[picked]:.3g}")]
     if not math.isnan(chance := filler.high_first(picked)):
-        stats.insert(0, ("Its high came before its low", f"{chance:.1%}"))
-    labels = {"sigma": "σ, per √day", "drift": "drift, per day", "kappa": "κ, per day", "mu": "μ"}
-    stats += [
-        (f"Fitted {labels[name]}", f"{value:.4g}")
-        for name, value in (vars(fitted) if fitted else {}).items()
-    ]
-    held = (
-        "holds each bar's open, high, low and close exactly"
-        if found.bars
-        else "passes through every observation and bridges the gaps"
-    )
-    title = (
-        job.upload.name
-        if s.source == "upload"
-        else {"ibm": "IBM", "co2": "CO₂ at Mauna Loa"}[s.source]
-    )
-    model = (
-        "geometric Brownian"
-        if filler.geometric
-        else "Brownian"
-        if filler.brownian
-        else "Ornstein-Uhlenbeck"
-    )
+        stats.insert(0, ("Chance its high came first", f"{chance:.1%}"))
+    for name, value in (vars(fitted) if fitted else {}).items():
+        stats.append((f"Fitted {_PARAMETERS[name]}", f"{value:.4g}"))
+    notes = [*source.account(table), *(f"Caution: {note}" for note in found.notes)]
+    title, credit = _SAMPLES.get(s.source) or (job.upload.name, None)
+    if credit:
+        notes.insert(0, f"Data: {credit}; public domain.")
+    changes: source.Menus = {
+        "bar": {"span": (1, len(found)), "label": f"Picked {kind}", "value": picked + 1},
+        "span": {"hidden": not found.bars},
+    }
     return View(
-        f"{title}: every {model} path {held}. Picked: the {kind} from {found.name(picked)}.",
+        f"{_sentence(title, filler, list(table))} Picked: the {kind} from {found.name(picked)}.",
         _plots(s, filler, picked),
         stats,
-        notes=[*_how_read(table), *found.notes, *filter(None, [_CREDITS.get(s.source)])],
-        controls=_menus(table.attrs["reading"])
-        | {"bar": {"span": (1, len(found)), "label": f"Picked {kind}", "fixed": True}},
+        notes=notes,
+        controls=source.menus(table.attrs["reading"]) | changes,
     )
 
 
@@ -222,9 +133,9 @@ def download(s: Scenario, job: Job) -> Download:
 
 
 def python(s: Scenario, job: Job) -> str:
-    table, options = _table(s, job), _options(s)
-    if s.source == "upload" and not s.column and any(getattr(s, role) for role in ROLES):
-        options["columns"] = table.attrs["reading"]["columns"]
+    options = source.options(s)
+    if source.roles(s):
+        options["columns"] = source.table(s, job.upload).attrs["reading"]["columns"]
     file, imports = repr(job.upload.name if s.source == "upload" else ""), ""
     if s.source != "upload":
         file, imports = (
@@ -233,7 +144,8 @@ def python(s: Scenario, job: Job) -> str:
         )
     process = "None" if s.model == "auto" else f"bv.{BY_NAME[s.model].__name__}"
     reading = "".join(f", {key}={value!r}" for key, value in options.items())
-    span = f", span={s.span.strip()!r}" if s.span.strip() else ""
+    bars = _filler(s, job)[0].intervals.bars
+    span = f", span={s.span.strip()!r}" if s.span.strip() and bars else ""
     return (
         f"{imports}import bridgeviz as bv\n\ntable = bv.read_series({file}{reading})\n"
         f"filled = bv.impute(table, {process}, steps={s.fine}, paths={s.fills}, "

@@ -13,7 +13,7 @@ from bridgeviz._app.scenario import Scenario
 from bridgeviz._app.view import Download, Plot, View
 from bridgeviz._checks import AccuracyWarning
 from bridgeviz._plots.charts import curves_figure
-from bridgeviz._plots.style import GREEN, GREY, ORANGE, band, tint
+from bridgeviz._plots.style import GREEN, GREY, ORANGE, band, padded, tint
 from bridgeviz._studies.compare import Timing, part, timing
 
 Results = dict[str, list[Timing]]
@@ -74,7 +74,12 @@ def _view(s: Scenario, found: Results) -> View:
         f"{spec.label} {spec.symbol}",
         sum(len(one.draws) == s.runs for one in found["exact"]),
     )
-    axis = {"type": "log", "tickvals": values, "ticktext": [f"{x:g}" for x in values]}
+    axis: dict[str, Any] = {
+        "type": "log",
+        "tickvals": values,
+        "ticktext": [f"{x:g}" for x in values],
+    }
+    axis["range"] = padded([math.log10(x) for x in values])
     floor = [one.distance.limit(_FALSE_ALARM) for one in found["epsilon"]]
     noise = band(values, 0, floor, "Sampling noise", tint(GREY, 0.2))
     errors = {

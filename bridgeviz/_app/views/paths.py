@@ -46,23 +46,19 @@ def handles(s: Scenario) -> list[Handle]:
 def view(s: Scenario, job: Job) -> View:
     law, paths = draw(s, job)
     free = condition(model.process(s), **model.ends(s))._solution if s.free and s.names else None
-    sentence, notes = f"{model.words(s, s.paths)}.", []
+    sentence = f"{model.words(s, s.paths)}."
     if s.range_kind not in ("exact", "free"):
         chance = law.probability
-        sentence += f" Left to chance, {100 * chance:.3g}% of paths would." if chance else ""
+        sentence += f" Left to chance, {100 * chance:.3g}% of paths would do so." if chance else ""
     if s.method == "epsilon":
         missed = np.count_nonzero(~paths.attained)
-        sentence += (
-            f" The ε rule only comes near that level, and is biased: {missed} never come within ε."
-        )
-    try:
-        figure = picture(paths, law._solution, free, s.paths)
-    except ValueError as error:
-        figure, notes = picture(paths, None, None, s.paths), [f"No bands are drawn: {error}."]
-    notes.append(
+        sentence += f" The ε rule is biased: it takes within {s.epsilon:g} for a touch"
+        sentence += f", and {missed} of these never come that near." if missed else "."
+    figure = picture(paths, law._solution, free, s.paths)
+    note = (
         "Bands and median come from theory, not from these paths. Drag a lettered dot to move it."
     )
-    return View(sentence, [Plot(figure, handles=handles(s))], notes=notes)
+    return View(sentence, [Plot(figure, handles=handles(s))], notes=[note])
 
 
 def download(s: Scenario, job: Job) -> Download:
@@ -72,4 +68,10 @@ def download(s: Scenario, job: Job) -> Download:
     return Download("paths.csv", [(sampled(paths.times, paths.values, 0), 1.0)])
 
 
-TAB = Tab(view, download, lambda s, job: model.python(s, s.paths, s.method) + "paths.plot()\n")
+TAB = Tab(
+    view,
+    download,
+    lambda s, job: (
+        model.python(s, s.paths, s.method) + "paths.plot()  # in a script, add .show()\n"
+    ),
+)

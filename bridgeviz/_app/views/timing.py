@@ -20,7 +20,7 @@ from bridgeviz._studies.compare import Timing, on_grid, part, timing
 _BINS = 34
 _NOISE, _BIAS = 1e-2, 1e-4  # how often an unbiased method is called unclear, and biased
 _NOTE = (
-    "By chance alone, an unbiased method passes the noise limit for 1 seed in 100, and is "
+    "By chance alone, an unbiased method exceeds the noise limit for 1 seed in 100, and is "
     "called biased for 1 in 10,000."
 )
 _GRID_NOTE = (
@@ -55,7 +55,8 @@ def _figure(law: Law, name: str, found: Mapping[Method, Timing], steps: int) -> 
         f"Time of the {name} θ",
     )
     if isinstance(theory, Atoms):
-        return histogram_figure(next(iter(found.values())).draws, title)
+        edges = (np.arange(_BINS + 2) - 0.5) * horizon / _BINS
+        return histogram_figure(next(iter(found.values())).draws, title, edges)
     low, high = theory.ppf([1e-4, 1 - 1e-4])
     if any(map(on_grid, found)):  # each bin holds equally many grid points
         step = horizon / steps
@@ -92,7 +93,7 @@ def _fact(name: str, theory: Distribution) -> str:
 
 def timings(law: Law, methods: list[Method], n: int, steps: int, seed: int, job: Job) -> View:
     found = measure(law, methods, n, steps, seed, job)
-    table = [["Method", "Time of", "Held against", "KS distance", "Noise limit", "Verdict"]]
+    table = [["Method", "Verdict", "KS distance", "Noise limit", "Time of", "Held against"]]
     facts, worst = [], 0
     for name, by_method in found.items():
         facts.append(_fact(name, getattr(law, f"time_of_{name}")))
@@ -100,9 +101,11 @@ def timings(law: Law, methods: list[Method], n: int, steps: int, seed: int, job:
             value, limits = one.distance.value, [one.distance.limit(p) for p in (_NOISE, _BIAS)]
             grade = sum(value >= limit for limit in limits)
             verdict = ("✓ No bias seen", "? Unclear: draw more paths", "✗ Biased")[grade]
-            against = "exact paths, same grid" if on_grid(method) else "theory"
+            if grade == 0 and limits[0] > 0.05:
+                verdict = "? Too few paths to tell"
+            against = "the same grid" if on_grid(method) else "theory"
             table.append(
-                [label(law, method), name, against, f"{value:.4f}", f"{limits[0]:.4f}", verdict]
+                [label(law, method), verdict, f"{value:.4f}", f"{limits[0]:.4f}", name, against]
             )
             if grade >= worst:
                 worst, suspect = grade, label(law, method)

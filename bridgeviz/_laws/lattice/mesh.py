@@ -80,6 +80,16 @@ def lay(problem: Problem, low: float, width: float, steps: int) -> Mesh:
     )
 
 
+def misfit(problem: Problem, low: float, mesh: Mesh) -> Array:
+    """For each panel, the most by which its polynomial misses the drift between the nodes."""
+    count = mesh.curves.shape[1]
+    places = np.linspace(-1, 1, max(32, 2**15 // count))[1:-1]
+    half = mesh.width / count / 2
+    r = low + half * (2 * np.arange(count)[:, None] + 1 + places)
+    fitted = polynomial.polyval(places, polynomial.polyder(mesh.curves[G].T, scl=1 / half))
+    return np.abs(problem.drift_at(r.ravel()).reshape(r.shape) - fitted).max(axis=1)
+
+
 @inline
 def panel_of(mesh: Mesh, x: float) -> int:
     count = mesh.curves.shape[1]

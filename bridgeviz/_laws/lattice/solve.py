@@ -7,17 +7,18 @@ import numpy as np
 
 from bridgeviz._checks import Array
 from bridgeviz._laws.brownian import TIE
-from bridgeviz._laws.lattice.mesh import PANEL, V, curve_at, lay, panel_count
+from bridgeviz._laws.lattice.mesh import PANEL, V, curve_at, lay, misfit, panel_count
 from bridgeviz._laws.lattice.sweep import sweep, weigh
 from bridgeviz._laws.problem import FAR, NEAR, Problem
 from bridgeviz._laws.theory import Passage
 from bridgeviz._numerics.panels import ORDER
 
 MOST_STEPS = 2**15
-MOST_CELLS = 10**7
+MOST_CELLS = 4 * 10**7
 _SLOPE = 0.05  # the most that |V′|·Δ^1.5 may be where the paths go
 _BEND = 0.01  # likewise |V″|·Δ², which is (κΔ)² for Ornstein-Uhlenbeck
 _PACE = 2.0  # likewise speed·√Δ
+_MISFIT = 2e-6  # likewise the drift's misfit·√Δ, summed over the panels
 _LEAK = 1e-8  # the chance to be in the outermost panel of a side without a wall, summed over steps
 
 
@@ -69,7 +70,7 @@ def solve(problem: Problem) -> Lattice:
     else:
         travel = sum(given[: 1 + (problem.end is not None)]) if problem.walls else np.ptp(given)
     if problem.field is not None:
-        _refuse_explosion(problem, low, high)
+        _refuse_explosion(problem, min(given) - 5, max(given) + 5)
     needed = max(32, (travel / _PACE) ** 2, 40 / problem.width**2)
     steps = _power_of_two(needed)
     for _ in range(40):
@@ -82,12 +83,16 @@ def solve(problem: Problem) -> Lattice:
             continue
         lattice.speed, needed = _pace_and_steps(lattice, chances, travel)
         visits, width = chances.sum(axis=0), high - low
+        if problem.field is not None:
+            weights = np.minimum(visits.reshape(-1, ORDER).sum(axis=1), 1)
+            if misfit(problem, low, lattice.mesh) @ weights > _MISFIT * math.sqrt(steps):
+                needed = max(needed, 2 * steps)
         under = not problem.walls & NEAR and visits[:ORDER].sum() > _LEAK
         over = not problem.walls & FAR and visits[-ORDER:].sum() > _LEAK
         if under or over:
             low, high = low - under * width / 2, high + over * width / 2
         elif needed <= steps:
-            lattice.steps = math.ceil(2 * needed)
+            lattice.steps = max(math.ceil(2 * needed), steps if problem.field else 1)
             return lattice
         else:
             visited = low + lattice.mesh.nodes[visits > 1e-6 * _LEAK]
@@ -114,9 +119,12 @@ def _pace_and_steps(lattice: Lattice, chances: Array, travel: float) -> tuple[fl
 
 
 def _refuse_explosion(problem: Problem, low: float, high: float) -> None:
-    """Refuse a drift that carries a path from the mesh's edge to infinity within the horizon."""
-    for wall, edge, sign in ((NEAR, low, -1), (FAR, high, 1)):
-        if problem.walls & wall:
+    """Refuse a drift that carries a path to infinity within the horizon, from within its reach."""
+    for edge, sign in ((low, -1), (high, 1)):
+        way, step = np.linspace(problem.start, edge, 200, retstep=True)
+        with np.errstate(invalid="ignore"):
+            hill = -2 * np.cumsum(problem.drift_at(way[:-1], check=False) * step).min()
+        if hill > 18:  # a path climbs it with a chance of about exp(−hill)
             continue
         distance = (high - low) * np.geomspace(1, 1e4, 41)
         outward = sign * problem.drift_at(edge + sign * (distance - distance[0]), check=False)
@@ -132,7 +140,7 @@ def _power_of_two(steps: float) -> int:
 
 def _too_large(need: str) -> ValueError:
     return ValueError(
-        f"this law is beyond the lattice: it needs {need}, and the limits are {MOST_STEPS:,} and "
-        f"{MOST_CELLS:,}. The drift is too strong for the horizon or explodes, the values lie too "
-        "many sigma apart, or the two extrema lie too close"
+        "this law is too extreme: try a larger sigma, a shorter horizon, a weaker or smoother "
+        "drift, values nearer to the mean, or two extrema 0.04 to 30 sigma·√horizon apart. It is "
+        f"beyond the lattice, needing {need} where the limits are {MOST_STEPS:,} and {MOST_CELLS:,}"
     )

@@ -5,7 +5,7 @@ accuracy. The kernel is symmetric, so one sweep serves for the past and for the 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,14 +34,16 @@ class Sweep(NamedTuple):
     """The weight at time k, for the set of walls s, is values[k, s]·exp(scales[k, s, panel])."""
 
     origin: float  # NaN for an open end
-    values: Array
+    values: Any  # in single precision, which halves the memory
     scales: Array
 
 
 def sweep(mesh: Mesh, origin: float) -> Sweep:
     shape = mesh.steps, mesh.walls + 1
     found = Sweep(
-        origin, np.empty((*shape, len(mesh.nodes))), np.empty((*shape, len(mesh.curves[0])))
+        origin,
+        np.empty((*shape, len(mesh.nodes)), np.float32),
+        np.empty((*shape, len(mesh.curves[0]))),
     )
     first = weigh(mesh, found, np.full(len(mesh.nodes), 0.5 / mesh.steps), mesh.nodes)
     first = first.reshape(shape[1], -1, ORDER)

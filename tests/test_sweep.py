@@ -86,11 +86,13 @@ def errors(process, given, times, n=2000, **options):
     return found
 
 
-def outcome(number):
+def outcome(*case, **options):
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error")
-            return errors(*scenario(number))
+            return errors(*case, **options)
+    except bv.AccuracyWarning:
+        return None
     except ValueError as error:
         with pytest.raises(ValueError, match=f"{REFUSALS}|chance is 0|low must be below"):
             raise error
@@ -99,8 +101,21 @@ def outcome(number):
 
 @pytest.mark.parametrize("batch", range(0, CASES, 40))
 def test_each_case_is_right_or_refused(batch):
-    outcomes = {number: outcome(number) for number in range(batch, batch + 40)}
+    outcomes = {number: outcome(*scenario(number)) for number in range(batch, batch + 40)}
     served = {number: found for number, found in outcomes.items() if found}
     assert len(served) >= 26  # of 40; ranges for OU and diffusions, 4 a batch, are always refused
     for number, found in served.items():
         assert max(found.values()) < limit(2000), (number, scenario(number), found)
+
+
+@pytest.mark.parametrize("batch", range(0, CASES, 160))
+def test_method_two_is_right_or_says_that_it_is_not(batch):
+    served, method = 0, bv.Bayesian(delta=1e-5, levels=20_000)
+    for number in range(batch, batch + 160):
+        if CONDITIONS[number // 4 % 5] in ("maximum", "minimum") and number % 3 == 0:
+            process, given, times = scenario(number)
+            times[1:3] = 0.3 * times[-1], 0.9 * times[-1]
+            found = outcome(process, given, times, n=500, method=method)
+            assert not found or max(found.values()) < limit(500), (number, found)
+            served += bool(found)
+    assert served >= 10  # of about 21

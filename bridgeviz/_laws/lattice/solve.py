@@ -18,7 +18,7 @@ MOST_CELLS = 4 * 10**7
 _SLOPE = 0.05  # the most that |V′|·Δ^1.5 may be where the paths go
 _BEND = 0.01  # likewise |V″|·Δ², which is (κΔ)² for Ornstein-Uhlenbeck
 _PACE = 2.0  # likewise speed·√Δ
-_MISFIT = 2e-6  # likewise the drift's misfit·√Δ, summed over the panels
+_MISFIT = 4e-5  # likewise the drift's misfit·√Δ, summed over steps
 _LEAK = 1e-8  # the chance to be in the outermost panel of a side without a wall, summed over steps
 
 
@@ -84,7 +84,7 @@ def solve(problem: Problem) -> Lattice:
         lattice.speed, needed = _pace_and_steps(lattice, chances, travel)
         visits, width = chances.sum(axis=0), high - low
         if problem.field is not None:
-            weights = np.minimum(visits.reshape(-1, ORDER).sum(axis=1), 1)
+            weights = visits.reshape(-1, ORDER).sum(axis=1)
             if misfit(problem, low, lattice.mesh) @ weights > _MISFIT * math.sqrt(steps):
                 needed = max(needed, 2 * steps)
         under = not problem.walls & NEAR and visits[:ORDER].sum() > _LEAK

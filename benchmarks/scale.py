@@ -24,7 +24,7 @@ def growth(n, steps, chunked):
 def main():
     # Memory comes first: a child process inherits its parent's peak.
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        for n, steps in (10**6, 100), (100, 10**6):
+        for n, steps in (10**6, 100), (10, 10**7):
             ratio = pool.submit(growth, n, steps, False).result() / (8 * n * (steps + 1))
             report(f"peak memory / output, {n:,} × {steps:,}", ratio, 1.3)
         few, many = (pool.submit(growth, n, 100, True).result() for n in (10**6, 10**7))

@@ -72,6 +72,13 @@ def test_delta_bounds_the_conditioned_chance_to_cross_the_floor(process, given, 
     assert delta / 10 < crossed < delta
 
 
+@pytest.mark.parametrize("level", [0, 1e-20])
+def test_an_excursion_peaks_at_either_end(level):
+    law = bv.condition(bv.Brownian(), start=0, end=0, maximum=level)
+    times = law.sample(10_000, 5, seed=0, method=bv.Bayesian()).time_of_maximum
+    assert np.mean(times < 0.5) == pytest.approx(0.5, abs=limit(10_000))
+
+
 def test_too_few_levels_warn():
     with pytest.warns(bv.AccuracyWarning, match="levels=10"):
         LAW.sample(3, method=bv.Bayesian(levels=np.uint8(10)))

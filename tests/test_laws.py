@@ -269,3 +269,11 @@ def test_a_narrow_ou_bridge_against_the_lattice():
     brownian, q = bv.condition(bv.Brownian(), **given), np.linspace(0.02, 0.98, 9)
     assert (law.sample(3, seed=0).values == brownian.sample(3, seed=0).values).all()
     assert law.at(0.5).cdf(brownian.at(0.5).ppf(q)) == pytest.approx(q, abs=5e-5)
+
+
+def test_a_long_path_has_independent_stretches():
+    law = bv.condition(bv.Brownian(), start=0, end=0.2, maximum=1)
+    x = law.sample(10_000, 2000, seed=0).values
+    assert follows(x[:, 1300], law.at(0.65).cdf)
+    moves = np.diff(x) * 2000**0.5
+    assert follows((moves[:, 5] - moves[:, 5 + 512]) / 2**0.5, stats.norm.cdf)

@@ -175,10 +175,9 @@ class Law:
     def _sampler(self, method: Method, grid: Array) -> Sampler:
         """The last sampler is kept, so that chunks share its tables."""
         check_method(method)
-        last = self._last
-        if last is None or last[0] != method or not np.array_equal(last[1], grid):
-            sampler = choose(self._solution, method, grid / self._given.horizon)
-            last = self._last = method, grid.copy(), sampler
+        last, times = self._last, grid / self._given.horizon
+        if last is None or last[0] != method or not np.array_equal(last[1], times):
+            last = self._last = method, times, choose(self._solution, method, times)
         return last[2]
 
     def _leave(self, values: Array, marks: Array) -> None:

@@ -139,7 +139,8 @@ def _step(
     for j in range(len(after)):
         top = miss[j] if miss[j] > top else top
         top_touch = touch[j] if touch[j] > top_touch else top_touch
-    may_touch = not touched and top_touch > top - 30
+    # From a start on the wall, a miss weighs far less than `top` says.
+    may_touch = not touched and (top_touch > top - 30 or r < tables.spacing / 2)
     top = max(top, top_touch) if may_touch else top
     for j in range(len(after)):
         miss[j] = quick_exp(miss[j] - top)

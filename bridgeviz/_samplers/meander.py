@@ -14,16 +14,19 @@ from bridgeviz._laws.problem import Problem
 from bridgeviz._laws.ranged import Ranged
 from bridgeviz._numerics.jit import kernel, lean
 from bridgeviz._numerics.noise import (
+    Key,
     Keys,
     exponential,
     fill_normals,
     normal,
-    normal_buffer,
     stream,
     uniforms,
 )
 from bridgeviz._samplers.base import LEVEL, TIME, Sampler
 from bridgeviz._samplers.peak import open_end, peak_share
+
+_STRETCH = 512
+SCRATCH = 4 * _STRETCH
 
 
 def wall_positions(problem: Problem) -> Callable[[Keys], Array]:
@@ -62,40 +65,43 @@ def _open_ends(keys: Keys, starts: Array, c: float) -> Array:
 @kernel
 def meanders(keys: Keys, times: Array, starts: Array, ends: Array, out: Array) -> Array:
     """Bridges with a start and an end each. Returns their θ."""
-    peaks, count = np.empty(len(keys)), len(times) - 2
-    noise, carry = normal_buffer(3 * count), np.empty(count)
+    peaks, scratch = np.empty(len(keys)), np.empty(SCRATCH)
     for i in range(len(keys)):  # apart, these loops let the processor work on several paths at once
         peaks[i] = normal(stream(keys[i], 1), 0)
     for i in range(len(keys)):
         peaks[i] = peak_share(starts[i], ends[i], 1.0, peaks[i])
     for i in range(len(keys)):
-        fill_normals(stream(keys[i], 0), noise)
-        walk(times, starts[i], peaks[i], ends[i], noise, carry, out[i])
+        walk(keys[i], times, starts[i], peaks[i], ends[i], scratch, out[i])
     return peaks
 
 
 @lean
 def walk(
-    times: Array, start: float, peak: float, end: float, noise: Array, carry: Array, out: Array
+    key: Key, times: Array, start: float, peak: float, end: float, scratch: Array, out: Array
 ) -> None:
-    """One path. Only the middle loop waits on its last turn, and it holds no square root."""
-    count = len(carry)
-    dx, dy, dz = noise[:count], noise[count : 2 * count], noise[2 * count : 3 * count]
-    earlier, later, inner = times[:count], times[1 : count + 1], out[1 : count + 1]
-    for j in range(count):
-        after = later[j] >= peak
-        source = max(earlier[j], peak) if after else earlier[j]
-        target = 1.0 if after else peak
-        kept = (target - later[j]) / (target - source)
-        spread = math.sqrt(kept * (later[j] - source))
-        carry[j] = 0.0 if after and earlier[j] < peak else kept
-        dx[j] = spread * dx[j] + ((1 - kept) * end if after else 0.0)
-        dy[j] *= spread
-        dz[j] *= spread
+    """One path, in stretches that fit the cache.
+
+    Only the middle loop waits on its last turn, and it holds no square root.
+    """
     x, y, z = start, 0.0, 0.0
-    for j in range(count):
-        x, y, z = carry[j] * x + dx[j], carry[j] * y + dy[j], carry[j] * z + dz[j]
-        inner[j] = x * x + y * y + z * z
-    for j in range(count):
-        inner[j] = math.sqrt(inner[j])
-    out[0], out[count + 1] = start, end
+    for first in range(0, len(times) - 2, _STRETCH):
+        count = min(_STRETCH, len(times) - 2 - first)
+        fill_normals(stream(stream(key, 0), first), scratch[: (3 * count + 15) // 16 * 16])
+        dx, dy, dz, carry = scratch, scratch[count:], scratch[2 * count :], scratch[3 * count :]
+        earlier, later, inner = times[first:], times[first + 1 :], out[first + 1 :]
+        for j in range(count):
+            after = later[j] >= peak
+            source = max(earlier[j], peak) if after else earlier[j]
+            target = 1.0 if after else peak
+            kept = (target - later[j]) / (target - source)
+            spread = math.sqrt(kept * (later[j] - source))
+            carry[j] = 0.0 if after and earlier[j] < peak else kept
+            dx[j] = spread * dx[j] + ((1 - kept) * end if after else 0.0)
+            dy[j] *= spread
+            dz[j] *= spread
+        for j in range(count):
+            x, y, z = carry[j] * x + dx[j], carry[j] * y + dy[j], carry[j] * z + dz[j]
+            inner[j] = x * x + y * y + z * z
+        for j in range(count):
+            inner[j] = math.sqrt(inner[j])
+    out[0], out[-1] = start, end

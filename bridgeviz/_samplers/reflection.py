@@ -12,9 +12,9 @@ import numpy as np
 from bridgeviz._checks import Array
 from bridgeviz._laws.problem import Problem
 from bridgeviz._numerics.jit import kernel
-from bridgeviz._numerics.noise import Keys, exponential, fill_normals, normal, normal_buffer, stream
+from bridgeviz._numerics.noise import Keys, exponential, normal, stream
 from bridgeviz._samplers.base import LEVEL, TIME, Sampler
-from bridgeviz._samplers.meander import walk, wall_positions
+from bridgeviz._samplers.meander import SCRATCH, walk, wall_positions
 
 
 def reflection(problem: Problem, times: Array) -> Sampler:
@@ -30,13 +30,11 @@ def reflection(problem: Problem, times: Array) -> Sampler:
 
 @kernel
 def _reflect(keys: Keys, times: Array, starts: Array, out: Array) -> Array:
-    peaks, count = np.empty(len(keys)), len(times) - 2
-    noise, carry = normal_buffer(3 * count), np.empty(count)
+    peaks, scratch = np.empty(len(keys)), np.empty(SCRATCH)
     for i in range(len(keys)):
         key, start = keys[i], starts[i]
         peak = peaks[i] = start**2 / (start**2 + normal(stream(key, 1), 0) ** 2)
-        fill_normals(stream(key, 0), noise)
-        walk(times, start, peak, 0.0, noise, carry, out[i])  # right up to θ
+        walk(key, times, start, peak, 0.0, scratch, out[i])  # right up to θ
         t, bridge, highest = peak, 0.0, 0.0
         for j in range(1, len(times)):
             if times[j] > peak:

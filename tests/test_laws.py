@@ -9,6 +9,7 @@ from scipy import integrate, stats
 from stats import alike, follows
 
 import bridgeviz as bv
+from bridgeviz._laws.lattice.solve import Lattice
 from bridgeviz._numerics.noise import fill_normals, path_keys
 from bridgeviz._samplers.peak import peak_share
 
@@ -277,3 +278,17 @@ def test_a_long_path_has_independent_stretches():
     assert follows(x[:, 1300], law.at(0.65).cdf)
     moves = np.diff(x) * 2000**0.5
     assert follows((moves[:, 5] - moves[:, 5 + 512]) / 2**0.5, stats.norm.cdf)
+
+
+@pytest.mark.parametrize("number", range(20))
+def test_a_finer_lattice_changes_nothing(number):
+    rng = np.random.default_rng(number)
+    pull = 10 ** rng.uniform(-1, 0.2)
+    given = {"start": -0.5, "end": 0.3 if number % 2 else None, "horizon": 2}
+    given |= {"maximum": rng.uniform(0.5, 1.6), "minimum": -rng.uniform(0.6, 1.6)}
+    law, finer = (bv.condition(bv.Diffusion(1, lambda x: pull * (x - x**3)), **given) for _ in "ab")
+    chosen, q = law._solution.lattice, np.linspace(0.02, 0.98, 9)
+    finer._solution.lattice = Lattice(chosen.problem, *chosen.bounds, 4 * chosen.mesh.steps)
+    assert law.time_of_maximum.cdf(finer.time_of_maximum.ppf(q)) == pytest.approx(q, abs=1e-4)
+    assert law.time_of_minimum.cdf(finer.time_of_minimum.ppf(q)) == pytest.approx(q, abs=1e-4)
+    assert law.at(1.9).cdf(finer.at(1.9).ppf(q)) == pytest.approx(q, abs=1e-4)

@@ -27,7 +27,8 @@ class Lattice(Passage):
 
     def __init__(self, problem: Problem, low: float, high: float, steps: int) -> None:
         self.problem, self.bounds = problem, (low, high)
-        cells = panel_count(high - low, steps) * ORDER * steps * (problem.walls + 1)
+        per_node = steps * (problem.walls + 1) + 400  # the kernel takes as much room as 400 weights
+        cells = panel_count(high - low, steps) * ORDER * per_node
         if steps > MOST_STEPS or cells > MOST_CELLS:
             raise _too_large(f"{steps:,} inner steps and {cells:,} cells")
         self.mesh = lay(problem, low, high - low, steps)
@@ -87,6 +88,8 @@ def solve(problem: Problem) -> Lattice:
             weights = visits.reshape(-1, ORDER).sum(axis=1)
             if misfit(problem, low, lattice.mesh) @ weights > _MISFIT * math.sqrt(steps):
                 needed = max(needed, 2 * steps)
+        if needed > 100 * MOST_STEPS:
+            raise _too_large(f"about {needed:.0e} inner steps")
         under = not problem.walls & NEAR and visits[:ORDER].sum() > _LEAK
         over = not problem.walls & FAR and visits[-ORDER:].sum() > _LEAK
         if under or over:
@@ -112,9 +115,12 @@ def _pace_and_steps(lattice: Lattice, chances: Array, travel: float) -> tuple[fl
     pace = travel**2 + 2 * np.ptp(energy)
     if lattice.problem.end is None:
         pace += chances[-1] @ lattice.problem.drift_at(lattice.bounds[0] + mesh.nodes) ** 2
-    on_walls = [slope[i] ** 2 / 2 for wall, i in ((NEAR, 0), (FAR, -1)) if mesh.walls & wall]
-    steepest = max([steep.max(), *on_walls])
-    needed = pace / _PACE**2, (steepest / _SLOPE**2) ** (1 / 3), (bent.max() / _BEND) ** 0.5
+    steepest, most_bent = steep.max(), bent.max()
+    for wall, panel in (NEAR, slice(ORDER)), (FAR, slice(None, -ORDER - 1, -1)):
+        if mesh.walls & wall:  # every path goes there, and the kernel there takes V″ as constant
+            steepest = max(steepest, slope[panel][0] ** 2 / 2)
+            most_bent = max(most_bent, abs(bend[panel][0]) + 2 * np.ptp(bend[panel]))
+    needed = pace / _PACE**2, (steepest / _SLOPE**2) ** (1 / 3), (most_bent / _BEND) ** 0.5
     return math.sqrt(pace), max(needed)
 
 

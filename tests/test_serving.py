@@ -1,5 +1,6 @@
 """The server as a public demo, on loopback."""
 
+import asyncio
 import json
 import re
 import socket
@@ -8,6 +9,7 @@ import sys
 import time
 import urllib.error
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 
 import driver
 import psutil
@@ -66,7 +68,6 @@ def test_visitors_are_kept_apart_capped_and_cleared_up(browser):
 
 
 def test_visitors_cannot_run_code_or_read_files(tmp_path):
-    from tornado.ioloop import IOLoop
     from tornado.websocket import websocket_connect
 
     (tmp_path / "private.png").write_text("private")
@@ -94,7 +95,8 @@ def test_visitors_cannot_run_code_or_read_files(tmp_path):
             while "comm_info_reply" not in await socket.read_message():
                 pass
 
-        IOLoop(make_current=False).run_sync(talk, timeout=120)
+        with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's event loop
+            pool.submit(asyncio.run, asyncio.wait_for(talk(), 120)).result()
         assert not (tmp_path / "ran").exists()
 
 

@@ -7,8 +7,7 @@ painting from the thread can lose the last frame of a drag.
 import asyncio
 import threading
 import time
-import warnings
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import traitlets
@@ -17,9 +16,8 @@ from numba.core import event
 from bridgeviz._app.form import FieldError, controls, parse
 from bridgeviz._app.job import App, Job, Upload
 from bridgeviz._app.scenario import MOST_UPLOAD
-from bridgeviz._app.view import View, wire
+from bridgeviz._app.view import View, cautioned, wire
 from bridgeviz._app.widget import PlotWidget, script
-from bridgeviz._checks import AccuracyWarning
 
 MOST_SECONDS = 60  # for one request, compilation apart
 _PATIENCE = 0.3  # work younger than this finishes even if outdated, so that a drag keeps painting
@@ -183,12 +181,5 @@ def answer(app: App, kind: str, scenario: Any, job: Job) -> Message:
             job.tick(share)
             pieces.append(text.encode())
         return {"download": download.name, "buffers": pieces}
-    with warnings.catch_warnings(record=True, action="always", category=AccuracyWarning) as caught:
-        view = tab.view(scenario, job)
-    cautions = [
-        f"Caution: {one.message}." for one in caught or [] if one.category is AccuracyWarning
-    ]
-    return {
-        "view": replace(view, notes=[*dict.fromkeys(cautions), *view.notes]),
-        "controls": view.controls,
-    }
+    view = cautioned(lambda: tab.view(scenario, job))
+    return {"view": view, "controls": view.controls}

@@ -1,8 +1,10 @@
 """Serve the dashboard with Voilà: a kernel for each visitor, and nothing else on offer."""
 
+import asyncio
 import logging
 import os
 import re
+import signal
 import socket
 import subprocess
 import sys
@@ -94,6 +96,17 @@ class _Server(Voila):
             for route, handler, *options in super().init_handlers()
             if "/voila/files/" not in route and "/voila/query/" not in route
         ]
+
+    def listen(self) -> None:
+        """Ctrl-C stops the loop between two tasks, never in the middle of one."""
+        loop = asyncio.get_event_loop()
+
+        def leave(*_: Any) -> None:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second one must not orphan the kernels
+            loop.call_soon_threadsafe(loop.stop)
+
+        signal.signal(signal.SIGINT, leave)
+        super().listen()
 
     def stop(self) -> None:
         run_sync(self.kernel_manager.shutdown_all)(now=True)  # kernels hold nothing worth saving

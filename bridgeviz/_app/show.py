@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from bridgeviz._app.job import Job
-from bridgeviz._app.view import Plot, View
+from bridgeviz._app.view import Plot, View, cautioned
 from bridgeviz._app.views.rectify import rectification as _rectification
 from bridgeviz._app.views.timing import timings
 from bridgeviz._app.widget import Card
@@ -22,11 +22,12 @@ from bridgeviz._studies import claims as _claims
 
 def paths(laws: Mapping[str, Law], method: Method = None, n: int = 4, seed: int = 0) -> Card:
     """A few paths of each law, side by side under their captions."""
-    figures = {
-        caption: picture(law.sample(n, 100, seed=seed, method=method), law._solution)
-        for caption, law in laws.items()
-    }
-    return Card(View("", [Plot(figure, caption, "half") for caption, figure in figures.items()]))
+
+    def plot(caption: str, law: Law) -> Plot:
+        drawn = law.sample(n, 100, seed=seed, method=method)
+        return Plot(picture(drawn, law._solution), caption, "half")
+
+    return Card(cautioned(lambda: View("", [plot(*pair) for pair in laws.items()])))
 
 
 def rectification(law: Law, method: Bayesian, seed: int = 0) -> Card:

@@ -2,12 +2,14 @@
 
 import base64
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, is_dataclass
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
+from bridgeviz._checks import AccuracyWarning
 from bridgeviz._plots.style import Figure
 
 
@@ -58,6 +60,14 @@ class Download:
         return cls(
             name, [("".join(",".join(map(str, row)) + "\n" for row in (columns, *rows)), 1.0)]
         )
+
+
+def cautioned(make: Callable[[], View]) -> View:
+    """A view, with a note for each warning about accuracy that its making raised."""
+    with warnings.catch_warnings(record=True, action="always", category=AccuracyWarning) as caught:
+        view = make()
+    notes = [f"Caution: {one.message}." for one in caught or [] if one.category is AccuracyWarning]
+    return replace(view, notes=[*dict.fromkeys(notes), *view.notes])
 
 
 def wire(value: Any) -> Any:

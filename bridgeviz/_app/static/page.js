@@ -11,7 +11,9 @@ class PageBox {
     this.name = Math.random().toString(36).slice(2);
     this.library = loadPlotly(model);
     this.root = element("div", "bv bv-page", el);
-    this.root.dataset.lmSuppressShortcuts = "true"; // or JupyterLab takes the keys
+    // JupyterLab has two ways to take a key that is meant for a control.
+    this.root.dataset.lmSuppressShortcuts = "true";
+    this.root.onkeydown = (event) => event.stopPropagation();
     this.buildHeader();
     const body = element("div", "bv-body", this.root);
     this.buildMain(element("main", "bv-main", body));

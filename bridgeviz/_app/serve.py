@@ -18,7 +18,7 @@ import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_core.utils import run_sync
 from tornado.ioloop import PeriodicCallback
-from tornado.web import RequestHandler, StaticFileHandler
+from tornado.web import HTTPError, RequestHandler, StaticFileHandler
 from traitlets.config import Config
 from voila.app import Voila
 from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
@@ -109,7 +109,12 @@ class _Server(Voila):
         super().listen()
 
     def stop(self) -> None:
-        run_sync(self.kernel_manager.shutdown_all)(now=True)  # kernels hold nothing worth saving
+        for _ in range(50):
+            try:
+                run_sync(self.kernel_manager.shutdown_all)(now=True)  # they hold nothing to save
+                break
+            except HTTPError:  # one is still starting
+                run_sync(asyncio.sleep)(0.1)
         super().stop()
 
     def launch_browser(self) -> None:

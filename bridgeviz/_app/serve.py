@@ -4,6 +4,7 @@ import asyncio
 import logging
 import os
 import re
+import shutil
 import signal
 import socket
 import subprocess
@@ -11,6 +12,7 @@ import sys
 import tempfile
 import threading
 import webbrowser
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -109,13 +111,12 @@ class _Server(Voila):
         super().listen()
 
     def stop(self) -> None:
-        for _ in range(50):
-            try:
-                run_sync(self.kernel_manager.shutdown_all)(now=True)  # they hold nothing to save
-                break
-            except HTTPError:  # one is still starting
-                run_sync(asyncio.sleep)(0.1)
-        super().stop()
+        """Kernels hold nothing worth saving. One that is still starting is not known to the
+        manager yet, and stops by itself when it finds its parent gone."""
+        run_sync(asyncio.sleep)(0.3)
+        with suppress(HTTPError):
+            run_sync(self.kernel_manager.shutdown_all)(now=True)
+        shutil.rmtree(self.connection_dir, ignore_errors=True)
 
     def launch_browser(self) -> None:
         """Voilà calls this once it listens."""

@@ -50,22 +50,26 @@ def law(s: Scenario) -> Law:
             raise FieldError(
                 name, f"A geometric path stays above 0, so {name} cannot be {value:g}."
             )
-    for name, out, word in (
-        ("M", 1, "maximum M = {:g} is below"),
-        ("m", -1, "minimum m = {:g} is above"),
-    ):
-        for end, label in (("a", "start"), ("b", "end")):
-            if (
-                {name, end} <= known.keys()
-                and out * (known[name] - known[end]) < 0
-                and s.range_kind in ("exact", "short")
-            ):
-                sentence = f"The {word.format(known[name])} the {label} {end} = {known[end]:g}"
-                raise FieldError(name, f"{sentence}, which no path can do.")
-    for name in known.keys() & {"M", "m"}:
-        if s.range_kind == "short" and known[name] in (known["a"], known.get("b")):
-            raise FieldError(name, "An end lies on this level, so every path reaches it.")
+    if s.range_kind in ("exact", "short"):
+        _check_bounds(known, strict=s.range_kind == "short")
     return condition(process(s), **ends(s), **extrema(s))
+
+
+def _check_bounds(known: dict[str, float], strict: bool) -> None:
+    """The ends must lie within the levels; if `strict`, not even on them."""
+    points = [(end, label) for end, label in (("a", "start"), ("b", "end")) if end in known]
+    for name, out, word, side in ("M", 1, "maximum", "below"), ("m", -1, "minimum", "above"):
+        if name not in known:
+            continue
+        for end, label in points:
+            if out * (known[name] - known[end]) < 0:
+                raise FieldError(
+                    name,
+                    f"The {word} {name} = {known[name]:g} is {side} the {label} {end} = "
+                    f"{known[end]:g}, which no path can do.",
+                )
+        if strict and any(known[name] == known[end] for end, _ in points):
+            raise FieldError(name, "An end lies on this level, so every path reaches it.")
 
 
 def method_two_law(s: Scenario) -> Law:

@@ -17,7 +17,7 @@ import pytest
 
 
 def kernels(server):
-    found = psutil.Process(server.pid).children(recursive=True)
+    found = psutil.Process(server.pid).children()
     return [one for one in found if "ipykernel_launcher" in " ".join(command(one))]
 
 
@@ -65,6 +65,42 @@ def test_visitors_are_kept_apart_capped_and_cleared_up(browser):
         left = psutil.Process(server.pid).children(recursive=True)
     assert server.returncode == 0
     assert eventually(lambda: not any(command(one) for one in left))
+
+
+@pytest.mark.parametrize("when", ["while it starts", "while it waits", "with its page half sent"])
+def test_a_visitor_gets_another_kernel_if_the_spare_one_dies(browser, when):
+    with driver.served("--max-visitors", "1") as server:
+        assert eventually(lambda: kernels(server))
+        (spare,) = kernels(server)
+        if when == "while it waits":
+            assert eventually(lambda: spare.cpu_percent(2) < 2)
+        if when == "with its page half sent":
+            spare.suspend()
+        else:
+            spare.kill()
+        tab = driver.Visit(browser, f"{server.url}?v=1&M=6")
+        if when == "with its page half sent":
+            spare.kill()
+        assert "exactly 6" in tab.ready().text()
+        assert eventually(lambda: len(kernels(server)) == 2)  # the visitor's, and a new spare
+        tab.close()
+
+
+def test_a_page_whose_kernel_dies_before_it_is_shown_says_so(browser):
+    notice = """() => {
+        const { content, visibility } = getComputedStyle(document.body, "::before");
+        return visibility === "visible" && content.includes("reload");
+    }"""
+    with driver.served() as server:
+        tab = driver.Visit(browser, server.url).ready()
+        tab.page.wait_for_function("getComputedStyle(document.body, '::before').content == 'none'")
+        html = fetch(server.url)[1]
+        for kernel in kernels(server):
+            kernel.kill()
+        tab.page.route(server.url, lambda route: route.fulfill(body=html, content_type="text/html"))
+        tab.page.goto(server.url)
+        tab.page.wait_for_function(notice)
+        tab.close()
 
 
 def test_visitors_cannot_run_code_or_read_files(tmp_path):

@@ -27,19 +27,10 @@ from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
 from voila.tornado.handler import TornadoVoilaHandler
 
 from bridgeviz._app import PLOTLY
+from bridgeviz._app.entrance import Entrance
 from bridgeviz._app.seats import Seats
 from bridgeviz._checks import whole
 from bridgeviz._numerics import jit, special  # noqa: F401  (any kernel tells if Numba can cache)
-
-_REMOTE_STYLE = re.compile(r'<link rel="stylesheet" href="https://[^>]*>')
-_KERNEL_ID = re.compile(r'"kernelId": "([\w-]+)"')
-_EARLY = '<script id="bv-plotly" async src="plotly.min.js"></script>'
-_FULL = """<!doctype html><html lang="en"><meta charset="utf-8"><title>bridgeviz is full</title>
-<meta name="viewport" content="width=device-width"><meta http-equiv="refresh" content="15">
-<link rel="icon" href="data:,">
-<body style="font: 17px/1.5 system-ui; max-width: 32em; margin: 15vh auto; padding: 1em">
-<h1>This demo is full</h1><p>All {most} places are taken. This page tries again every 15 seconds,
-and your link keeps its settings.</p></body></html>"""
 
 
 class _OwnKernel(KernelSpecManager):
@@ -47,29 +38,6 @@ class _OwnKernel(KernelSpecManager):
 
     def _kernel_dirs_default(self) -> list[str]:
         return []
-
-
-class _Entrance(TornadoVoilaHandler):
-    async def get(self, path: str | None = None) -> None:
-        seats: Seats = self.settings["seats"]
-        if path:
-            self.set_status(404)
-            self.write("Not found: this server has only the dashboard.")
-        elif not await seats.reserve():
-            self.set_status(503)
-            self.set_header("Retry-After", "15")
-            self.write(_FULL.format(most=seats.most))
-        else:
-            kernel_id = None
-            try:
-                async for html in self.get_generator(path=path):
-                    if found := _KERNEL_ID.search(html):
-                        kernel_id = found[1]
-                    html = _REMOTE_STYLE.sub("", html)  # so that the page needs no network
-                    self.write(html.replace("</title>", f"</title>{_EARLY}", html.count("<head>")))
-                    self.flush()
-            finally:
-                seats.take(kernel_id)
 
 
 class _Farewell(RequestHandler):
@@ -89,7 +57,7 @@ class _Server(Voila):
         seats = self.app.settings["seats"] = Seats(self.kernel_manager, self.most_visitors)
         PeriodicCallback(seats.clear, 3000).start()
         ours: dict[type, type] = {
-            TornadoVoilaHandler: _Entrance,
+            TornadoVoilaHandler: Entrance,
             VoilaShutdownKernelHandler: _Farewell,
         }
         library = f"{self.base_url}({re.escape(PLOTLY.name)})"
@@ -178,9 +146,8 @@ def _config(notebook: Path) -> Config:
         allow_template_override="NO",
         allow_theme_override="NO",
     )
-    config.VoilaKernelManager.fill_delay = (
-        3  # the next kernel starts after this visitor's first plot
-    )
+    config.VoilaKernelManager.fill_delay = 3  # the next kernel starts after this one's first plot
+    config.KernelManager.autorestart = False  # a restarted kernel would hold no dashboard
     config.MappingKernelManager.transport_encryption = "auto"
     config.Voila.tornado_settings = {"ws_ping_interval": 30_000, "ws_ping_timeout": 30_000}
     config.NotebookNotary.update(db_file=":memory:", secret=os.urandom(32))

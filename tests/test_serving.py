@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 import driver
 import psutil
 import pytest
+from tornado.websocket import websocket_connect
 
 
 def kernels(server):
@@ -42,6 +43,26 @@ def fetch(url, **options):
             return response.status, response.read().decode()
     except urllib.error.HTTPError as error:
         return error.code, error.read().decode()
+
+
+def talk(base, html, **requests):
+    """Send requests to a page's kernel, wait until it has seen them, and hang up."""
+    kernel = re.search(r'"kernelId": "([\w-]+)"', html)[1]
+
+    async def call():
+        line = await websocket_connect(f"ws{base[4:]}api/kernels/{kernel}/channels")
+        for kind, content in (requests | {"comm_info_request": {}}).items():
+            header = {"msg_id": kind, "msg_type": kind, "session": "s", "version": "5.3"}
+            empty = {"parent_header": {}, "metadata": {}, "channel": "shell"}
+            line.write_message(json.dumps({"header": header, "content": content, **empty}))
+        while "comm_info_reply" not in await line.read_message():
+            pass
+        line.close()
+        while await line.read_message() is not None:
+            pass
+
+    with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's event loop
+        pool.submit(asyncio.run, asyncio.wait_for(call(), 120)).result()
 
 
 def test_visitors_are_kept_apart_capped_and_cleared_up(browser):
@@ -103,9 +124,15 @@ def test_a_page_whose_kernel_dies_before_it_is_shown_says_so(browser):
         tab.close()
 
 
-def test_visitors_cannot_run_code_or_read_files(tmp_path):
-    from tornado.websocket import websocket_connect
+def test_the_briefest_visit_frees_its_place():
+    with driver.served("--max-visitors", "1") as server:
+        html = fetch(server.url)[1]
+        assert fetch(server.url)[0] == 503
+        talk(server.url, html)
+        assert fetch(server.url)[0] == 200
 
+
+def test_visitors_cannot_run_code_or_read_files(tmp_path):
     (tmp_path / "private.png").write_text("private")
     with driver.served("--base-url", "/demo", cwd=tmp_path) as server:
         base = f"{server.url}demo/"
@@ -119,20 +146,8 @@ def test_visitors_cannot_run_code_or_read_files(tmp_path):
         ):
             assert fetch(base + path)[0] == 404
         assert fetch(f"{base}api/kernels", data=b"{}")[0] in (403, 405)
-        kernel = re.search(r'"kernelId": "([\w-]+)"', html)[1]
-
-        async def talk():
-            socket = await websocket_connect(f"ws{base[4:]}api/kernels/{kernel}/channels")
-            code = {"code": f"open({str(tmp_path / 'ran')!r}, 'w')", "silent": False}
-            for kind, content in ("execute_request", code), ("comm_info_request", {}):
-                header = {"msg_id": kind, "msg_type": kind, "session": "s", "version": "5.3"}
-                empty = {"parent_header": {}, "metadata": {}, "channel": "shell"}
-                socket.write_message(json.dumps({"header": header, "content": content, **empty}))
-            while "comm_info_reply" not in await socket.read_message():
-                pass
-
-        with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's event loop
-            pool.submit(asyncio.run, asyncio.wait_for(talk(), 120)).result()
+        code = {"code": f"open({str(tmp_path / 'ran')!r}, 'w')", "silent": False}
+        talk(base, html, execute_request=code)
         assert not (tmp_path / "ran").exists()
 
 

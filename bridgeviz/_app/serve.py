@@ -25,10 +25,11 @@ from traitlets.config import Config
 from voila.app import Voila
 from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
 from voila.tornado.handler import TornadoVoilaHandler
+from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 from bridgeviz._app import PLOTLY
 from bridgeviz._app.entrance import Entrance
-from bridgeviz._app.seats import Seats
+from bridgeviz._app.seats import Line, Seats
 from bridgeviz._checks import whole
 from bridgeviz._numerics import jit, special  # noqa: F401  (any kernel tells if Numba can cache)
 
@@ -58,6 +59,7 @@ class _Server(Voila):
         PeriodicCallback(seats.clear, 3000).start()
         ours: dict[type, type] = {
             TornadoVoilaHandler: Entrance,
+            VoilaKernelWebsocketHandler: Line,
             VoilaShutdownKernelHandler: _Farewell,
         }
         library = f"{self.base_url}({re.escape(PLOTLY.name)})"

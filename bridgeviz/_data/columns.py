@@ -193,8 +193,9 @@ def report_unread(roles: dict[str, Column], columns: list[Column], notes: Notes)
             unknown = [c for c in unread if not mentions(c.label, words.ASIDE | words.DECOY)]
             like = [column for column in unknown if column.kind == "number"]
         if like:
-            told = f"There is no {role}; {like[0].name!r} is not read, unless columns= names it."
-            notes.add(told, warn=True)
+            column = max(like, key=lambda column: bool(column.kind))
+            why = "is not read, unless columns= names it" if column.kind else "is empty"
+            notes.add(f"There is no {role}: the column {column.name!r} {why}.", warn=True)
 
 
 def check_order(table: pd.DataFrame, names: list[str]) -> None:

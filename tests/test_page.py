@@ -179,4 +179,6 @@ def test_nothing_overflows_on_a_phone(visit):
     for title in "Rectification", "Time of the", "What the", "Your data", "Paths":
         tab.tab(title)
         assert tab.page.evaluate("document.querySelector('.bv-page').scrollWidth") <= 390
-        assert tab.page.locator(".bv-side").bounding_box()["y"] < 700  # in sight with the plot
+        controls = tab.page.locator(".bv-side").bounding_box()
+        plot = tab.page.locator(".bv-view:not([hidden]) .bv-frame").first.bounding_box()
+        assert plot["y"] + plot["height"] / 2 < controls["y"] < 700  # both are in sight

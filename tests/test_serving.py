@@ -124,6 +124,34 @@ def test_a_page_whose_kernel_dies_before_it_is_shown_says_so(browser):
         tab.close()
 
 
+def test_a_page_is_shown_if_its_state_comes_just_as_ipywidgets_stops_waiting(browser):
+    oversleep = """{  // ipywidgets looks for the state every 100 ms, for 2 s
+        const later = setTimeout;
+        const restored = () => window.jupyterapp?.widgetManager?.restoredStatus;
+        const wake = (act) => (restored() ? act() : later(wake, 50, act));
+        setTimeout = (act, ms, ...rest) =>
+            ms === 100 ? later(wake, 2100, act) : later(act, ms, ...rest);
+    }"""
+    with driver.served() as server:
+        tab = driver.Visit(browser, "about:blank")
+        tab.page.add_init_script(oversleep)
+        tab.page.goto(server.url)
+        tab.ready().set("M", 6)
+        assert "exactly 6" in tab.text()
+        assert tab.page.evaluate("performance.getEntriesByType('navigation')[0].type") == "navigate"
+        tab.close()
+
+
+def test_an_idle_tab_keeps_its_connection(browser):
+    with driver.served() as server:
+        tab, lines = driver.Visit(browser, server.url).ready(), []
+        tab.page.on("websocket", lambda line: lines.append(line.url))
+        tab.page.wait_for_timeout(36_000)  # the server checks on it every 30 seconds
+        tab.set("M", 6)
+        assert not lines
+        tab.close()
+
+
 def test_the_briefest_visit_frees_its_place():
     with driver.served("--max-visitors", "1") as server:
         html = fetch(server.url)[1]

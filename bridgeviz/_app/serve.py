@@ -107,6 +107,7 @@ def serve(host: str, port: int | None, base_url: str, most_visitors: int, browse
             os.environ[name] = folder  # neither the user's settings nor a writable home matter
         if not jit.cacheable:
             os.environ["NUMBA_CACHE_DIR"] = folder
+        logging.getLogger("tornado.general").setLevel(logging.ERROR)  # it warns of Jupyter's pings
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         os.environ.setdefault("MALLOC_ARENA_MAX", "2")
         with subprocess.Popen(
@@ -151,7 +152,6 @@ def _config(notebook: Path) -> Config:
     config.VoilaKernelManager.fill_delay = 3  # the next kernel starts after this one's first plot
     config.KernelManager.autorestart = False  # a restarted kernel would hold no dashboard
     config.MappingKernelManager.transport_encryption = "auto"
-    config.Voila.tornado_settings = {"ws_ping_interval": 30_000, "ws_ping_timeout": 30_000}
     config.NotebookNotary.update(db_file=":memory:", secret=os.urandom(32))
     return config
 

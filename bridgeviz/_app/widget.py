@@ -18,7 +18,7 @@ _STATIC = Path(__file__).parent / "static"
 def script(*names: str) -> str:
     """anywidget takes a single module, so its parts are joined here."""
     return "\n".join(
-        (_STATIC / f"{name}.js").read_text("utf-8") for name in ("plot", "view", *names)
+        (_STATIC / f"{name}.js").read_text("utf-8") for name in ("mount", "plot", "view", *names)
     )
 
 

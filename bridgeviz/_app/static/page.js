@@ -294,9 +294,4 @@ class PageBox {
   }
 }
 
-export default {
-  render({ model, el }) {
-    const page = new PageBox(model, el);
-    return () => page.remove();
-  },
-};
+export default mount((model, el) => new PageBox(model, el));

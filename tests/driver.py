@@ -18,6 +18,16 @@ FLAGS = [
 ]
 PATIENCE = 180_000  # milliseconds; a first run compiles
 
+# ipywidgets looks for a widget's state every 100 ms, for 2 s. This has it sleep through its last
+# look until the state has come, as a busy tab may. A reloaded page is left alone.
+OVERSLEEP = """if (performance.getEntriesByType("navigation")[0]?.type !== "reload") {
+    const later = setTimeout;
+    const restored = () => window.jupyterapp?.widgetManager?.restoredStatus;
+    const wake = (act) => (restored() ? act() : later(wake, 50, act));
+    setTimeout = (act, ms, ...rest) =>
+        ms === 100 ? later(wake, 2100, act) : later(act, ms, ...rest);
+}"""
+
 
 def chromium():
     names = os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"
@@ -64,7 +74,7 @@ def served(*arguments, python=sys.executable, **options):
 class Visit:
     """One tab. It records console errors, and requests to any other host."""
 
-    def __init__(self, browser, url, width=1440, height=900):
+    def __init__(self, browser, url, width=1440, height=900, script=""):
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.context.grant_permissions(["clipboard-read", "clipboard-write"])
         self.page, self.errors = self.context.new_page(), []
@@ -73,7 +83,7 @@ class Visit:
         page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", self._requested)
-        page.add_init_script("paints = 0; addEventListener('bv-painted', () => paints++)")
+        page.add_init_script(f"paints = 0; addEventListener('bv-painted', () => paints++);{script}")
         self.response = page.goto(url, wait_until="commit")
 
     def _requested(self, request):

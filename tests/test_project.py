@@ -119,7 +119,8 @@ def test_the_pages_work_in_jupyterlab_and_under_its_voila(browser, tmp_path):
         assert "exactly 6" in lab.text()
         with lab.repaint():
             lab.control("M", "input[type=range]").press("ArrowUp")  # JupyterLab wants that key
-        stress = driver.Visit(browser, f"{server.url}voila/render/notebooks/stress.ipynb").ready()
+        address = f"{server.url}voila/render/notebooks/stress.ipynb"
+        stress = driver.Visit(browser, address, script=driver.OVERSLEEP).ready()
         stress.set("steps", 1)
         assert "at 1 step." in stress.text()
         paper = driver.Visit(browser, f"{server.url}voila/render/notebooks/paper.ipynb")

@@ -124,21 +124,11 @@ def test_a_page_whose_kernel_dies_before_it_is_shown_says_so(browser):
         tab.close()
 
 
-def test_a_page_is_shown_if_its_state_comes_just_as_ipywidgets_stops_waiting(browser):
-    oversleep = """{  // ipywidgets looks for the state every 100 ms, for 2 s
-        const later = setTimeout;
-        const restored = () => window.jupyterapp?.widgetManager?.restoredStatus;
-        const wake = (act) => (restored() ? act() : later(wake, 50, act));
-        setTimeout = (act, ms, ...rest) =>
-            ms === 100 ? later(wake, 2100, act) : later(act, ms, ...rest);
-    }"""
+def test_the_page_does_not_depend_on_when_its_state_comes(browser):
     with driver.served() as server:
-        tab = driver.Visit(browser, "about:blank")
-        tab.page.add_init_script(oversleep)
-        tab.page.goto(server.url)
-        tab.ready().set("M", 6)
-        assert "exactly 6" in tab.text()
-        assert tab.page.evaluate("performance.getEntriesByType('navigation')[0].type") == "navigate"
+        tab = driver.Visit(browser, server.url, script=driver.OVERSLEEP).ready()
+        tab.set("M", 6)
+        assert "exactly 6" in tab.text() and not tab.errors
         tab.close()
 
 

@@ -26,6 +26,8 @@ position: fixed; inset: 0 0 auto; z-index: 99; padding: 1em; text-align: center;
 font: 17px/1.5 system-ui; color: #5c4400; background: #fff6dd }}</style>"""
 
 
+_LOADING = """<style>#rendered_cells:not(:has(.bv-page))::after { content: "Loading bridgeviz…";
+display: block; margin-top: 35vh; text-align: center; font: 17px system-ui }</style>"""
 _LATE = _notice("The page is slow to load. If it does not come, reload it.", 30)
 _LOST = _notice("The server's Python stopped. Trying again.", 0)
 _AGAIN = '<meta http-equiv="refresh" content="2">'
@@ -78,5 +80,6 @@ class Entrance(TornadoVoilaHandler):
 
     async def _send(self, html: str) -> None:
         html = _REMOTE_STYLE.sub("", html)  # so that the page needs no network
-        self.write(html.replace("</title>", f"</title>{_EARLY}{_LATE}", html.count("<head>")))
+        head = f"</title>{_EARLY}{_LOADING}{_LATE}"
+        self.write(html.replace("</title>", head, html.count("<head>")))
         await self.flush()

@@ -123,7 +123,8 @@ def serve(host: str, port: int | None, base_url: str, most_visitors: int, browse
 def _notebook(folder: Path) -> Path:
     path = folder / "page" / "bridgeviz.ipynb"
     path.parent.mkdir()
-    cell = nbformat.v4.new_code_cell("import bridgeviz\nbridgeviz.dashboard()")
+    # The page is not the cell's output: `static/mount.js` shows it, and says why.
+    cell = nbformat.v4.new_code_cell("import bridgeviz\npage = bridgeviz.dashboard()")
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata={"kernelspec": kernel}), path)
     return path

@@ -1,25 +1,23 @@
 // A widget as anywidget wants it. `show(model, el)` builds a box that has a `remove` method.
 //
-// Under Voilà, ipywidgets waits 2 s for a widget's state, and shows a state that comes later too.
+// Under Voilà, ipywidgets waits 2 s for an output's state, and shows a state that comes later too.
 // But one that comes just as the wait ends, as in a busy or hidden tab, leaves an error for good.
-// The error does not say whose place it holds, so with several of them we reload, once.
+// So our own server's page is no output: it shows itself. Under any other Voilà we reload.
 function mount(show) {
   return () => {
-    let watch, rescued;
-    const rescue = (model) => {
-      const outputs = document.querySelectorAll("#rendered_cells .jp-OutputArea-output");
-      const lost = [...outputs].filter((node) => node.textContent.endsWith("widget: model not found"));
-      if (!lost.length) return;
+    let watch;
+    const reloadIfLost = (cells) => {
+      if (!cells.textContent.includes("Error displaying widget: model not found")) return;
       clearInterval(watch);
-      if (lost.length === 1) {
-        lost[0].replaceChildren();
-        rescued = show(model, lost[0]);
-      } else if (performance.getEntriesByType("navigation")[0].type !== "reload") location.reload();
+      sessionStorage.bridgevizReloads = Number(sessionStorage.bridgevizReloads ?? 0) + 1;
+      if (sessionStorage.bridgevizReloads <= 5) location.reload();
     };
     return {
       initialize({ model }) {
-        if (document.getElementById("rendered_cells")) watch = setInterval(rescue, 200, model);
-        return () => void [clearInterval(watch), rescued?.remove()];
+        const cells = document.getElementById("rendered_cells");
+        if (document.getElementById("bv-plotly")) show(model, cells);
+        else if (cells) watch = setInterval(reloadIfLost, 500, cells);
+        return () => clearInterval(watch);
       },
       render({ model, el }) {
         clearInterval(watch);

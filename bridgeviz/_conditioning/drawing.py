@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -63,11 +64,17 @@ def in_blocks(work: Callable[[slice], None], rows: int, points: int, workers: An
         finally:
             blocks.clear()  # an error or Ctrl-C stops the other threads too
 
-    with ThreadPoolExecutor(threads - 1) as pool:
-        others = [pool.submit(drain) for _ in range(threads - 1)]
-        drain()
-        for other in others:
+    others = [_pool(os.getpid()).submit(drain) for _ in range(threads - 1)]
+    drain()
+    for other in others:
+        if not other.cancel():  # one that has not started has nothing left to do
             other.result()
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """Kept, as starting a thread costs a tenth of a small job. A forked process needs its own."""
+    return ThreadPoolExecutor(4 * _cores(), "bridgeviz")
 
 
 def _cores() -> int:

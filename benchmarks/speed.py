@@ -1,5 +1,6 @@
 """The samplers against a plain NumPy bridge and against other libraries; and the import."""
 
+import compileall
 import subprocess
 import sys
 
@@ -47,6 +48,7 @@ def main():
             ours, theirs = best(sampling(n, steps, workers=1), peer(n, steps), rounds=5)
             label = f"exact, one thread / {peer.__name__}, {n:,} × {steps:,}"
             report(label, ours / theirs, 1, f"theirs {1e3 * theirs:.0f} ms")
+    compileall.compile_dir(bv.__path__[0], quiet=1)  # as pip has done for Numba and SciPy
     names = "bridgeviz", "bridgeviz; bridgeviz.condition", "numba, scipy.special"
     *ours, floor = best(*map(importing, names), rounds=10)
     for label, seconds in zip(("import", "import, samplers loaded"), ours, strict=True):

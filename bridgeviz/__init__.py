@@ -16,9 +16,9 @@ if _typing.TYPE_CHECKING:
     from bridgeviz._conditioning.law import Law, condition
     from bridgeviz._conditioning.methods import Bayesian
     from bridgeviz._conditioning.paths import Paths
-    from bridgeviz._data.fit import fit
-    from bridgeviz._data.impute import Imputed, impute
-    from bridgeviz._data.read import DataWarning, ReadError, read_series
+    from bridgeviz._imputing.fit import fit
+    from bridgeviz._imputing.impute import Imputed, impute
+    from bridgeviz._reading.read import DataWarning, ReadError, read_series
 
 __version__ = "0.1.0"
 
@@ -49,9 +49,9 @@ _LAZY = {
     "_conditioning.law": ["Law", "condition"],
     "_conditioning.methods": ["Bayesian"],
     "_conditioning.paths": ["Paths"],
-    "_data.fit": ["fit"],
-    "_data.impute": ["Imputed", "impute"],
-    "_data.read": ["DataWarning", "ReadError", "read_series"],
+    "_imputing.fit": ["fit"],
+    "_imputing.impute": ["Imputed", "impute"],
+    "_reading.read": ["DataWarning", "ReadError", "read_series"],
 }
 
 

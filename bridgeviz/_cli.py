@@ -117,13 +117,13 @@ def _chosen(args: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def _serve(args: argparse.Namespace) -> None:
-    from bridgeviz._app.serve import serve
+    from bridgeviz._server.serve import serve
 
     serve(args.host, args.port, args.base_url, args.max_visitors, browser=not args.no_browser)
 
 
 def _sample(args: argparse.Namespace) -> None:
-    from bridgeviz._data import export
+    from bridgeviz._imputing import export
 
     kind, parameters = BY_NAME[args.process], _chosen(args, "sigma", "drift", "kappa", "mu")
     for name in parameters.keys() - kind.__annotations__.keys():
@@ -146,8 +146,8 @@ def _sample(args: argparse.Namespace) -> None:
 
 
 def _impute(args: argparse.Namespace) -> None:
-    from bridgeviz._data import export
-    from bridgeviz._data.impute import prepare
+    from bridgeviz._imputing import export
+    from bridgeviz._imputing.impute import prepare
 
     if args.output.exists() and args.output.samefile(args.file):
         raise ValueError(f"output={str(args.output)!r} is the input file: choose another name")

@@ -19,7 +19,8 @@ import bridgeviz as bv
 
 ROOT = Path(__file__).parent.parent
 LAYERS = (
-    "_checks _numerics _laws _samplers _processes _plots _conditioning _data _studies _app _cli"
+    "_checks _numerics _laws _samplers _processes _conditioning _reading _imputing _studies "
+    "plot _widgets _app _server _cli"
 )
 
 

@@ -5,11 +5,11 @@ from importlib import import_module
 from typing import Any
 
 from bridgeviz._app import model
-from bridgeviz._app.job import App, Job, Tab
-from bridgeviz._app.page import Page
 from bridgeviz._app.presets import PRESETS
 from bridgeviz._app.scenario import LINK_VERSION, METHODS, Scenario
-from bridgeviz._app.views import knobs, paths, rectify, timing
+from bridgeviz._app.tabs import knobs, paths, rectify, timing
+from bridgeviz._widgets.job import App, Job, Tab
+from bridgeviz._widgets.page import Page
 
 _EQUATIONS = {
     "brownian": "dX = c dt + σ dW",
@@ -95,7 +95,7 @@ def _changes(s: Scenario) -> dict[str, dict[str, Any]]:
 
 def _data(name: str) -> Callable[[Scenario, Job], Any]:
     """That tab needs pandas, which a visitor who never opens it should not wait for."""
-    return lambda s, job: getattr(import_module("bridgeviz._app.views.data"), name)(s, job)
+    return lambda s, job: getattr(import_module("bridgeviz._app.tabs.data"), name)(s, job)
 
 
 APP = App(

@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from bridgeviz._app.form import FieldError
 from bridgeviz._app.scenario import Scenario
 from bridgeviz._conditioning.law import Law, condition
 from bridgeviz._conditioning.methods import Bayesian, Method
 from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck, Process
+from bridgeviz._widgets.form import FieldError
 
 
 def process(s: Scenario) -> Process:

@@ -7,7 +7,7 @@ differ from their defaults. To change one, raise LINK_VERSION and translate olde
 from dataclasses import dataclass
 from typing import Any
 
-from bridgeviz._app.form import control
+from bridgeviz._widgets.form import control
 
 LINK_VERSION = "1"
 MOST_UPLOAD = 100 * 10**6  # bytes

@@ -5,19 +5,19 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from bridgeviz._app.job import Job
-from bridgeviz._app.view import Plot, View, cautioned
-from bridgeviz._app.views.rectify import rectification as _rectification
-from bridgeviz._app.views.timing import timings
-from bridgeviz._app.widget import Card
+from bridgeviz._app.tabs.rectify import rectification as _rectification
+from bridgeviz._app.tabs.timing import timings
 from bridgeviz._checks import AccuracyWarning
 from bridgeviz._conditioning.law import Law
 from bridgeviz._conditioning.methods import Bayesian, Method
 from bridgeviz._conditioning.paths import picture
-from bridgeviz._plots.charts import curves_figure
-from bridgeviz._plots.style import GREEN, INK, ORANGE
 from bridgeviz._processes import OrnsteinUhlenbeck
 from bridgeviz._studies import claims as _claims
+from bridgeviz._widgets.job import Job
+from bridgeviz._widgets.view import Plot, View, cautioned
+from bridgeviz._widgets.widget import Card
+from bridgeviz.plot._charts import curves_figure
+from bridgeviz.plot._style import GREEN, INK, ORANGE
 
 
 def paths(laws: Mapping[str, Law], method: Method = None, n: int = 4, seed: int = 0) -> Card:

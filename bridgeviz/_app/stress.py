@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from bridgeviz._app.form import FieldError, control
-from bridgeviz._app.job import App, Job, Tab
-from bridgeviz._app.page import Page
-from bridgeviz._app.view import Plot, View
 from bridgeviz._conditioning.paths import picture
-from bridgeviz._plots.charts import curves_figure, histogram_figure
-from bridgeviz._plots.style import BLUE, ORANGE
 from bridgeviz._studies.options import Estimate, Market, drawdowns, prices, values_given
+from bridgeviz._widgets.form import FieldError, control
+from bridgeviz._widgets.job import App, Job, Tab
+from bridgeviz._widgets.page import Page
+from bridgeviz._widgets.view import Plot, View
+from bridgeviz.plot._charts import curves_figure, histogram_figure
+from bridgeviz.plot._style import BLUE, ORANGE
 
 _PRICE, _PRICES = (50, 200), (1e-6, 1e9)
 _MARKET, _KNOWN, _SAMPLE = "Market", "Levels", "Sample"

@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from bridgeviz._app.dashboard import APP
-from bridgeviz._app.job import Job
-from bridgeviz._app.page import answer
 from bridgeviz._app.scenario import Scenario
 from bridgeviz._conditioning.law import condition
 from bridgeviz._processes import Brownian
+from bridgeviz._widgets.job import Job
+from bridgeviz._widgets.page import answer
 
 _KINDS = [
     {"process": "ou"},

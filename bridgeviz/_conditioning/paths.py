@@ -11,10 +11,10 @@ from bridgeviz._conditioning.rectify import rectify
 from bridgeviz._conditioning.reduce import Given, reduce
 from bridgeviz._conditioning.solution import Solution
 from bridgeviz._numerics.noise import path_keys
-from bridgeviz._plots import style
-from bridgeviz._plots.paths import SHARES, Bands, paths_figure
 from bridgeviz._samplers.afterwards import far_extremum, near_extremum
 from bridgeviz._samplers.base import LEVEL, TIME
+from bridgeviz.plot import _style as style
+from bridgeviz.plot._paths import SHARES, Bands, paths_figure
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,1 +1,0 @@
-"""Read, fit and impute time series."""

@@ -1,0 +1,1 @@
+"""From a table to paths through it: intervals, fit, fill and export."""

@@ -1,0 +1,1 @@
+"""The served demo: Voilà, its kernels and its visitors."""

@@ -1,0 +1,47 @@
+"""A thin widget around plotly.js, which reaches the browser once a page and needs no network.
+
+plotly's own FigureWidget would send the library with each figure and echo every update back.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import anywidget
+import traitlets
+
+from bridgeviz._widgets import PLOTLY
+from bridgeviz._widgets.view import View, wire
+
+_STATIC = Path(__file__).parent / "static"
+
+
+def script(*names: str) -> str:
+    """anywidget takes a single module, so its parts are joined here."""
+    return "\n".join(
+        (_STATIC / f"{name}.js").read_text("utf-8") for name in ("mount", "plot", "view", *names)
+    )
+
+
+class PlotWidget(anywidget.AnyWidget):
+    _css = (_STATIC / "style.css").read_text("utf-8")
+
+    def __init__(self, **traits: Any) -> None:
+        super().__init__(**traits)
+        self.on_msg(lambda _, message, buffers: self._receive(message, buffers))
+
+    def _receive(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        if message.get("type") == "library":
+            self.send({"type": "library"}, [PLOTLY.read_bytes()])
+
+
+class Card(PlotWidget):
+    """One fixed view, for notebooks."""
+
+    _esm = script("card")
+    content = traitlets.Dict().tag(sync=True)
+
+    def __init__(self, view: View) -> None:
+        super().__init__(content=wire(view))
+
+    def __repr__(self) -> str:
+        return self.content["sentence"]

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from bridgeviz._app.scenario import Scenario
+from bridgeviz._reading import read
 from bridgeviz._reading.words import ROLES
 from bridgeviz._widgets.form import FieldError, controls
 from bridgeviz._widgets.job import Upload

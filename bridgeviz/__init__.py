@@ -7,7 +7,7 @@ private.
 import importlib as _importlib
 import typing as _typing
 
-from bridgeviz._checks import AccuracyWarning, UnsupportedError
+from bridgeviz._checks import AccuracyWarning, ConflictError, TooExtremeError, UnsupportedError
 from bridgeviz._laws.distribution import Distribution
 from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
 
@@ -26,6 +26,7 @@ __all__ = [
     "AccuracyWarning",
     "Bayesian",
     "Brownian",
+    "ConflictError",
     "DataWarning",
     "Diffusion",
     "Distribution",
@@ -35,6 +36,7 @@ __all__ = [
     "OrnsteinUhlenbeck",
     "Paths",
     "ReadError",
+    "TooExtremeError",
     "UnsupportedError",
     "condition",
     "dashboard",

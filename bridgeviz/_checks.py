@@ -2,23 +2,73 @@
 
 import math
 import numbers
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Seed = int | np.random.Generator | np.random.SeedSequence | None
 
 
 class UnsupportedError(ValueError):
-    """The request makes sense, but no method here can meet it without bias."""
+    """The request makes sense, but no method here can meet it without bias.
+
+    >>> import bridgeviz as bv
+    >>> law = bv.condition(bv.OrnsteinUhlenbeck(), start=0, maximum=1)
+    >>> try:
+    ...     law.sample(method="meander")
+    ... except bv.UnsupportedError as error:
+    ...     print(error)
+    method='meander' is for Brownian and GeometricBrownian only; omit method
+    """
+
+
+class ConflictError(ValueError):
+    """Two facts that no path can meet together. `facts` names the two arguments.
+
+    >>> import bridgeviz as bv
+    >>> try:
+    ...     bv.condition(bv.Brownian(), start=3, maximum=2)
+    ... except bv.ConflictError as error:
+    ...     print(error.facts)
+    ('maximum', 'start')
+    """
+
+    def __init__(self, message: str, facts: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.facts = facts
+
+
+class TooExtremeError(ValueError):
+    """A law beyond the numerics. `argument` is what to change, to `suggestion` if one is known.
+
+    >>> import bridgeviz as bv
+    >>> try:
+    ...     bv.condition(bv.Brownian(sigma=1e-9), start=0, maximum=1)
+    ... except bv.TooExtremeError as error:
+    ...     print(error.argument, error.suggestion)
+    sigma 0.2
+    """
+
+    def __init__(self, message: str, argument: str = "", suggestion: float | None = None) -> None:
+        super().__init__(message)
+        self.argument, self.suggestion = argument, suggestion
 
 
 class AccuracyWarning(UserWarning):
-    """An approximation was asked for outside the range in which it holds."""
+    """An approximation was asked for outside the range in which it holds.
+
+    >>> import warnings, bridgeviz as bv
+    >>> law = bv.condition(bv.Brownian(), start=0, maximum=1)
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     paths = law.sample(method=bv.Bayesian(levels=10))
+    >>> caught[0].category.__name__
+    'AccuracyWarning'
+    """
 
 
-def real(name: str, value: Any, *, infinite: bool = False) -> float:
+def real(name: str, value: object, *, infinite: bool = False) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -32,14 +82,14 @@ def real(name: str, value: Any, *, infinite: bool = False) -> float:
     return number
 
 
-def positive(name: str, value: Any) -> float:
+def positive(name: str, value: object) -> float:
     number = real(name, value)
     if number <= 0:
         raise ValueError(f"{name}={value}: must be above 0")
     return number
 
 
-def whole(name: str, value: Any, least: int, most: int | None = None) -> int:
+def whole(name: str, value: object, least: int, most: int | None = None) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name}={value!r}: must be a whole number")
     number = int(value)
@@ -50,7 +100,7 @@ def whole(name: str, value: Any, least: int, most: int | None = None) -> int:
     return number
 
 
-def reals(name: str, values: Any) -> Array:
+def reals(name: str, values: object) -> Array:
     """Any array of numbers; infinities pass and NaN does not."""
     array = np.asarray(values)
     if array.dtype.kind not in "iuf":
@@ -60,5 +110,8 @@ def reals(name: str, values: Any) -> Array:
     return array.astype(np.float64)
 
 
-def seed_or_fresh(seed: Any) -> int:
-    return int(np.random.default_rng().integers(2**53)) if seed is None else whole("seed", seed, 0)
+def seed_or_fresh(seed: Seed) -> int:
+    """A Generator gives the next seed of its stream, and so moves on."""
+    if seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence):
+        return int(np.random.default_rng(seed).integers(2**53))
+    return whole("seed", seed, 0)

@@ -1,14 +1,18 @@
 """Run a sampler over a grid, in blocks that fit the cache, on threads."""
 
+import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from bridgeviz._checks import Array, reals, whole
+from bridgeviz._numerics import interrupt
 
 MOST_VALUES = 250_000_000  # 2 GB of float64
 MOST_STEPS = 10_000_000
@@ -53,6 +57,7 @@ def in_blocks(work: Callable[[slice], None], rows: int, points: int, workers: An
     blocks = [slice(rows * k // count, rows * (k + 1) // count) for k in range(count)]
     if threads == 1:
         for block in blocks:
+            interrupt.check()
             work(block)
         return
     queue = iter(blocks)
@@ -60,6 +65,7 @@ def in_blocks(work: Callable[[slice], None], rows: int, points: int, workers: An
     def drain() -> None:
         try:
             for block in queue:
+                interrupt.check()
                 work(block)
         finally:
             blocks.clear()  # an error or Ctrl-C stops the other threads too
@@ -78,4 +84,17 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 
 def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that this process may use: a container's quota can be far below the host's count."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(1, math.ceil(min(count or 1, cpu_quota())))
+
+
+@cache
+def cpu_quota(root: Path = Path("/sys/fs/cgroup")) -> float:
+    """In cores, from either version of Linux's control groups."""
+    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        with suppress(OSError, ValueError):  # no such file, or "max"
+            quota, period = " ".join((root / name).read_text() for name in names).split()
+            if int(quota) > 0:
+                return int(quota) / int(period)
+    return math.inf

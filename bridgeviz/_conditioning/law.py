@@ -60,6 +60,43 @@ class Law:
         return f"condition({self._given.process}, {', '.join(arguments)})"
 
     @property
+    def process(self) -> Process:
+        return self._given.process
+
+    @property
+    def start(self) -> float:
+        return self._given.start
+
+    @property
+    def end(self) -> float | None:
+        return self._given.end
+
+    @property
+    def horizon(self) -> float:
+        return self._given.horizon
+
+    @property
+    def through(self) -> dict[float, float]:
+        return {}
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return {k: v for k, v in vars(self._given).items() if v is not None and k != "process"}
+
+    def quantiles(self, t: ArrayLike, q: ArrayLike) -> Array:
+        times, shares = np.atleast_1d(t) / self.horizon, np.atleast_1d(q)
+        found = np.full((len(shares), len(times)), self.start)
+        found[:, times >= 1] = self.end or 0
+        free = (times > 0) & ((times < 1) | (self.end is None))
+        found[:, free] = self._solution.bands(times[free], shares)
+        return found
+
+    def plot(self, **options: Any) -> Any:
+        from bridgeviz import plot
+
+        return plot.law(self, **options)  # type: ignore[attr-defined]
+
+    @property
     def probability(self) -> float:
         """The chance of an extremum's given range: 1 if none is given, 0 for an exact value."""
         if self._solution.problem.heights is None:
@@ -170,7 +207,7 @@ class Law:
         for side, wall in enumerate((NEAR, FAR)):
             if (ties := self._ties(wall)) and not on_grid:
                 marks[:, side, TIME] = ties[0] if len(ties) == 1 else marks[:, side, TIME].round()
-        return Paths(self._given, grid, values, marks, seed, first, on_grid)
+        return Paths(self, grid, values, marks, seed, first + np.arange(n), on_grid, method)
 
     def _sampler(self, method: Method, grid: Array) -> Sampler:
         """The last sampler is kept, so that chunks share its tables."""

@@ -1,14 +1,14 @@
 """A sample of paths."""
 
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bridgeviz._checks import AccuracyWarning, Array, UnsupportedError
 from bridgeviz._conditioning.rectify import rectify
-from bridgeviz._conditioning.reduce import Given, reduce
+from bridgeviz._conditioning.reduce import reduce
 from bridgeviz._conditioning.solution import Solution
 from bridgeviz._numerics.noise import path_keys
 from bridgeviz._samplers.afterwards import far_extremum, near_extremum
@@ -33,15 +33,30 @@ class Paths:
     """
 
     def __init__(
-        self, given: Given, times: Array, values: Array, marks: Array, seed: int, first: int,
-        on_grid: bool,
+        self, law: Any, times: Array, values: Array, marks: Array, seed: int, numbers: Any,
+        on_grid: bool, method: Any,
     ) -> None:  # fmt: skip
         self.times, self.values, self.seed = times, values, seed
-        self._given, self._marks, self._first, self._on_grid = given, marks, first, on_grid
+        self.law, self.on_grid, self.method, self._numbers = law, on_grid, method, numbers
+        self._given, self._marks, self._on_grid = law._given, marks, on_grid
         self._extrema: dict[str, tuple[Array, Array]] = {}
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __getitem__(self, which: Any) -> "Paths":
+        rows = np.atleast_1d(np.arange(len(self))[which])
+        values, marks, numbers = self.values[rows], self._marks[rows], self._numbers[rows]
+        return Paths(
+            self.law, self.times, values, marks, self.seed, numbers, self.on_grid, self.method
+        )
+
+    @staticmethod
+    def concatenate(chunks: Any) -> "Paths":
+        return joined(list(chunks))
 
     def __repr__(self) -> str:
         steps = len(self.times) - 1
@@ -89,7 +104,7 @@ class Paths:
                         f"the true {name} of {type(given.process).__name__} paths is known only if "
                         f"they are conditioned on it; values.{name[:3]}(axis=1) is the grid's"
                     )
-                keys = path_keys(self.seed, self._first + np.arange(len(self)))
+                keys = path_keys(self.seed, self._numbers)
                 draw(keys, self.times / given.horizon, frame.inward(self.values), marks)
         level = np.clip(frame.outward(marks[:, side, LEVEL]), *given.span(name))
         return np.clip(marks[:, side, TIME], 0, 1) * given.horizon, level
@@ -110,13 +125,15 @@ class Paths:
         if given.end is not None:
             values[:, -1] = given.end
         marks[:, 0, TIME] = self.times[at] / given.horizon
-        return Paths(given, self.times, values, marks, self.seed, self._first, True)
+        return Paths(
+            self.law, self.times, values, marks, self.seed, self._numbers, True, self.method
+        )
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a time, one column a path."""
         import pandas as pd
 
-        numbers = pd.RangeIndex(self._first, self._first + len(self), name="path")
+        numbers = pd.Index(self._numbers, name="path")
         return pd.DataFrame(self.values.T, index=pd.Index(self.times, name="t"), columns=numbers)
 
     def plot(self) -> "Figure":
@@ -131,7 +148,10 @@ def joined(chunks: list[Paths]) -> Paths:
     first = chunks[0]
     values = np.concatenate([chunk.values for chunk in chunks])
     marks = np.concatenate([chunk._marks for chunk in chunks])
-    return Paths(first._given, first.times, values, marks, first.seed, first._first, first._on_grid)
+    numbers = np.concatenate([chunk._numbers for chunk in chunks])
+    return Paths(
+        first.law, first.times, values, marks, first.seed, numbers, first.on_grid, first.method
+    )
 
 
 def picture(

@@ -35,6 +35,7 @@ class Atoms(Distribution):
 
     def __init__(self, *points: float) -> None:
         self._points = np.sort(points)
+        self.atoms = tuple(self._points.tolist())
 
     def _pdf(self, x: Array) -> Array:
         return np.where(np.isin(x, self._points), np.inf, 0.0)

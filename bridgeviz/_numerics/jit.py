@@ -1,23 +1,57 @@
-"""How kernels are compiled: on first use, cached on disk, without the GIL."""
+"""How kernels are compiled: on first use, cached on disk, without the GIL.
 
+`kernel` is for functions that Python calls. `inner` and `inline` are for those that only kernels
+call: they skip the wrappers that Python would need, which take long to compile.
+"""
+
+import sys
+import time
 import warnings
 from collections.abc import Callable
-from typing import Any, TypeVar
+from contextlib import suppress
+from typing import Any, TypeVar, cast
 
-import numba
+from numba.core import config, event, registry, types
+
+from bridgeviz._numerics.cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-cacheable = True  # whether Numba found a folder that it can write to
+cacheable = True  # whether there is a folder to keep compiled code in
+quiet = False  # set by callers that report compilation in their own way
+
+_NOTICE = (
+    "bridgeviz is compiling code for its first use, which takes some seconds. "
+    "`bridgeviz compile` does it all at once."
+)
 
 
-def kernel(function: F, **options: Any) -> F:
-    """Numba keys its cache on one file: after editing a callee, run `make clean`."""
+class _Kernel(registry.CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Compile once for integers, and not once more for each constant that is passed."""
+        return super().get_call_template(tuple(types.unliteral(arg) for arg in args), kws)
+
+
+class _Inner(_Kernel):
+    def __call__(self, *args: Any) -> None:
+        raise TypeError(f"{self.__name__} can only be called from a kernel")
+
+
+def _make(kind: type[_Kernel], function: F, **options: bool) -> F:
+    if config.DISABLE_JIT:
+        return function
+    common = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    # Unless each option is stated, a function inherits that of its first caller.
+    flags = {"fastmath": {"contract"}, "_nrt": False, "forceinline": False, "no_rewrites": True}
+    return cast(F, kind(function, targetoptions=common | flags | options))
+
+
+def kernel(function: F, *, allocates: bool = True) -> F:
+    """One that makes no array counts no references, for which threads would queue."""
     global cacheable
-    options = {"_nrt": True, "forceinline": False} | options  # or the first caller's would apply
-    options |= {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    made: Any = _make(_Kernel, function, _nrt=allocates, no_cpython_wrapper=False)
     try:
-        return numba.njit(cache=True, **options)(function)
+        made._cache = KernelCache(function)
     except RuntimeError:
         cacheable = False
         warnings.warn(
@@ -25,14 +59,63 @@ def kernel(function: F, **options: Any) -> F:
             "anew; set NUMBA_CACHE_DIR to a writable folder",
             stacklevel=1,
         )
-        return numba.njit(**options)(function)
+    return cast(F, made)
 
 
 def lean(function: F) -> F:
-    """A kernel that makes no array. It then counts no references, for which threads would queue."""
-    return kernel(function, _nrt=False)
+    """A kernel that makes no array."""
+    return kernel(function, allocates=False)
+
+
+def inner(function: F) -> F:
+    return _make(_Inner, function, no_cpython_wrapper=True)
 
 
 def inline(function: F) -> F:
-    """A lean kernel that is merged into its caller, so that the caller's loop can vectorise."""
-    return kernel(function, _nrt=False, forceinline=True)
+    """Merged into its caller, so that the caller's loop can vectorise."""
+    return _make(_Inner, function, no_cpython_wrapper=True, forceinline=True)
+
+
+class _Watcher(event.Listener):
+    """Follows the compilation of our own kernels. Numba compiles one thing at a time."""
+
+    depth = 0
+    finished = 0
+    seconds = 0.0
+    since = 0.0
+
+    def on_start(self, started: event.Event) -> None:
+        if not isinstance(started.data["dispatcher"], _Kernel):
+            return
+        if self.depth == 0:
+            if not quiet and self.since == 0:
+                with suppress(OSError):
+                    print(_NOTICE, file=sys.stderr, flush=True)
+            self.since = time.monotonic()
+        self.depth += 1
+
+    def on_end(self, ended: event.Event) -> None:
+        if not isinstance(ended.data["dispatcher"], _Kernel):
+            return
+        self.finished += 1
+        if self.depth == 1:
+            self.seconds += time.monotonic() - self.since
+        self.depth -= 1
+
+
+_WATCHER = _Watcher()
+event.register("numba:compile", _WATCHER)
+
+
+def compiling() -> bool:
+    return _WATCHER.depth > 0
+
+
+def compiled() -> int:
+    """How many functions this process has compiled."""
+    return _WATCHER.finished
+
+
+def compile_seconds() -> float:
+    """How long this process has spent compiling."""
+    return _WATCHER.seconds + (time.monotonic() - _WATCHER.since if compiling() else 0.0)

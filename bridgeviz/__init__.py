@@ -12,6 +12,7 @@ from bridgeviz._laws.distribution import Distribution
 from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
 
 if _typing.TYPE_CHECKING:
+    from bridgeviz import pages, plot
     from bridgeviz._app.dashboard import dashboard
     from bridgeviz._conditioning.law import Law, condition
     from bridgeviz._conditioning.methods import Bayesian
@@ -19,6 +20,7 @@ if _typing.TYPE_CHECKING:
     from bridgeviz._imputing.fit import fit
     from bridgeviz._imputing.impute import Imputed, impute
     from bridgeviz._reading.read import DataWarning, ReadError, read_series
+    from bridgeviz._widgets.live import LivePlot
 
 __version__ = "0.1.0"
 
@@ -33,6 +35,7 @@ __all__ = [
     "GeometricBrownian",
     "Imputed",
     "Law",
+    "LivePlot",
     "OrnsteinUhlenbeck",
     "Paths",
     "ReadError",
@@ -42,6 +45,8 @@ __all__ = [
     "dashboard",
     "fit",
     "impute",
+    "pages",
+    "plot",
     "read_series",
 ]
 
@@ -54,10 +59,13 @@ _LAZY = {
     "_imputing.fit": ["fit"],
     "_imputing.impute": ["Imputed", "impute"],
     "_reading.read": ["DataWarning", "ReadError", "read_series"],
+    "_widgets.live": ["LivePlot"],
 }
 
 
 def __getattr__(name: str) -> _typing.Any:
+    if name in ("pages", "plot"):
+        return _importlib.import_module(f"bridgeviz.{name}")
     for module, names in _LAZY.items():
         if name in names:
             return getattr(_importlib.import_module(f"bridgeviz.{module}"), name)

@@ -10,20 +10,26 @@ import anywidget
 import traitlets
 
 from bridgeviz._widgets import PLOTLY
-from bridgeviz._widgets.view import View, wire
+from bridgeviz._widgets.view import View
+from bridgeviz._widgets.wire import wire
 
 _STATIC = Path(__file__).parent / "static"
+_SHARED = ("mount", "theme", "plot", "dotbox", "view")
+
+
+def _joined(*files: str) -> str:
+    return "\n".join((_STATIC / file).read_text("utf-8") for file in files)
 
 
 def script(*names: str) -> str:
-    """anywidget takes a single module, so its parts are joined here."""
-    return "\n".join(
-        (_STATIC / f"{name}.js").read_text("utf-8") for name in ("mount", "plot", "view", *names)
-    )
+    """The shared scripts and then the named ones, joined, as anywidget takes a single module."""
+    return _joined(*(f"{name}.js" for name in (*_SHARED, *names)))
 
 
 class PlotWidget(anywidget.AnyWidget):
-    _css = (_STATIC / "style.css").read_text("utf-8")
+    """A widget that sends plotly.js to a page that asks for it."""
+
+    _css = _joined("plot.css", "style.css")
 
     def __init__(self, **traits: Any) -> None:
         super().__init__(**traits)

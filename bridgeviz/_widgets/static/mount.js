@@ -1,9 +1,50 @@
+// What every widget's script starts from: small helpers, plotly.js, and the way onto the page.
+
+function element(tag, className, parent, text) {
+  const node = document.createElement(tag);
+  if (className) node.className = className;
+  if (text !== undefined) node.textContent = text;
+  parent?.append(node);
+  return node;
+}
+
+function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+  node.hidden = !text;
+}
+
+// All widgets of a page share one copy of the library. Our own server starts it loading with the
+// page. Elsewhere it comes from the kernel, and a request that was never answered is repeated.
+function loadPlotly(model) {
+  const shared = (window.bridgevizPlotly ??= { asked: -Infinity });
+  shared.ready ??= new Promise((resolve) => (shared.resolve = resolve));
+  const early = document.getElementById("bv-plotly");
+  if (early) {
+    early.onload = () => shared.resolve(window.Plotly);
+    return window.Plotly ?? shared.ready;
+  }
+  if (!shared.loaded && Date.now() - shared.asked > 10000) {
+    shared.asked = Date.now();
+    model.on("msg:custom", (message, buffers) => {
+      if (message.type !== "library" || shared.loaded) return;
+      shared.loaded = true;
+      const script = element("script", "", null);
+      script.src = URL.createObjectURL(new Blob(buffers, { type: "text/javascript" }));
+      script.onload = () => shared.resolve(window.Plotly);
+      document.head.append(script);
+    });
+    model.send({ type: "library" });
+  }
+  return shared.ready;
+}
+
 // A widget as anywidget wants it. `show(model, el)` builds a box that has a `remove` method.
 //
 // Under Voilà, ipywidgets waits 2 s for an output's state, and shows a state that comes later too.
 // But one that comes just as the wait ends, as in a busy or hidden tab, leaves an error for good.
-// So our own server's page is no output: it shows itself. Under any other Voilà we reload.
-function mount(show) {
+// So on our own server a whole page is no output: it shows itself. Otherwise we reload.
+// An `inline` widget is part of a page, and only ever shows where the notebook puts it.
+function mount(show, { inline = false } = {}) {
   return () => {
     let watch;
     const reloadIfLost = (cells) => {
@@ -15,7 +56,7 @@ function mount(show) {
     return {
       initialize({ model }) {
         const cells = document.getElementById("rendered_cells");
-        if (document.getElementById("bv-plotly")) show(model, cells);
+        if (!inline && document.getElementById("bv-plotly")) show(model, cells);
         else if (cells) watch = setInterval(reloadIfLost, 500, cells);
         return () => clearInterval(watch);
       },

@@ -1,148 +1,246 @@
-// One plot: plotly.js draws it, and dots laid over it can be dragged.
+// One plot. plotly.js draws it; here are its zoom, its tools and the path under the pointer.
+//
+// Others can lay things over `frame`, by way of `toPixel`, `toData` and `area`. The frame sends
+// "bv-drawn" whenever those may have changed, and "bv-click" for a plain click inside the axes.
 
-function element(tag, className, parent, text) {
-  const node = document.createElement(tag);
-  if (className) node.className = className;
-  if (text !== undefined) node.textContent = text;
-  parent?.append(node);
-  return node;
-}
-
-function setText(node, text) {
-  if (node.textContent !== text) node.textContent = text;
-  node.hidden = !text;
-}
-
-// All widgets of a page share one copy of the library. Our own server starts it loading with the
-// page. Elsewhere it comes from the kernel, and a request that was never answered is repeated.
-function loadPlotly(model) {
-  const shared = (window.bridgevizPlotly ??= { asked: -Infinity });
-  shared.ready ??= new Promise((resolve) => (shared.resolve = resolve));
-  const early = document.getElementById("bv-plotly");
-  if (early) {
-    early.onload = () => shared.resolve(window.Plotly);
-    return window.Plotly ?? shared.ready;
-  }
-  if (!shared.loaded && Date.now() - shared.asked > 10000) {
-    shared.asked = Date.now();
-    model.on("msg:custom", (message, buffers) => {
-      if (message.type !== "library" || shared.loaded) return;
-      shared.loaded = true;
-      const script = element("script", "", null);
-      script.src = URL.createObjectURL(new Blob(buffers, { type: "text/javascript" }));
-      script.onload = () => shared.resolve(window.Plotly);
-      document.head.append(script);
-    });
-    model.send({ type: "library" });
-  }
-  return shared.ready;
-}
-
-function roundTo(value, resolution) {
-  const digits = -Math.floor(Math.log10(resolution));
-  return Number((Math.round(value * 10 ** digits) / 10 ** digits).toPrecision(14));
-}
+const NARROW = 500; // pixels
+const DOUBLE_CLICK = 300; // milliseconds
+const TOUCH = matchMedia("(pointer: coarse)");
+const PLOTLY_CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, showAxisRangeEntryBoxes: false };
 
 class PlotBox {
   constructor(parent, Plotly, change) {
-    Object.assign(this, { Plotly, change, dots: new Map() });
+    if (change) return new DotBox(parent, Plotly, change);
+    this.Plotly = Plotly;
+    this.zoom = {}; // the ranges that the user chose, by the name of their axis
+    this.held = {}; // likewise, the ranges that stay put during a drag
     this.root = element("figure", "", parent);
     this.title = element("figcaption", "", this.root);
     this.frame = element("div", "bv-frame", this.root);
     this.graph = element("div", "bv-graph", this.frame);
     this.graph.setAttribute("role", "img");
-    this.frame.addEventListener("click", (event) => this.pick(event));
+    this.picked = this.frame.appendChild(svgElement("svg", { class: "bv-picked" }));
+    this.buildTools();
+    this.graph.addEventListener("pointerdown", (event) => this.press(event), true);
+    this.redraw = () => this.draw();
+    addEventListener("bv-theme", this.redraw);
     this.observer = new ResizeObserver(() => this.size !== this.measure() && this.draw());
     this.observer.observe(this.frame);
+  }
+
+  buildTools() {
+    const tools = element("div", "bv-plot-tools", this.frame);
+    const button = (text, label, onclick) => {
+      const made = Object.assign(element("button", "", tools, text), { title: label, onclick });
+      made.setAttribute("aria-label", label);
+      return made;
+    };
+    button("⋯", "Zoom and save", (event) => event.target.focus()).className = "bv-more";
+    button("+", "Zoom in, or drag over the plot", () => this.zoomBy(1 / 2));
+    button("−", "Zoom out", () => this.zoomBy(2));
+    button("PNG", "Save as PNG", () => this.save("png"));
+    button("SVG", "Save as SVG", () => this.save("svg"));
+    this.reset = element("button", "bv-reset", this.frame, "Reset zoom");
+    Object.assign(this.reset, { hidden: true, onclick: () => this.zoomTo({}) });
+  }
+
+  // Drawing
+
+  show(plot) {
+    const { xaxis, yaxis } = plot.figure.layout;
+    const subject = `${yaxis?.title?.text ?? "y"} against ${xaxis?.title?.text ?? "x"}`;
+    const scales = `${subject} ${xaxis?.type} ${yaxis?.type}`;
+    if (scales !== this.scales || !this.zoomOverlaps(plot.figure.layout)) this.zoom = {};
+    Object.assign(this, { plot, subject, scales });
+    this.root.className = `bv-plot bv-${plot.size}`;
+    setText(this.title, plot.title);
+    this.graph.setAttribute("aria-label", subject);
   }
 
   measure() {
     return `${this.frame.clientWidth} ${this.frame.clientHeight}`;
   }
 
-  show(plot) {
-    this.plot = plot;
-    this.root.className = `bv-plot bv-${plot.size}${plot.picks ? " bv-picks" : ""}`;
-    setText(this.title, plot.title);
-    const { xaxis, yaxis } = plot.figure.layout;
-    this.graph.setAttribute("aria-label", `${yaxis.title.text} against ${xaxis.title.text}`);
-  }
-
-  draw() {
+  async draw() {
     if (!this.plot || !this.frame.clientWidth) return;
     this.size = this.measure();
-    const [width, height] = this.size.split(" ").map(Number);
-    const { data, layout } = structuredClone(this.plot.figure);
-    if (this.held) layout.yaxis.range = this.held; // the axis stays put under a dragged dot
-    if (width < 500) {
-      layout.font.size = 11;
-      Object.assign(layout.margin, { l: 46, r: 14, b: 40 });
+    const { data, layout } = this.dressed();
+    await this.Plotly.react(this.graph, data, layout, PLOTLY_CONFIG);
+    if (!this.graph._fullLayout) return; // it was removed meanwhile
+    if (!this.listening) this.listen();
+    this.drawn();
+  }
+
+  // The figure in this theme, at this size and with this zoom.
+  dressed() {
+    const { data, layout } = themed(this.plot.figure);
+    Object.assign(layout, { width: this.frame.clientWidth, height: this.frame.clientHeight });
+    for (const [name, range] of Object.entries({ ...this.zoom, ...this.held })) {
+      layout[name] = { ...layout[name], range: [...range], autorange: false };
     }
-    const config = { displayModeBar: false, showTips: false };
-    this.Plotly.react(this.graph, data, { ...layout, width, height, dragmode: false }, config)
-      .then(() => this.placeDots());
-  }
-
-  placeDots() {
-    if (!this.graph._fullLayout) return;
-    const { xaxis, yaxis } = this.graph._fullLayout;
-    for (const [name, dot] of this.dots) dot.hidden = !this.plot.handles.some((h) => h.name === name);
-    for (const handle of this.plot.handles) {
-      const dot = this.dots.get(handle.name) ?? this.addDot(handle);
-      dot.handle = handle;
-      dot.style.left = `${xaxis._offset + xaxis.l2p(handle.x)}px`;
-      if (!dot.dragging) dot.style.top = `${yaxis._offset + yaxis.l2p(handle.y)}px`;
+    if (TOUCH.matches) layout.dragmode = this.zoomed() && "pan"; // else a finger scrolls the page
+    if (layout.width < NARROW) {
+      layout.font = { size: 11, ...layout.font };
+      layout.margin = { l: 44, r: 14, b: 40, ...layout.margin };
     }
+    // What was hidden by a click in the legend stays hidden, and plotly knows a trace by its uid.
+    layout.legend = { uirevision: this.scales, ...layout.legend };
+    for (const trace of data) if (trace.name) trace.uid ??= trace.name.replace(/\W/g, "_");
+    return { data, layout };
   }
 
-  addDot({ name }) {
-    const dot = element("button", "bv-dot", this.frame, name);
-    dot.dataset.handle = name;
-    dot.setAttribute("aria-label", `Move ${name}: drag, or press the up and down keys`);
-    const axis = () => this.graph._fullLayout.yaxis;
-    const move = (wanted) => {
-      const { least, most } = dot.handle;
-      const rounded = roundTo(wanted, (axis().range[1] - axis().range[0]) / 200);
-      const y = Math.min(Math.max(rounded, least ?? -Infinity), most ?? Infinity);
-      dot.handle.y = y;
-      dot.style.top = `${axis()._offset + Math.min(Math.max(axis().l2p(y), -12), axis()._length + 12)}px`;
-      this.change(name, y, "drag");
-    };
-    dot.onpointerdown = (event) => {
-      dot.setPointerCapture(event.pointerId);
-      dot.dragging = true;
-      this.held = [...axis().range];
-    };
-    dot.onpointermove = (event) => {
-      const y = event.clientY - this.frame.getBoundingClientRect().top - axis()._offset;
-      if (dot.dragging) move(axis().p2l(Math.min(Math.max(y, -250), axis()._length + 250)));
-    };
-    dot.onlostpointercapture = () => {
-      dot.dragging = false;
-      this.held = null;
-      this.change(name, dot.handle.y, "drop");
-    };
-    dot.onkeydown = (event) => {
-      const way = { ArrowUp: 1, ArrowDown: -1 }[event.key];
-      if (!way) return;
-      event.preventDefault();
-      move(dot.handle.y + (way * (axis().range[1] - axis().range[0])) / 50);
-    };
-    this.dots.set(name, dot);
-    return dot;
+  listen() {
+    this.listening = true;
+    this.graph.on("plotly_relayout", (changes) => this.keepZoom(changes));
+    this.graph.on("plotly_hover", ({ points: [point] }) => this.pickOut(point.data.meta === "paths" ? point.customdata : null));
+    this.graph.on("plotly_unhover", () => this.pickOut(null));
   }
 
-  pick(event) {
-    if (!this.plot.picks || event.target.closest(".legend")) return;
-    const [name, starts, values] = this.plot.picks;
-    const { xaxis } = this.graph._fullLayout;
-    const x = xaxis.p2l(event.clientX - this.frame.getBoundingClientRect().left - xaxis._offset);
-    this.change(name, values[Math.max(starts.findLastIndex((start) => start <= x), 0)], "drag");
+  drawn() {
+    this.pickOut(null);
+    this.reset.hidden = !this.zoomed();
+    if (this.axes()) this.reset.style.top = `${this.area().top + 4}px`;
+    this.frame.dispatchEvent(new CustomEvent("bv-drawn"));
   }
 
   remove() {
+    removeEventListener("bv-theme", this.redraw);
     this.observer.disconnect();
     this.Plotly.purge(this.graph);
     this.root.remove();
   }
+
+  // Where things are. Pixels count from the frame's corner, and dates are milliseconds.
+
+  axes() {
+    const { xaxis, yaxis } = this.graph._fullLayout ?? {};
+    return xaxis && yaxis ? { xaxis, yaxis } : null; // a pie has none
+  }
+
+  area() {
+    const { xaxis, yaxis } = this.axes();
+    return { left: xaxis._offset, top: yaxis._offset, width: xaxis._length, height: yaxis._length };
+  }
+
+  contains(left, top) {
+    const area = this.area();
+    const within = (offset, length) => offset >= -0.5 && offset <= length + 0.5;
+    return within(left - area.left, area.width) && within(top - area.top, area.height);
+  }
+
+  toPixel(x, y) {
+    const { xaxis, yaxis } = this.axes();
+    const [left, top] = [xaxis._offset + xaxis.c2p(x, true), yaxis._offset + yaxis.c2p(y, true)];
+    return { left, top, inside: this.contains(left, top) };
+  }
+
+  toData(left, top) {
+    const { xaxis, yaxis } = this.axes();
+    return { x: xaxis.p2c(left - xaxis._offset), y: yaxis.p2c(top - yaxis._offset) };
+  }
+
+  locate({ clientX, clientY }) {
+    const corner = this.frame.getBoundingClientRect();
+    const [left, top] = [clientX - corner.left, clientY - corner.top];
+    return { ...this.toData(left, top), left, top, inside: this.contains(left, top) };
+  }
+
+  hold(on) {
+    const axes = on ? Object.entries(this.axes()) : [];
+    this.held = Object.fromEntries(axes.map(([name, axis]) => [name, [...axis.range]]));
+  }
+
+  // Zoom. plotly's own would be lost at each repaint, since each figure brings its ranges.
+
+  zoomed() {
+    return Object.keys(this.zoom).length > 0;
+  }
+
+  keepZoom(changes) {
+    for (const key of Object.keys(changes)) {
+      const name = key.match(/^([xy]axis\d*)\.range/)?.[1];
+      if (name) this.zoom[name] = [...this.graph._fullLayout[name].range];
+    }
+    this.drawn();
+  }
+
+  // A zoom that would show nothing of a new figure is dropped.
+  zoomOverlaps(layout) {
+    return Object.entries(this.zoom).every(([name, zoom]) => {
+      const [axis, whole] = [this.graph._fullLayout?.[name], layout[name]?.range];
+      if (!axis || !whole) return true;
+      const [one, other] = [zoom, whole].map((range) => range.map((end) => axis.r2l(end)));
+      return Math.min(...one) < Math.max(...other) && Math.min(...other) < Math.max(...one);
+    });
+  }
+
+  zoomBy(factor) {
+    const zoom = {};
+    for (const [name, axis] of Object.entries(this.axes() ?? {})) {
+      const [low, high] = axis.range.map((end) => axis.r2l(end));
+      const [middle, half] = [(low + high) / 2, (factor * (high - low)) / 2];
+      zoom[name] = [axis.l2r(middle - half), axis.l2r(middle + half)];
+    }
+    this.zoomTo(zoom);
+  }
+
+  zoomTo(zoom) {
+    this.zoom = zoom;
+    this.draw();
+  }
+
+  // plotly covers the page during a press, so the browser's own clicks cannot be relied on.
+  press(down) {
+    if (down.button || !this.axes() || down.target.closest(".legend")) return;
+    const release = (up) => {
+      ending.abort();
+      const still = Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 5;
+      if (still && up.type === "pointerup") this.click(up);
+    };
+    const ending = new AbortController();
+    for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release, { capture: true, signal: ending.signal });
+  }
+
+  // A double click resets the zoom, so while there is one a click waits to see if it is single.
+  click(event) {
+    const double = event.timeStamp - this.clicked < DOUBLE_CLICK;
+    this.clicked = event.timeStamp;
+    clearTimeout(this.single);
+    if (double) return this.zoomTo({});
+    const { x, y, inside } = this.locate(event);
+    const tell = () => this.frame.dispatchEvent(new CustomEvent("bv-click", { detail: { x, y } }));
+    if (inside) this.single = setTimeout(tell, this.zoomed() ? DOUBLE_CLICK : 0);
+  }
+
+  // Many paths share a trace, with each point's path in its `customdata`. One is drawn again on top.
+  pickOut(number) {
+    this.picked.replaceChildren();
+    if (number === null) return;
+    const { left, top, width, height } = this.area();
+    Object.assign(this.picked.style, { left: `${left}px`, top: `${top}px`, width: `${width}px`, height: `${height}px` });
+    for (const { meta, visible, customdata, x, y } of this.graph._fullData) {
+      if (meta !== "paths" || visible !== true) continue;
+      const points = [];
+      for (let i = customdata.indexOf(number); customdata[i] === number; i++) {
+        const pixel = Number.isFinite(y[i]) && this.toPixel(x[i], y[i]);
+        if (pixel) points.push(`${pixel.left - left},${pixel.top - top}`);
+      }
+      for (const part of ["bv-halo", "bv-line"]) this.picked.append(svgElement("polyline", { class: part, points: points.join(" ") }));
+    }
+  }
+
+  // The picture is what is on screen, on an opaque background.
+  save(format) {
+    const { width, height } = this.graph._fullLayout;
+    const layout = { paper_bgcolor: PAPER[currentTheme()], ...this.graph.layout };
+    const filename = (this.plot.title || this.subject).toLowerCase().match(/[\p{L}\d]+/gu)?.join("-") ?? "plot";
+    const scale = format === "png" ? 2 : 1;
+    this.Plotly.downloadImage({ data: this.graph.data, layout }, { format, width, height, scale, filename });
+  }
+}
+
+function svgElement(tag, attributes) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  return node;
 }

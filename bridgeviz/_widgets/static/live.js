@@ -1,0 +1,41 @@
+// A figure that Python can replace. Figures that arrive within one frame are painted once.
+
+class LiveBox {
+  constructor(model, el) {
+    this.model = model;
+    this.root = element("div", "bv-live", el);
+    this.root.dataset.lmSuppressShortcuts = "true"; // JupyterLab would take keys meant for the tools
+    el.classList.add("bv-live-host");
+    this.update = () => this.schedule();
+    model.on("change", this.update);
+    this.schedule();
+  }
+
+  async schedule() {
+    this.root.style.setProperty("--bv-height", `${this.model.get("height")}px`);
+    if (this.waiting) return;
+    this.waiting = true;
+    const Plotly = await loadPlotly(this.model);
+    await new Promise(requestAnimationFrame);
+    this.waiting = false;
+    const figure = this.model.get("_figure");
+    if (!figure || this.removed) return this.clear();
+    this.box ??= new PlotBox(this.root, Plotly);
+    this.box.show({ figure, title: this.model.get("title"), size: "own" });
+    await this.box.draw();
+    this.root.dispatchEvent(new CustomEvent("bv-painted", { bubbles: true }));
+  }
+
+  clear() {
+    this.box?.remove();
+    this.box = null;
+  }
+
+  remove() {
+    this.removed = true;
+    this.model.off("change", this.update);
+    this.clear();
+  }
+}
+
+export default mount((model, el) => new LiveBox(model, el), { inline: true });

@@ -1,0 +1,67 @@
+// Light or dark. <html data-bv-theme> says which, and the window hears "bv-theme" when it changes.
+
+// The mid-tones of plot/_style.py, and what takes their place once the theme is known.
+const STRONGER = {
+  light: { "#66717E": "#1C2733" },
+  dark: { "#66717E": "#E3E8EE", "#0072B2": "#4DA9EA", "#D55E00": "#F5914A", "#009E73": "#2FC79C" },
+};
+const PAPER = { light: "#FFFFFF", dark: "#14181D" };
+const DARK_BROWSER = matchMedia("(prefers-color-scheme: dark)");
+
+// JupyterLab and VS Code say which theme they are in. Voilà says "light" unless it was told
+// otherwise, so there the browser decides.
+function hostIsDark() {
+  const { jpThemeLight, vscodeThemeKind, voila } = document.body.dataset;
+  if (vscodeThemeKind) return !vscodeThemeKind.endsWith("light");
+  if (jpThemeLight === "false") return true;
+  if (jpThemeLight === "true" && voila === undefined) return false;
+  return DARK_BROWSER.matches;
+}
+
+function currentTheme() {
+  return document.documentElement.dataset.bvTheme;
+}
+
+function followTheme() {
+  const update = () => {
+    const theme = hostIsDark() ? "dark" : "light";
+    if (theme === currentTheme()) return;
+    document.documentElement.dataset.bvTheme = theme;
+    dispatchEvent(new Event("bv-theme"));
+  };
+  DARK_BROWSER.addEventListener("change", update);
+  const attributeFilter = ["data-jp-theme-light", "data-vscode-theme-kind"];
+  new MutationObserver(update).observe(document.body, { attributeFilter });
+  update();
+}
+
+// A copy of a figure, in the colours of the current theme.
+function themed(figure) {
+  const channels = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)).join(",");
+  const swaps = Object.entries(STRONGER[currentTheme()]).flatMap(([weak, strong]) => [
+    [weak, strong],
+    [`rgba(${channels(weak)},`, `rgba(${channels(strong)},`],
+  ]);
+  const copy = (value, key) => {
+    if (Array.isArray(value)) return value.map((item) => copy(item, key));
+    if (value && typeof value === "object") {
+      return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, copy(item, name)]));
+    }
+    if (typeof value !== "string" || !key.endsWith("color")) return value;
+    return swaps.reduce((colour, [weak, strong]) => colour.replace(weak, strong), value);
+  };
+  const { data, layout } = copy(figure, "");
+  if (currentTheme() === "dark") darkenTemplate(layout);
+  return { data, layout };
+}
+
+// For a figure that was made elsewhere. What its layout sets itself still wins over its template.
+function darkenTemplate(layout) {
+  const base = ((layout.template ??= {}).layout ??= {});
+  const rule = "rgba(135,145,156,0.2)";
+  base.paper_bgcolor = base.plot_bgcolor = "rgba(0,0,0,0)";
+  base.font = { ...base.font, color: STRONGER.dark["#66717E"] };
+  for (const axis of ["xaxis", "yaxis"]) base[axis] = { ...base[axis], gridcolor: rule, zerolinecolor: rule };
+}
+
+if (!currentTheme()) followTheme(); // each widget runs this script, and the first one watches for all

@@ -117,7 +117,7 @@ def series_rows(
         told = (
             f"The file holds {len(names):,} paths and path {series} is read; series= picks another."
         )
-        notes.add(told, warn=True)
+        notes.add("series", told, caution=True)
     series = _pick(names, series, f"in the column {key.name!r}")
     return key, labels == str(series), names, series
 
@@ -146,7 +146,7 @@ def guessed_roles(
     if not numeric:
         raise ReadError("No column beside the dates holds numbers.")
     if len(numeric) >= 4 and not any(column.label for column in numeric):
-        notes.add("There is no header: the first four numbers are read as open, high, low, close.")
+        notes.add("roles", "With no header, the first four numbers are open, high, low, close.")
         return dict(zip(ROLES, numeric, strict=False)), [], None
     families: dict[str, dict[str, list]] = defaultdict(lambda: defaultdict(list))
     initials = {*"ohlc"} <= {column.label.lower() for column in numeric}  # alone, C is a ticker
@@ -195,7 +195,9 @@ def report_unread(roles: dict[str, Column], columns: list[Column], notes: Notes)
         if like:
             column = max(like, key=lambda column: bool(column.kind))
             why = "is not read, unless columns= names it" if column.kind else "is empty"
-            notes.add(f"There is no {role}: the column {column.name!r} {why}.", warn=True)
+            notes.add(
+                "roles", f"There is no {role}: the column {column.name!r} {why}.", caution=True
+            )
 
 
 def check_order(table: pd.DataFrame, names: list[str]) -> None:

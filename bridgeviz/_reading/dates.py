@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pandas as pd
 from bridgeviz._reading.notes import Notes, ReadError, ask
 from bridgeviz._reading.numerals import lines, to_numbers
 from bridgeviz._reading.words import plain
+from bridgeviz._reading.zones import Times
 
 _MONTHS = (
     "january enero janeiro januar janvier styczen stycznia",
@@ -115,7 +117,7 @@ def _days(texts: list[str], dayfirst: bool | None, notes: Notes) -> tuple[np.nda
     """Days after 1970, with the order of day and month judged from all the dates together."""
     open_ = [text for text in texts if re.search(r"(?<![\d./-])\d\d?([./ -] ?\d\d?){2}", text)]
     if any(re.fullmatch(r"\d\d?[./ -]\w+[./ -]\d\d", text) for text in texts):
-        notes.add("Two-digit years are read as at most ten years from now.")
+        notes.add("dates", "Two-digit years are read as at most ten years from now.")
     if open_:
         dmy, mdy, ymd = (np.array([_day(t, o) for t in open_]) for o in ("dmy", "mdy", "ymd"))
         only_dmy, only_mdy = np.isnan(mdy) > np.isnan(dmy), np.isnan(dmy) > np.isnan(mdy)
@@ -133,7 +135,9 @@ def _days(texts: list[str], dayfirst: bool | None, notes: Notes) -> tuple[np.nda
             dayfirst = bool(only_dmy.any())
         elif not np.array_equal(dmy, mdy, equal_nan=True):
             dayfirst = _customary_order(open_, dmy, mdy)
-            notes.add(f"Dates like {open_[-1]} are read {'day' if dayfirst else 'month'} first.")
+            notes.add(
+                "dates", f"Dates like {open_[-1]} are read {'day' if dayfirst else 'month'} first."
+            )
     return np.array([_day(text, "dmy" if dayfirst else "mdy") for text in texts]), dayfirst
 
 
@@ -165,7 +169,7 @@ def _counted(cells: pd.Series, values: np.ndarray, notes: Notes) -> pd.DatetimeI
     size = np.abs(values)
     least, most = np.nanmin(values), np.nanmax(size)
     if most >= 10**8:
-        notes.add("Times are read as Unix times, in UTC.")
+        notes.add("dates", "Times are read as Unix times, in UTC.")
         power = np.digitize(size, [1e10, 1e13, 1e16])  # some exchanges change unit midway
         if np.nanmin(values / 1000.0**power) < 5e8:  # before 1986, only the largest shows the unit
             power[:] = power[np.nanargmax(size)]
@@ -176,25 +180,23 @@ def _counted(cells: pd.Series, values: np.ndarray, notes: Notes) -> pd.DatetimeI
                 days, nanos = np.divmod(cells.to_numpy().astype(np.int64), _DAY)
         return _stamps(days, nanos)
     if least == 0:
-        notes.add("The times are elapsed times, read as days after 1970-01-01.")
+        notes.add("dates", "The times are elapsed times, read as days after 1970-01-01.")
         return _stamps(np.floor(values), np.round(values % 1 * _DAY))
     if least >= 1000 and most < 2500 and not np.nanmax(values % 1):
         days = np.array([_day(f"{year:.0f}-1-1", "ymd") for year in values])
         return _stamps(days, np.zeros(len(days)))
     if least >= 2500 and most < 80_000:
-        notes.add("Dates are read as spreadsheet serial numbers: days after 1899-12-30.")
+        notes.add("dates", "Dates are read as spreadsheet serial numbers: days after 1899-12-30.")
         return _stamps(np.floor(values) - 25_569, np.round(values % 1 * 86_400) * 1e9)
     raise ReadError(f"Numbers from {least:g} to {most:g} are not dates.", "date_column")
 
 
 def to_times(
     cells: pd.Series, clocks: pd.Series | None, dayfirst: bool | None, notes: Notes
-) -> tuple[pd.DatetimeIndex, bool | None]:
+) -> Times:
     """The time of each row, NaT where there is none, and the order in which dates were read."""
     if cells.dtype.kind == "M" and clocks is None:
-        stamps = pd.DatetimeIndex(cells)
-        wall = stamps.tz_localize(None)
-        return _local(wall, stamps.tz_convert(None), notes) if stamps.tz else wall, dayfirst
+        return replace(Times.of(pd.DatetimeIndex(cells)), dayfirst=dayfirst)
     sample = cells.dropna().iloc[:: len(cells) // 200 + 1]
     probe = lines(sample)
     compact = r"(?m)^((?:1[6-9]|20)\d\d(?:0[1-9]|1[0-2]))(?:([0-3]\d)(\d{4}|\d{6})?)?(?:\.0)?$"
@@ -206,14 +208,15 @@ def to_times(
             raise ReadError(f"A spreadsheet has rounded the times, as in {sample.iloc[0]}.")
         stamps = _counted(cells, values, notes)
         if clocks is None:
-            return stamps, dayfirst
+            unix = np.nanmax(np.abs(values)) >= 10**8
+            return Times(stamps, np.zeros(len(stamps)) if unix else None, dayfirst=dayfirst)
         text = lines(stamps)
     else:
         text = lines(cells.tolist())
     if clocks is None and re.match(r"\d{4}-\d\d-", text) and not re.search(r"[^\d\n:. T-]", text):
         with suppress(ValueError):
             if re.search(r":\d\d(\.\d+)?-", text) is None:
-                return pd.to_datetime(text.split("\n"), format="ISO8601"), dayfirst
+                return Times(pd.to_datetime(text.split("\n"), format="ISO8601"), dayfirst=dayfirst)
     parts = np.array(_SPLIT.findall(text), dtype=object)
     if clocks is not None:
         parts[:, 1] = lines(clocks.tolist()).split("\n")
@@ -223,16 +226,5 @@ def to_times(
     wall = _stamps(days[day_at], nanos)
     if np.isfinite(offsets).any():
         offsets = pd.Series(offsets).ffill().bfill().to_numpy()
-        wall = _local(wall, wall - offsets.astype("m8[s]"), notes)
-    return wall, dayfirst
-
-
-def _local(wall: pd.DatetimeIndex, utc: pd.DatetimeIndex, notes: Notes) -> pd.DatetimeIndex:
-    """Wall-clock times, unless a clock change makes them repeat or run backwards."""
-    order = np.argsort(utc.to_numpy(), kind="stable")[: utc.notna().sum()]
-    steps = [np.sign(np.diff(times.to_numpy()[order].view(np.int64))) for times in (wall, utc)]
-    if np.array_equal(*steps):
-        notes.add("Times are local wall-clock times; their offsets from UTC are left out.")
-        return wall
-    notes.add("Times are in UTC, because the local clock goes back within the file.", warn=True)
-    return utc
+        return Times(wall, offsets, dayfirst=dayfirst)
+    return Times(wall, dayfirst=dayfirst)

@@ -85,7 +85,10 @@ def _decode(data: bytes, encoding: str | None, notes: Notes) -> tuple[str, str]:
             cause = f"encoding={encoding!r} does not fit the file ({error})"
             raise ask(cause, "encoding", ["utf-8", "utf-16", *_PAGES]) from None
     encoding = _code_page(data[:100_000])
-    notes.add(f"The file is not valid UTF-8 and is read as {encoding}; encoding= changes that.")
+    notes.add(
+        "encoding",
+        f"The file is not valid UTF-8 and is read as {encoding}; encoding= changes that.",
+    )
     return data.decode(encoding, "replace"), encoding
 
 
@@ -148,7 +151,7 @@ def _split(text: str, notes: Notes) -> tuple[pd.DataFrame, str]:
         raise ReadError(f"The file has an unclosed quote or an overlong row: {cause}.") from None
     if len(grid) < count:
         joined = f"Line breaks inside quotes join {count - len(grid):,} line(s) to the row before."
-        notes.add(joined, warn=True)
+        notes.add("line breaks", joined, caution=True)
     return grid.set_axis(range(1, len(grid) + 1)), separator
 
 

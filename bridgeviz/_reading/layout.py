@@ -77,7 +77,7 @@ def from_grid(grid: pd.DataFrame, separator: str | None, notes: Notes) -> list[C
     header = [best, *(at for at in header if 0 < abs(at - best) <= 2)] if header else []
     skipped = (f"Row {top.index[at]} is above the table and skipped: {_show(texts[at])}."
                for at in above if at != best)  # fmt: skip
-    notes.rows("rows above the table", skipped, warn=False)
+    notes.add_rows("titles", "Rows above the table", list(skipped), caution=False)
     rows, body = [texts[at] for at in header], grid.iloc[start:]
     if rows and separator:
         width = 1 + max(at for row in rows for at, cell in enumerate(row) if cell)

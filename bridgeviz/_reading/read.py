@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bridgeviz._reading import columns as roles_of
+from bridgeviz._reading import zones
 from bridgeviz._reading.dates import to_times
 from bridgeviz._reading.grid import grids
 from bridgeviz._reading.layout import Column, from_frame, from_grid
@@ -31,6 +32,7 @@ def read_series(
     dayfirst: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    tz: zones.Zone | None = None,
 ) -> pd.DataFrame:
     """Read bars or a single series from CSV, TSV, xlsx, a DataFrame or a Series.
 
@@ -58,6 +60,7 @@ def read_series(
         A ValueError whose `option` names the keyword that settles it, if one does.
     """
     _check(column, columns, dayfirst, decimal)
+    zones.check(tz)
     notes = Notes()
     reading: dict[str, Any] = {"encoding": None, "separator": None, "sheet": None, "sheets": []}
     earlier = None
@@ -94,13 +97,18 @@ def read_series(
     if series is not None and chosen is None:
         raise ReadError(f"series={series!r}: there are no series to choose from.", "series")
 
-    index, dayfirst = to_times(dates, clocks, dayfirst, notes)
+    when = to_times(dates, clocks, dayfirst, notes)
+    if earlier:
+        when = zones.remembered(when, earlier)
+    index, dayfirst = when.wall, when.dayfirst
     if decimal is None:
         # Semicolons and dates like 31.01.2024 come from places where 1.234 may be a thousand.
         point = reading["separator"] != ";" and not (dayfirst and "." in str(dates.iloc[0])[:6])
         others = [one.cells for one in numeric if one not in roles.values()]
         decimal = decimal_mark([one.cells for one in roles.values()], others, point=point)
     table = _table(roles, dates, index, decimal, notes)
+    table.index, facts = zones.make_index(when.take(index.notna()), tz, notes)
+    table.index.name = "time"
     if table.isna().all(axis=None):
         names = ", ".join(repr(one.name) for one in roles.values())
         raise ask(f"There are no numbers in {names}", "column", choices)
@@ -116,13 +124,17 @@ def read_series(
         "series_choices": tickers[:1000],
         "decimal": decimal,
         "dayfirst": dayfirst,
-        "notes": notes.shown,
-        "more_notes": "\n".join(notes.more),
+        "notes": notes.all,
+        "more_notes": "\n".join(notes.unquoted),
+        "period": None,
+        "stamped": None,
     }
-    table.attrs["reading"] = earlier if earlier and not notes.changes else reading
-    if notes.changes:
-        summary = "\n".join([*notes.changes, 'See table.attrs["reading"]["notes"].'])
-        warnings.warn(summary, DataWarning, stacklevel=2)
+    table.attrs["reading"] = (earlier if earlier and not notes.cautions else reading) | facts
+    if earlier and earlier.get("offsets") and tz is None:
+        table.attrs["reading"] |= {key: earlier[key] for key in facts}
+    if notes.cautions:
+        summary = "\n".join([*notes.cautions, 'See table.attrs["reading"]["notes"].'])
+        warnings.warn(DataWarning(summary, notes.cautions), stacklevel=2)
     return table
 
 
@@ -151,7 +163,11 @@ def _first_table(
                 continue
             if len(trial[0].cells) < 2 or not any(one.kind == "number" for one in trial):
                 continue
-            notes.add(f"The sheet {source['sheet']!r} is read; sheet= picks another.", warn=True)
+            notes.add(
+                "sheet",
+                f"The sheet {source['sheet']!r} is read; sheet= picks another.",
+                caution=True,
+            )
         reading |= source
         return from_grid(grid, reading["separator"], notes)
     return []
@@ -170,7 +186,7 @@ def _table(
         example = (spoilt or dates.tolist())[0]
         raise ReadError(f"Too many dates cannot be read, such as {example!r:.60}.", "date_column")
     told = (f"Row {row} has no readable date and is skipped: {text!r}." for row, text in lost)
-    notes.rows("rows without a date", told)
+    notes.add_rows("undated", "Rows without a date", list(told))
     values = {}
     for role, one in roles.items():
         cells = one.cells[dated]
@@ -182,5 +198,5 @@ def _table(
             f"Row {row}: {cell!r:.60} in {one.name!r} is not a number and is read as missing."
             for row, cell in cells.iloc[bad].items()
         )
-        notes.rows("unreadable cells", told)
+        notes.add_rows("unreadable", "Unreadable cells", list(told))
     return pd.DataFrame(values, index[dated].rename("time"))

@@ -17,7 +17,7 @@ def repair(table: pd.DataFrame, notes: Notes) -> pd.DataFrame:
 
 
 def _when(index: pd.Index) -> list[str]:
-    texts = np.datetime_as_string(index.to_numpy(), unit="auto")
+    texts = np.datetime_as_string(index.tz_localize(None).to_numpy(), unit="auto")
     return [text.replace("T", " ") for text in texts.tolist()]
 
 
@@ -29,7 +29,7 @@ def _placeholders(table: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         coded &= values < 2 * np.nanmin(values[~coded], initial=0)
         told = (f"{when}: a code such as -999 is read as missing."
                 for when in _when(table.index[coded.any(axis=1)]))  # fmt: skip
-        notes.rows("missing-value codes", told)
+        notes.add_rows("codes", "Missing-value codes", list(told))
         values[coded] = np.nan
     zero = values == 0
     if table.shape[1] > 1 and zero.any() and (values > 0).any() and not (values < 0).any():
@@ -41,7 +41,7 @@ def _placeholders(table: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         zero &= blank[:, None]
         told = (f"{when}: prices of zero are read as missing."
                 for when in _when(table.index[zero.any(axis=1)]))  # fmt: skip
-        notes.rows("bars with zeros", told)
+        notes.add_rows("zeros", "Bars with zeros", list(told))
         values[zero] = np.nan
     return pd.DataFrame(values, table.index, table.columns)
 
@@ -49,13 +49,13 @@ def _placeholders(table: pd.DataFrame, notes: Notes) -> pd.DataFrame:
 def _ordered(table: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     if not table.index.is_monotonic_increasing:
         if table.index.is_monotonic_decreasing:
-            notes.add("The rows run newest first and are reversed.")
+            notes.add("order", "The rows run newest first and are reversed.")
             table = table.iloc[::-1]
         else:
-            notes.add("The rows are out of order and are sorted by time.", warn=True)
+            notes.add("order", "The rows are out of order and are sorted by time.", caution=True)
     if table.index.is_unique:
         return table.sort_index()
-    table = table.iloc[np.lexsort((table.notna().sum(axis=1), table.index.to_numpy()))]
+    table = table.iloc[np.lexsort((table.notna().sum(axis=1), table.index.asi8))]
     dropped = table.index.duplicated(keep="last")
     kept, lost = table[~dropped], table[dropped]
     ours, theirs = kept.loc[lost.index].to_numpy(), lost.to_numpy()
@@ -65,7 +65,7 @@ def _ordered(table: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         + ("." if alike else f", with {row.tolist()}; the row kept has other values.")
         for when, alike, row in zip(_when(lost.index), same, theirs, strict=True)
     )
-    notes.rows("duplicate times", told)
+    notes.add_rows("duplicates", "Duplicate times", list(told))
     return kept
 
 
@@ -75,7 +75,7 @@ def _widened(table: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     if "high" in table and "low" in table:  # a swapped pair holds the same range
         swapped = (table["high"] < table["low"]).mean()
         if swapped > 0.5:
-            notes.add("Most highs lie below their lows: check the columns.", warn=True)
+            notes.add("roles", "Most highs lie below their lows: check the columns.", caution=True)
     noisy = np.zeros(len(table), bool)
     for role, bound in bounds.items():
         if role in table:
@@ -87,10 +87,10 @@ def _widened(table: pd.DataFrame, notes: Notes) -> pd.DataFrame:
                 _when(table.index[moved]), old[moved].tolist(), new[moved].tolist(), strict=True
             )
             told = (f"{when}: the {role} is widened from {a} to {b}." for when, a, b in rows)
-            notes.rows(f"inconsistent {role}s", told)
+            notes.add_rows("widened", f"Inconsistent {role}s", list(told))
             table = table.assign(**{role: new})
     if noisy.any():
-        notes.add(f"Bars whose rounding noise is absorbed: {noisy.sum():,}.")
+        notes.add("noise", f"Bars whose rounding noise is absorbed: {noisy.sum():,}.")
     return table
 
 
@@ -102,11 +102,12 @@ def _report_gaps(table: pd.DataFrame, notes: Notes) -> None:
         f"{when}: a gap, with no {'value' if row.all() else ' or '.join(names[row])}."
         for when, row in zip(_when(table.index[some]), absent[some], strict=True)
     )
-    notes.rows("gaps", told, warn=False)
-    steps = np.diff(table.index.to_numpy())
+    notes.add_rows("gaps", "Gaps", list(told), caution=False)
+    steps = np.diff(table.index.asi8)
     if len(steps) > 1 and (long := steps > 1.5 * np.median(steps)).any():
         start, end = _when(table.index[steps.argmax() :][:2])
         notes.add(
+            "steps",
             f"Steps longer than usual (nights, weekends or gaps with no row): {long.sum():,}; "
-            f"the longest runs from {start} to {end}."
+            f"the longest runs from {start} to {end}.",
         )

@@ -1,6 +1,7 @@
 """Repairs and their reports, frames, workbooks and the package's own export formats."""
 
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -35,7 +36,7 @@ def test_every_bad_row_is_reported_in_few_objects():
     table = warned(pd.DataFrame({"open": 3.0, "high": 2.0, "low": 1.0, "close": 1.5}, times))
     reading = table.attrs["reading"]
     assert len(reading["notes"]) < 30
-    told = [line[:10] for line in reading["notes"] + reading["more_notes"].split("\n")]
+    told = re.findall(r"\d{4}-\d\d-\d\d", notes(table) + reading["more_notes"])
     assert set(times.strftime("%Y-%m-%d")) <= set(told)
 
 

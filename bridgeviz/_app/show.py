@@ -10,7 +10,6 @@ from bridgeviz._app.tabs.timing import timings
 from bridgeviz._checks import AccuracyWarning
 from bridgeviz._conditioning.law import Law
 from bridgeviz._conditioning.methods import Bayesian, Method
-from bridgeviz._conditioning.paths import picture
 from bridgeviz._processes import OrnsteinUhlenbeck
 from bridgeviz._studies import claims as _claims
 from bridgeviz._widgets.job import Job
@@ -25,7 +24,7 @@ def paths(laws: Mapping[str, Law], method: Method = None, n: int = 4, seed: int 
 
     def plot(caption: str, law: Law) -> Plot:
         drawn = law.sample(n, 100, seed=seed, method=method)
-        return Plot(picture(drawn, law._solution), caption, "half")
+        return Plot(drawn.plot(), caption, "half")
 
     return Card(cautioned(lambda: View("", [plot(*pair) for pair in laws.items()])))
 

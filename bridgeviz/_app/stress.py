@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bridgeviz._conditioning.paths import picture
+from bridgeviz import plot
 from bridgeviz._studies.options import Estimate, Market, drawdowns, prices, values_given
 from bridgeviz._widgets.form import FieldError, control
 from bridgeviz._widgets.job import App, Job, Tab
@@ -187,7 +187,7 @@ def _low(s: Stress, job: Job) -> View:
         "fall from "
         "an earlier peak is deeper, and the price spends much of the time under water.",
         [
-            Plot(picture(law.sample(15, 250, seed=s.seed), law._solution), size="wide"),
+            Plot(plot.paths(law.sample(15, 250, seed=s.seed)), size="wide"),
             Plot(histogram_figure(100 * deepest, "Deepest drawdown, %"), size="half"),
             Plot(histogram_figure(100 * under, "Time below today's price, %"), size="half"),
         ],

@@ -94,7 +94,7 @@ class Law:
     def plot(self, **options: Any) -> Any:
         from bridgeviz import plot
 
-        return plot.law(self, **options)  # type: ignore[attr-defined]
+        return plot.law(self, **options)
 
     @property
     def probability(self) -> float:

@@ -1,20 +1,16 @@
 """A sample of paths."""
 
-import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bridgeviz._checks import AccuracyWarning, Array, UnsupportedError
+from bridgeviz._checks import Array, UnsupportedError
 from bridgeviz._conditioning.rectify import rectify
 from bridgeviz._conditioning.reduce import reduce
-from bridgeviz._conditioning.solution import Solution
 from bridgeviz._numerics.noise import path_keys
 from bridgeviz._samplers.afterwards import far_extremum, near_extremum
 from bridgeviz._samplers.base import LEVEL, TIME
-from bridgeviz.plot import _style as style
-from bridgeviz.plot._paths import SHARES, Bands, paths_figure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -136,11 +132,11 @@ class Paths:
         numbers = pd.Index(self._numbers, name="path")
         return pd.DataFrame(self.values.T, index=pd.Index(self.times, name="t"), columns=numbers)
 
-    def plot(self) -> "Figure":
-        """A plotly figure of the first 200 paths over the theory's median and bands."""
-        from plotly.graph_objects import Figure
+    def plot(self, **options: Any) -> "Figure":
+        """A plotly figure; see `bridgeviz.plot.paths`."""
+        from bridgeviz import plot
 
-        return Figure(picture(self, Solution(*reduce(self._given))))
+        return plot.paths(self, **options)
 
 
 def joined(chunks: list[Paths]) -> Paths:
@@ -151,34 +147,4 @@ def joined(chunks: list[Paths]) -> Paths:
     numbers = np.concatenate([chunk._numbers for chunk in chunks])
     return Paths(
         first.law, first.times, values, marks, first.seed, numbers, first.on_grid, first.method
-    )
-
-
-def picture(
-    paths: Paths, solution: Solution, free: Solution | None = None, most: int = 200
-) -> style.Figure:
-    """Paths over the bands of their own solution, and of an unconditioned one."""
-    given = paths._given
-    names = [name for name in given.names if getattr(given, name) is not None]
-    kind = "Grid" if paths._on_grid else "True"
-    extrema = {
-        f"{kind} {name}": (t[:most], x[:most]) for name in names for t, x in [paths._extremum(name)]
-    }
-    levels = [x for name in names for x in np.ravel(getattr(given, name)) if np.isfinite(x)]
-
-    def bands(theory: Solution | None) -> Bands | None:
-        if theory is None:
-            return None
-        t = np.sin(np.linspace(0, np.pi / 2, 41)) ** 2  # closer together where bands pinch
-        found = np.full((len(SHARES), len(t)), given.start if given.end is None else given.end)
-        inner = slice(1, None if given.end is None else -1)
-        try:
-            found[:, 0], found[:, inner] = given.start, theory.bands(t[inner], SHARES)
-        except ValueError as error:  # samplers reach further than the theory does
-            warnings.warn(f"no bands are drawn, as {error}", AccuracyWarning, stacklevel=4)
-            return None
-        return t * given.horizon, found
-
-    return paths_figure(
-        paths.times, paths.values[:most], extrema, levels, bands(solution), bands(free)
     )

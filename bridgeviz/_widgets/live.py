@@ -44,7 +44,7 @@ class LivePlot(PlotWidget):
         super().__init__(figure=figure, height=height, title=title, **traits)
 
     @traitlets.validate("figure")
-    def _send(self, proposal: traitlets.Bunch) -> BaseFigure | None:
+    def _pack(self, proposal: traitlets.Bunch) -> BaseFigure | None:
         """An observer would not hear of a figure that was changed in place and assigned again."""
         self._figure = wire(proposal.value)
         return proposal.value

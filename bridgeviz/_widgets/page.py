@@ -16,8 +16,9 @@ from numba.core import event
 from bridgeviz._app.scenario import MOST_UPLOAD
 from bridgeviz._widgets.form import FieldError, controls, parse
 from bridgeviz._widgets.job import App, Job, Upload
-from bridgeviz._widgets.view import View, cautioned, wire
+from bridgeviz._widgets.view import View, cautioned
 from bridgeviz._widgets.widget import PlotWidget, script
+from bridgeviz._widgets.wire import wire
 
 MOST_SECONDS = 60  # for one request, compilation apart
 _PATIENCE = 0.3  # work younger than this finishes even if outdated, so that a drag keeps painting

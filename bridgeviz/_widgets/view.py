@@ -1,10 +1,9 @@
 """What a tab shows, and its form on the wire."""
 
-import base64
 import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -68,24 +67,3 @@ def cautioned(make: Callable[[], View]) -> View:
         view = make()
     notes = [f"Caution: {one.message}." for one in caught or [] if one.category is AccuracyWarning]
     return replace(view, notes=[*dict.fromkeys(notes), *view.notes])
-
-
-def wire(value: Any) -> Any:
-    """Plain JSON, with arrays in plotly.js's own binary form."""
-    if is_dataclass(value):
-        return {one.name: wire(getattr(value, one.name)) for one in fields(value)}
-    if isinstance(value, dict):
-        return {key: wire(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [wire(item) for item in value]
-    if isinstance(value, np.ndarray):
-        finite = np.abs(value[np.isfinite(value)])
-        short = finite.size and 1e-30 < 1e-3 * finite.max() < min(np.ptp(finite), 1e30)
-        kind = "f4" if short else "f8"  # single precision, where no pixel would show it
-        return {
-            "dtype": kind,
-            "bdata": base64.b64encode(value.astype(f"<{kind}").tobytes()).decode(),
-        }
-    if isinstance(value, np.generic):
-        value = value.item()
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -29,7 +29,7 @@ def overview_figure(times: Array, closes: Array, window: tuple[float, float]) ->
         line([sum(window) / 2] * 2, span, None, ORANGE, 1.5),
         line(times, closes, "Close", INK, 1.2),
     ]
-    axes = {"xaxis": {"type": "date"}, "yaxis": {"range": span, "nticks": 3}}
+    axes: dict[str, Any] = {"xaxis": {"type": "date"}, "yaxis": {"range": span, "nticks": 3}}
     return figure(
         traces, "Date: click to move there", "Close", showlegend=False, hovermode="x", **axes
     )

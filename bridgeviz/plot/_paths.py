@@ -1,19 +1,34 @@
-"""Figures of paths."""
+"""Figures of values over time: paths, a law's bands, and rectification."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
+from plotly.graph_objects import Figure
 
-from bridgeviz._checks import Array
+from bridgeviz._checks import Array, real, whole
+from bridgeviz._conditioning.law import Law, condition
+from bridgeviz._conditioning.methods import Bayesian
+from bridgeviz._conditioning.paths import Paths
+from bridgeviz.plot._scene import (
+    bands_of,
+    given_extrema,
+    known_dots,
+    known_points,
+    levels_of,
+    span_of,
+    spliced,
+    use_log,
+)
 from bridgeviz.plot._style import (
     BLUE,
     GREY,
     INK,
     ORANGE,
     SKY,
-    Figure,
+    Span,
     Trace,
+    axis,
     band,
     dots,
     figure,
@@ -23,64 +38,204 @@ from bridgeviz.plot._style import (
     tint,
 )
 
-SHARES = np.array([0.05, 0.25, 0.5, 0.75, 0.95])  # the quantiles that make the bands
-Bands = tuple[Array, Array]  # times, and a row for each share
+_SYMBOLS = {"maximum": "triangle-up", "minimum": "triangle-down"}
 
 
-def through(times: Array, values: Array, points: Sequence[tuple[Array, Array]]) -> Bands:
-    """Each path's times and values, with its extrema inserted where they fall."""
-    t = np.column_stack([np.broadcast_to(times, values.shape), *(point[0] for point in points)])
-    x = np.column_stack([values, *(point[1] for point in points)])
-    order = np.argsort(t, axis=1, kind="stable")
-    return np.take_along_axis(t, order, 1), np.take_along_axis(x, order, 1)
-
-
-def paths_figure(
-    times: Array,
-    values: Array,
-    extrema: Mapping[str, tuple[Array, Array]],
-    levels: Sequence[float],
-    bands: Bands | None,
-    free: Bands | None = None,
+def paths(
+    paths: Paths,
+    *,
+    at: float | None = None,
+    log: bool | None = None,
+    free: bool = False,
+    bands: bool = True,
+    most: int = 200,
 ) -> Figure:
-    """Paths through their extrema, the given levels, and the bands with and without them."""
-    t, x = through(times, values, list(extrema.values()))
-    ends, traces = times[[0, -1]], []
-    shown = [x, *levels, *(found[1] for found in (bands, free) if found)]
-    if bands:
-        at, (lowest, lower, _, upper, highest) = bands
-        traces.append(band(at, lowest, highest, "90% band", tint(SKY, 0.18)))
-        traces.append(band(at, lower, upper, "50% band", tint(SKY, 0.42)))
-    opacity = min(0.9, max(0.16, 2.6 / math.sqrt(len(x))))
-    traces.append(lines(t, x, "Paths", tint(BLUE, opacity), 1.4 if len(x) <= 10 else 0.9))
-    if free:
-        traces.append(lines(free[0], free[1][[0, -1]], "Unconditioned 90%", GREY, 1.8, dash="dot"))
-    if bands:
-        traces.append(line(bands[0], bands[1][2], "Median", INK, 2.2))
-    traces += [line(ends, [level, level], None, ORANGE, 1.4, "dash") for level in levels]
-    for name, (when, level) in extrema.items():
-        symbol = "triangle-down" if name.endswith("minimum") else "triangle-up"
-        traces.append(dots(when, level, name, ORANGE, 8, symbol))
-    return _over_time(traces, times, padded(*shown))
+    """Paths over their law's median and bands, with all that was given.
+
+    >>> import bridgeviz as bv
+    >>> law = bv.condition(bv.Brownian(), start=3, end=4, maximum=5, horizon=2)
+    >>> figure = bv.plot.paths(law.sample(20, seed=0), at=1.0)
+    >>> [trace.name for trace in figure.data if trace.showlegend is not False]
+    ['90% band', '50% band', 'Paths', 'Median', 'True maximum']
+
+    at: a time, whose density is drawn beside the paths.
+    log: whether values are on a log axis. By default, those of geometric paths are.
+    free: also outline the 90% band of the same process with nothing known of its extrema.
+    bands: False leaves out the median and bands, and the time that they take.
+    most: only so many paths are drawn, from the first.
+    """
+    shown = first_paths(paths, most)
+    return _over_time(shown.law, shown, at=at, log=log, free=free, bands=bands)
 
 
-def rectification_figure(
-    times: Array, before: Array, after: Array, level: float, edge: float
+def law(
+    law: Law, *, at: float | None = None, log: bool | None = None, free: bool = False
 ) -> Figure:
-    """The same paths before and after, and the band from `edge` to the level."""
-    ends = times[[0, -1]]
-    peaks = np.abs(after - level).argmin(axis=1)
-    traces = [
-        band(ends, edge, level, "ε band", tint(ORANGE, 0.13)),
-        line(ends, [level, level], None, ORANGE, 1.4, "dash"),
-        lines(times, before, "Before", tint(GREY, 0.8), 1.2),
-        lines(times, after, "After", BLUE, 1.8),
-        dots(times[peaks], np.full(len(after), level), "On the level", ORANGE, 8),
+    """A law's median and bands, beside its density at one time. Nothing is sampled.
+
+    >>> import bridgeviz as bv
+    >>> figure = bv.plot.law(bv.condition(bv.Brownian(), start=3, maximum=5, horizon=2))
+    >>> figure.layout.xaxis2.title.text
+    'At t = 2'
+
+    at: by default an open end, or else the middle of the longest gap between known points.
+    log, free: as for `paths`.
+    """
+    check_kind("law", law, Law)
+    if at is None and law.end is None:
+        at = law.horizon
+    elif at is None:
+        times = np.array(list(known_points(law)))
+        longest = np.diff(times).argmax()
+        at = float(times[longest : longest + 2].mean())
+    return _over_time(law, None, at=at, log=log, free=free, bands=True)
+
+
+def rectification(paths: Paths, *, log: bool | None = None, most: int = 3) -> Figure:
+    """The same paths on their grid, before and after `rectified()` stretches them to the extremum.
+
+    >>> import bridgeviz as bv
+    >>> law = bv.condition(bv.Brownian(), start=3, end=4, maximum=5, horizon=2)
+    >>> figure = bv.plot.rectification(law.sample(2, seed=0, method=bv.Bayesian(epsilon=0.2)))
+    >>> [trace.name for trace in figure.data if trace.showlegend is not False]
+    ['ε band', 'Before', 'After', 'On the level']
+
+    log, most: as for `paths`.
+    """
+    before = first_paths(paths, most)
+    after = before.rectified()
+    law, times, numbers = before.law, before.times, np.arange(len(before))
+    (name,) = given_extrema(law)
+    log, levels = use_log(law, log), levels_of(law)
+    span = span_of([before.values, after.values], levels, log)
+
+    traces = []
+    if isinstance(before.method, Bayesian) and before.method.epsilon is not None:
+        level, epsilon = law.given[name], before.method.epsilon
+        edge = np.clip(level - epsilon if name == "maximum" else level + epsilon, *span)
+        traces.append(band(times[[0, -1]], edge, level, "ε band", tint(ORANGE, 0.15)))
+    for one in levels:
+        traces += one.traces(law.horizon, span)
+    traces += [
+        lines(times, before.values, "Before", GREY, 1.2, numbers=numbers),
+        lines(times, after.values, "After", BLUE, 1.6, numbers=numbers),
+        dots(*grid_extremum(before, name), None, GREY, 7, "circle-open"),
+        dots(*extremum_points(after, name), "On the level", ORANGE, 8),
     ]
-    return _over_time(traces, times, padded(before, after, level))
+    return figure(traces, "Time t", "Value X", xaxis=time_axis(law), yaxis=axis(span, log))
 
 
-def _over_time(traces: list[Trace], times: Array, span: list[float]) -> Figure:
-    room = 0.015 * times[-1]
-    x = {"range": [-room, times[-1] + room]}
-    return figure(traces, "Time t", "Value X", xaxis=x, yaxis={"range": span})
+def check_kind(name: str, value: object, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a bridgeviz.{kind.__name__}, not {type(value).__name__}")
+
+
+def first_paths(paths: Paths, most: int) -> Paths:
+    check_kind("paths", paths, Paths)
+    return paths if len(paths) <= whole("most", most, 1) else paths[:most]
+
+
+def extremum_points(paths: Paths, name: str) -> tuple[Array, Array]:
+    if name == "maximum":
+        return paths.time_of_maximum, paths.maximum
+    return paths.time_of_minimum, paths.minimum
+
+
+def grid_extremum(paths: Paths, name: str) -> tuple[Array, Array]:
+    """The times and values of an extremum as the grid alone shows it."""
+    at = paths.values.argmax(axis=1) if name == "maximum" else paths.values.argmin(axis=1)
+    return paths.times[at], paths.values[np.arange(len(paths)), at]
+
+
+def outlines(paths: Paths, more: Sequence[tuple[Array, Array]] = ()) -> tuple[Array, Array]:
+    """Each path's times and values: on the grid, at the points that were given, and at `more`."""
+    extrema = [extremum_points(paths, name) for name in given_extrema(paths.law)]
+    return spliced(paths.times, paths.values, [*paths.law.through.items(), *extrema, *more])
+
+
+def time_axis(law: Law) -> dict[str, object]:
+    return axis(padded([0, law.horizon], share=0.015))
+
+
+def _over_time(
+    law: Law, paths: Paths | None, *, at: float | None, log: bool | None, free: bool, bands: bool
+) -> Figure:
+    log, levels = use_log(law, log), levels_of(law)
+    at = None if at is None else _checked_time(law, at)
+    own = bands_of(law) if bands else None
+    unconditioned = bands_of(_without_extrema(law)) if free else None
+
+    behind: list[Trace] = []
+    traces: list[Trace] = []
+    values = [np.array(list(known_points(law).values()))]
+    if paths is not None:
+        t, x = outlines(paths)
+        opacity = min(0.9, max(0.16, 2.6 / math.sqrt(len(x))))
+        width = 1.4 if len(x) <= 10 else 0.9
+        traces.append(lines(t, x, "Paths", tint(BLUE, opacity), width, numbers=np.arange(len(x))))
+        values.append(x)
+    if unconditioned:
+        traces.append(unconditioned.outline("Unconditioned 90%"))
+        values.append(unconditioned.quantiles)
+    if own:
+        behind = own.fills()
+        traces.append(own.median())
+        values.append(own.quantiles)
+
+    span = span_of(values, levels, log)
+    for level in levels:
+        traces += level.traces(law.horizon, span)
+    if paths is not None:
+        traces += _extremum_dots(paths)
+    traces.append(known_dots(law))
+
+    xaxis, beside = time_axis(law), {}
+    if at is not None and (own or not bands):  # a theory that gave no bands has no density either
+        behind.append(line([at, at], list(span), None, GREY, 1.2, "dot"))
+        traces.append(_density_at(law, at, span, log))
+        xaxis["domain"] = [0, 0.85]
+        beside["xaxis2"] = {
+            "domain": [0.86, 1],
+            "title": {"text": f"At t = {at:.3g}"},
+            "range": [0, 1.05],
+            "fixedrange": True,
+            "showgrid": False,
+            "tickvals": [0],
+            "ticktext": [" "],  # keeps the title level with that of the time axis
+        }
+    return figure(
+        [*behind, *traces], "Time t", "Value X", xaxis=xaxis, yaxis=axis(span, log), **beside
+    )
+
+
+def _checked_time(law: Law, at: float) -> float:
+    if not 0 <= real("at", at) <= law.horizon * (1 + 1e-12):
+        raise ValueError(f"at={at}: must be between 0 and the horizon, {law.horizon}")
+    return min(float(at), law.horizon)
+
+
+def _without_extrema(law: Law) -> Law:
+    known = {name: value for name, value in law.given.items() if name not in given_extrema(law)}
+    return condition(law.process, **known)
+
+
+def _extremum_dots(paths: Paths) -> list[Trace]:
+    kind = "Grid" if paths.on_grid else "True"
+    size = 8 if len(paths) <= 50 else 6
+    return [
+        dots(*extremum_points(paths, name), f"{kind} {name}", ORANGE, size, _SYMBOLS[name])
+        for name in given_extrema(paths.law)
+    ]
+
+
+def _density_at(law: Law, at: float, span: Span, log: bool) -> Trace:
+    """The density of the value (on a log axis, of its log), on its side and with a peak of 1."""
+    value = law.at(at)
+    name, beside = f"Density at t = {at:.3g}", {"xaxis": "x2", "showlegend": False}
+    if len(value.atoms):
+        return lines([0, 1], np.reshape(value.atoms, (-1, 1)), name, INK, 2) | beside
+    low, high = np.clip(value.ppf([1e-5, 1 - 1e-5]), *span)
+    x = np.geomspace(low, high, 121) if log else np.linspace(low, high, 121)
+    density = value.pdf(x) * x if log else value.pdf(x)
+    fill = {"fill": "tozerox", "fillcolor": tint(SKY, 0.36), "hoverinfo": "y+name"}
+    return line(density / (density.max() or 1), x, name, INK, 1.6) | fill | beside

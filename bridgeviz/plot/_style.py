@@ -1,15 +1,31 @@
-"""Colours, layout and the traces that every figure is made of."""
+"""Colours, layout, and the traces that every figure is made of.
 
-from typing import Any
+A trace is a plain dictionary until `figure` gathers them. Backgrounds are transparent and colours
+are mid-tones, so that a figure can be read on a light page and on a dark one. A live plot knows its
+page's theme, and swaps these colours for stronger ones: see `_widgets/static/theme.js`.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
+from plotly.graph_objects import Figure
 
-Figure = dict[str, Any]
-Trace = dict[str, Any]
+Trace = dict[str, object]
+Settings = Mapping[str, object]  # part of a plotly layout
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, SKY = "#0072B2", "#D55E00", "#009E73", "#56B4E9"
-INK, GREY, RULE = "#1c2733", "#6b7683", "#e8ecf0"
+INK, GREY = "#66717E", "#87919C"
+CLEAR = "rgba(0,0,0,0)"
+
+
+class Span(NamedTuple):
+    """The values at the two ends of an axis."""
+
+    low: float
+    high: float
 
 
 def tint(colour: str, opacity: float) -> str:
@@ -17,65 +33,150 @@ def tint(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity:.2f})"
 
 
-def figure(traces: list[Trace], x: str, y: str, **layout: Any) -> Figure:
-    axis = {"gridcolor": RULE, "linecolor": "#c3cad2", "showline": True, "zeroline": False}
-    for name, title in (("xaxis", x), ("yaxis", y)):
-        layout[name] = (
-            axis
-            | {"title": {"text": title, "standoff": 8, "font": {"size": 13}}}
-            | layout.get(name, {})
-        )
-    base = {
-        "font": {"family": "Inter, system-ui, sans-serif", "size": 13, "color": INK},
-        "margin": {"l": 62, "r": 22, "t": 12, "b": 48},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
-        "paper_bgcolor": "white",
-        "plot_bgcolor": "white",
+_AXIS = {
+    "gridcolor": tint(GREY, 0.16),
+    "linecolor": tint(GREY, 0.55),
+    "showline": True,
+    "zeroline": False,
+    "automargin": True,
+    "title": {"standoff": 6},
+}
+_TEMPLATE = {
+    "layout": {
+        "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": INK},
+        "margin": {"l": 56, "r": 18, "t": 12, "b": 44},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "bgcolor": CLEAR},
+        "title": {"automargin": True, "yref": "container", "y": 0.98, "pad": {"b": 8}},
+        "modebar": {"bgcolor": CLEAR, "color": GREY, "activecolor": BLUE},
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
         "hovermode": "closest",
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
     }
-    return {"data": traces, "layout": base | layout}
+}
 
 
-def _trace(x: Any, y: Any, name: str | None, **more: Any) -> Trace:
-    named = {"name": name} if name else {"showlegend": False, "hoverinfo": "skip"}
-    return {"type": "scatter", "x": x, "y": y, **named, **more}
+def figure(
+    traces: Sequence[Trace],
+    x_label: str,
+    y_label: str,
+    *,
+    xaxis: Settings | None = None,
+    yaxis: Settings | None = None,
+    **layout: object,
+) -> Figure:
+    """A figure in the house style.
+
+    plotly's checks take longer than all the rest, so they are left to the tests. They are switched
+    on again for the user's own changes, since they also expand shorthands such as title="...".
+    """
+    layout["xaxis"] = {"title": {"text": x_label}, **(xaxis or {})}
+    layout["yaxis"] = {"title": {"text": y_label}, **(yaxis or {})}
+    layout["template"] = _TEMPLATE
+    made = Figure({"data": list(traces), "layout": layout}, _validate=False)
+    for part in (made, made.layout, *made.data):
+        part._validate = True
+    return made
+
+
+def padded(*values: ArrayLike, share: float = 0.06, log: bool = False) -> Span:
+    """A span that holds all the values, with a share of room at each end."""
+    flat = np.concatenate([np.ravel(part) for part in values])
+    if log:
+        low, high = padded(np.log(flat), share=share)
+        return Span(float(np.exp(low)), float(np.exp(high)))
+    low, high = float(np.nanmin(flat)), float(np.nanmax(flat))
+    room = (high - low) * share or abs(high) * 0.01 or 1.0
+    return Span(low - room, high + room)
+
+
+def axis(span: Span, log: bool = False) -> dict[str, object]:
+    """The settings of an axis that shows this span."""
+    if log:
+        return {"type": "log", "range": np.log10(span).tolist(), "minorloglabels": "complete"}
+    return {"range": list(span)}
+
+
+def _scatter(x: ArrayLike, y: ArrayLike, name: str | None) -> Trace:
+    """A trace with no name is scenery: it has no entry in the legend, and ignores the pointer."""
+    trace: Trace = {"type": "scatter", "x": x, "y": y}
+    if name:
+        return trace | {"name": name}
+    return trace | {"showlegend": False, "hoverinfo": "skip"}
 
 
 def line(
-    x: Any,
-    y: Any,
+    x: ArrayLike,
+    y: ArrayLike,
     name: str | None,
     colour: str,
     width: float = 2,
     dash: str = "solid",
-    **more: Any,
+    **more: object,
 ) -> Trace:
     style = {"color": colour, "width": width, "dash": dash}
-    return _trace(x, y, name, **({"mode": "lines", "line": style} | more))
+    return _scatter(x, y, name) | {"mode": "lines", "line": style} | more
 
 
-def lines(x: Any, y: Any, name: str | None, colour: str, width: float = 1, **more: Any) -> Trace:
-    """Many lines, one a row, as a single trace: that paints faster than a trace each."""
+def lines(
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str | None,
+    colour: str,
+    width: float = 1,
+    dash: str = "solid",
+    *,
+    numbers: ArrayLike | None = None,
+    **more: object,
+) -> Trace:
+    """Many lines, one a row, as a single trace with gaps: that paints faster than a trace each.
+
+    With `numbers`, one a row, the lines are paths, which the pointer names and picks out.
+    """
+    x, y = np.broadcast_arrays(x, y)
     gap = np.full((len(y), 1), np.nan)
-    x, y = (np.hstack([part, gap]).ravel() for part in np.broadcast_arrays(x, y))
-    return line(x, y, name, colour, width, hoverinfo="skip", **more)
+    hover: Trace = {"hoverinfo": "skip"}
+    if numbers is not None:
+        hover = {
+            "customdata": np.repeat(numbers, y.shape[1] + 1),
+            "hovertemplate": "Path %{customdata}: %{y} at %{x}<extra></extra>",
+            "hoverlabel": {"bgcolor": "#1C2733", "font": {"color": "white"}},
+            "meta": "paths",
+        }
+    x, y = np.hstack([x, gap]).ravel(), np.hstack([y, gap]).ravel()
+    return line(x, y, name, colour, width, dash) | hover | more
 
 
 def dots(
-    x: Any, y: Any, name: str | None, colour: str, size: float = 6, symbol: str = "circle"
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str | None,
+    colour: str,
+    size: float = 6,
+    symbol: str = "circle",
 ) -> Trace:
     marker = {"color": colour, "size": size, "symbol": symbol}
-    return _trace(x, y, name, mode="markers", marker=marker, cliponaxis=False)
+    return _scatter(x, y, name) | {"mode": "markers", "marker": marker, "cliponaxis": False}
 
 
-def band(x: Any, low: Any, high: Any, name: str | None, colour: str) -> Trace:
+def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str | None, colour: str) -> Trace:
     """A filled band; or several, one a row."""
-    x, low, high = np.broadcast_arrays(*map(np.atleast_2d, (x, low, high)))
-    outline = np.hstack([x, x[:, ::-1]]), np.hstack([low, high[:, ::-1]])
-    return lines(*outline, name, colour, 0, fill="toself", fillcolor=colour)
+    x, low, high = np.broadcast_arrays(np.atleast_2d(x), np.atleast_2d(low), np.atleast_2d(high))
+    there_and_back = np.hstack([x, x[:, ::-1]])
+    outline = np.hstack([low, high[:, ::-1]])
+    return lines(there_and_back, outline, name, colour, 0, fill="toself", fillcolor=colour)
 
 
-def padded(*values: Any, share: float = 0.06) -> list[float]:
-    low, high = min(map(np.nanmin, values)), max(map(np.nanmax, values))
-    room = (high - low) * share or abs(high) * 0.01 or 1.0
-    return [float(low - room), float(high + room)]
+def bars(edges: ArrayLike, heights: ArrayLike, name: str | None, colour: str = BLUE) -> Trace:
+    edges = np.asarray(edges)
+    centres = (edges[1:] + edges[:-1]) / 2
+    style = {"width": 0.92 * np.diff(edges), "marker": {"color": tint(colour, 0.55)}}
+    return _scatter(centres, heights, name) | {"type": "bar"} | style
+
+
+def words(x: float, y: float, text: str, colour: str, position: str) -> Trace:
+    """A few words beside a point. `position` is plotly's, such as "top left"."""
+    style = {"textposition": position, "textfont": {"color": colour}}
+    spacer = dots([x], [y], None, CLEAR, 5)  # plotly keeps text clear of its marker
+    return spacer | {"mode": "markers+text", "text": [text]} | style

@@ -13,7 +13,7 @@ from bridgeviz._app.scenario import LINK_VERSION, Scenario
 from bridgeviz._widgets.form import FieldError, parse
 from bridgeviz._widgets.job import Job, Upload
 from bridgeviz._widgets.page import answer
-from bridgeviz._widgets.view import wire
+from bridgeviz._widgets.wire import wire
 
 # A link leaves out what has its default value, so these can never change within a version.
 VERSION_1 = {
@@ -33,7 +33,7 @@ def view(scenario, job=None, app=APP):
 
 
 def trace(found, name):
-    return next(one for one in found.plots[0].figure["data"] if one.get("name") == name)
+    return next(one for one in found.plots[0].figure.data if one.name == name)
 
 
 def test_links_of_version_1_keep_their_meaning():

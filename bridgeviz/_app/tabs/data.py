@@ -20,7 +20,7 @@ from bridgeviz._widgets.form import FieldError
 from bridgeviz._widgets.job import Job, Upload
 from bridgeviz._widgets.view import Download, Plot, View
 from bridgeviz.plot._candles import candles_figure, overview_figure
-from bridgeviz.plot._paths import through
+from bridgeviz.plot._scene import spliced
 
 MOST_ROWS = 2_000_000  # in a download
 _SAMPLES = {
@@ -73,7 +73,7 @@ def _plots(s: Scenario, filler: Filler, picked: int) -> list[Plot]:
     values, shares = filler.draw(range(s.fills + 400), rows)
     extremes = np.tile(np.where(np.isnan(ohlc[1:3]), ohlc[0], ohlc[1:3]), s.fills)
     touches = zip(np.nan_to_num(shares[: s.fills]).reshape(-1, 2).T, extremes, strict=True)
-    t, x = through(grid, values[: s.fills].reshape(-1, s.fine + 1), list(touches))
+    t, x = spliced(grid, values[: s.fills].reshape(-1, s.fine + 1), list(touches))
     lines = np.tile(left, (s.fills, 1)) + t * np.tile(width, (s.fills, 1)), x
     bands = np.quantile(values[s.fills :], [0.05, 0.95], axis=0)
     labels = [found.name(row).removesuffix(":00")[5:] for row in rows] if found.bars else None

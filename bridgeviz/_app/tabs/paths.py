@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from bridgeviz import plot
 from bridgeviz._app import model
 from bridgeviz._app.scenario import Scenario
-from bridgeviz._conditioning.law import Law, condition
-from bridgeviz._conditioning.paths import Paths, joined, picture
+from bridgeviz._conditioning.law import Law
+from bridgeviz._conditioning.paths import Paths, joined
 from bridgeviz._studies.compare import chunks
 from bridgeviz._widgets.form import FieldError
 from bridgeviz._widgets.job import Job, Tab
@@ -45,7 +46,6 @@ def handles(s: Scenario) -> list[Handle]:
 
 def view(s: Scenario, job: Job) -> View:
     law, paths = draw(s, job)
-    free = condition(model.process(s), **model.ends(s))._solution if s.free and s.names else None
     sentence = f"{model.words(s, s.paths)}."
     if s.range_kind not in ("exact", "free"):
         chance = law.probability
@@ -54,7 +54,7 @@ def view(s: Scenario, job: Job) -> View:
         missed = np.count_nonzero(~paths.attained)
         sentence += f" The ε rule is biased: it takes within {s.epsilon:g} for a touch"
         sentence += f", and {missed} of these never come that near." if missed else "."
-    figure = picture(paths, law._solution, free, s.paths)
+    figure = plot.paths(paths, free=bool(s.free and s.names), most=s.paths)
     note = (
         "Bands and median come from theory, not from these paths. Drag a lettered dot to move it."
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bridgeviz import plot
 from bridgeviz._app import model
 from bridgeviz._app.scenario import Scenario
 from bridgeviz._conditioning.law import Law
@@ -10,7 +11,6 @@ from bridgeviz._studies.rectification import cost
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Download, Plot, View
 from bridgeviz.plot._charts import scatter_figure
-from bridgeviz.plot._paths import rectification_figure
 
 SHOWN, MEASURED = 2, 300
 
@@ -20,8 +20,7 @@ def rectification(law: Law, method: Bayesian, steps: int, seed: int, job: Job) -
     level = getattr(law._given, name)
     found = cost(law, method, MEASURED, steps, seed, job.tick)
     paths = law.sample(SHOWN, steps, seed=seed, method=method)
-    edge = level - epsilon if name == "maximum" else level + epsilon
-    figure = rectification_figure(paths.times, paths.values, paths.rectified().values, level, edge)
+    figure = plot.rectification(paths)
     costs = scatter_figure(
         found.miss, 100 * found.change, f"Miss at the {name}", "Change in volatility, %"
     )

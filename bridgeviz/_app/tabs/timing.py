@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from bridgeviz import plot
 from bridgeviz._app import model
 from bridgeviz._app.scenario import Scenario
 from bridgeviz._conditioning.law import Law
@@ -14,10 +15,8 @@ from bridgeviz._studies.compare import Timing, on_grid, part, timing
 from bridgeviz._widgets.form import FieldError
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Download, Plot, View
-from bridgeviz.plot._charts import density_figure, histogram_figure
-from bridgeviz.plot._style import BLUE, GREEN, GREY, ORANGE, Figure
+from bridgeviz.plot._style import Figure
 
-_BINS = 34
 _NOISE, _BIAS = 1e-2, 1e-4  # how often an unbiased method is called unclear, and biased
 _NOTE = (
     "By chance alone, an unbiased method exceeds the noise limit for 1 seed in 100, and is "
@@ -49,35 +48,14 @@ def measure(
 
 
 def _figure(law: Law, name: str, found: Mapping[Method, Timing], steps: int) -> Figure:
-    theory, horizon, title = (
+    references = [one.reference for one in found.values() if one.reference is not None]
+    return plot.distribution(
         getattr(law, f"time_of_{name}"),
-        law._given.horizon,
-        f"Time of the {name} θ",
+        {label(law, method): one.draws for method, one in found.items()},
+        label=f"Time of the {name} θ",
+        step=law.horizon / steps if references else None,
+        reference=references[0] if references else None,
     )
-    if isinstance(theory, Atoms):
-        edges = (np.arange(_BINS + 2) - 0.5) * horizon / _BINS
-        return histogram_figure(next(iter(found.values())).draws, title, edges)
-    low, high = theory.ppf([1e-4, 1 - 1e-4])
-    if any(map(on_grid, found)):  # each bin holds equally many grid points
-        step = horizon / steps
-        stride = -(-steps // _BINS)
-        edges = (np.arange(0, steps + stride + 1, stride) - 0.5) * step
-    else:
-        low, high = (0, horizon) if high - low > horizon / 2 else (low, high)
-        edges = np.linspace(low, high, _BINS + 1)
-    samples = {}
-    for method, one in found.items():
-        colour = ORANGE if on_grid(method) else GREEN if isinstance(method, Bayesian) else BLUE
-        samples[label(law, method)] = one.draws, (colour, "dash" if colour == GREEN else "solid")
-        if one.reference is not None:
-            samples["Exact paths, on the grid"] = one.reference, (GREY, "dot")
-    first = next(iter(found.values()))
-    chances = np.diff(theory.cdf(edges))
-    if first.reference is not None:
-        chances = np.histogram(first.reference, edges)[0] / len(first.reference)
-    t = np.linspace(max(edges[0], 0), min(edges[-1], horizon), 241)
-    t[[0, -1]] += (t[1] - t[0]) * np.array([0.05, -0.05])
-    return density_figure(edges, chances, (t, theory.pdf(t)), samples, title)
 
 
 def _fact(name: str, theory: Distribution) -> str:

@@ -1,0 +1,140 @@
+"""The figure of which of two levels paths reach first, and when."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from plotly.graph_objects import Figure
+
+from bridgeviz._checks import Array, real, whole
+from bridgeviz._conditioning.paths import Paths
+from bridgeviz._laws.distribution import Distribution
+from bridgeviz.plot._densities import curve, shares
+from bridgeviz.plot._paths import check_kind, outlines, time_axis
+from bridgeviz.plot._scene import Level, known_dots, known_points, levels_of, span_of, use_log
+from bridgeviz.plot._style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    Span,
+    Trace,
+    axis,
+    bars,
+    dots,
+    figure,
+    line,
+    lines,
+    tint,
+)
+
+_BINS = 40
+_PANEL = 0.19  # the share of the height that each side's density takes
+_GAP = 0.02
+
+
+@dataclass(frozen=True)
+class _Side:
+    name: str
+    sign: int  # as in the `side` of `Paths.exit`
+    level: float
+    chance: float
+    time: Distribution
+    colour: str
+    panel: str  # the number of the y axis of its density
+
+
+def exits(
+    paths: Paths, lower: float, upper: float, *, log: bool | None = None, most: int = 40
+) -> Figure:
+    """Paths coloured by the level that they reach first. Above and below them is the theory's
+    density of the time at which each level is, over the histogram of all the paths.
+
+    >>> import bridgeviz as bv
+    >>> paths = bv.condition(bv.Brownian(), start=0, horizon=2).sample(1000, seed=0)
+    >>> figure = bv.plot.exits(paths, -1, 1)
+    >>> [trace.name for trace in figure.data if trace.showlegend is not False]
+    ['Neither: 10.8%', 'Upper first: 44.6%', 'Lower first: 44.6%']
+
+    lower, upper: either may be infinite. The chances in the legend come from theory.
+    log, most: as for `paths`.
+    """
+    check_kind("paths", paths, Paths)
+    law, count = paths.law, min(len(paths), whole("most", most, 1))
+    lower, upper = real("lower", lower, infinite=True), real("upper", upper, infinite=True)
+    theory, drawn, log = law.exit(lower, upper), paths.exit(lower, upper), use_log(law, log)
+    sides = [
+        _Side("Upper", 1, upper, theory.at_upper, theory.time_at_upper, GREEN, "2"),
+        _Side("Lower", -1, lower, theory.at_lower, theory.time_at_lower, ORANGE, "3"),
+    ]
+    sides = [side for side in sides if math.isfinite(side.level)]
+
+    # Each path gains the point at which it leaves; one that stays repeats its start.
+    sign, when = drawn.side[:count], drawn.time[:count]
+    inside = (sign == 0) | (when == 0)
+    where = np.where(inside, law.start, np.where(sign > 0, upper, lower))
+    t, x = outlines(paths[:count], [(np.where(inside, 0.0, when), where)])
+    before = np.where(t <= when[:, None], x, np.nan)
+    after = np.where(t >= when[:, None], x, np.nan)
+
+    levels = [Level(one.level, f"{one.level:g}", one.sign, "solid", one.colour) for one in sides]
+    levels += levels_of(law)
+    span = span_of([before, list(known_points(law).values())], levels, log)
+    traces = [lines(t, after, None, tint(GREY, 0.22), 0.8)]
+    for level in levels:
+        traces += level.traces(law.horizon, span)
+    neither = max(0.0, 1 - theory.at_upper - theory.at_lower)
+    traces.append(_coloured(t, before, sign == 0, f"Neither: {neither:.1%}", BLUE))
+    for side in sides:
+        rows = sign == side.sign
+        traces.append(
+            _coloured(t, before, rows, f"{side.name} first: {side.chance:.1%}", side.colour)
+        )
+        traces.append(dots(when[rows], where[rows], None, side.colour, 7))
+    traces.append(known_dots(law))
+
+    top = 0.0
+    for side in sides:
+        times = np.where(drawn.side == side.sign, drawn.time, math.inf)
+        panel, height = _panel(side, times, law.horizon)
+        traces += panel
+        top = max(top, height)
+    panels = {f"yaxis{side.panel}": _panel_axis(side, 1.1 * top or 1.0) for side in sides}
+    signs = [side.sign for side in sides]
+    domain = [_PANEL + _GAP if -1 in signs else 0, 1 - _PANEL - _GAP if 1 in signs else 1]
+    xaxis = time_axis(law) | {"anchor": "y3" if -1 in signs else "y"}
+    yaxis = axis(span, log) | {"domain": domain}
+    return figure(traces, "Time t", "Value X", xaxis=xaxis, yaxis=yaxis, **panels)
+
+
+def _coloured(t: Array, x: Array, rows: np.ndarray, name: str, colour: str) -> Trace:
+    """Some of the paths. With none, the trace is one gap, which keeps its place in the legend."""
+    if not rows.any():
+        return line([math.nan], [math.nan], name, colour, 1.1)
+    return lines(t[rows], x[rows], name, tint(colour, 0.75), 1.1, numbers=np.flatnonzero(rows))
+
+
+def _panel(side: _Side, times: Array, horizon: float) -> tuple[list[Trace], float]:
+    """The histogram and the density of the times at one side, and the height that they need."""
+    edges = np.linspace(0, horizon, _BINS + 1)
+    heights = shares(times, edges) / np.diff(edges)
+    t, density = curve(side.time, Span(0, horizon))
+    place = {"yaxis": f"y{side.panel}", "showlegend": False}
+    traces = [
+        bars(edges, heights, f"{side.name}: paths", side.colour) | place,
+        line(t, density, f"{side.name}: theory", INK, 2) | place,
+    ]
+    tallest = max(heights.max(), (np.diff(side.time.cdf(edges)) / np.diff(edges)).max())
+    return traces, max(tallest, min(density.max(), 2 * tallest))
+
+
+def _panel_axis(side: _Side, top: float) -> dict[str, object]:
+    """Both sides share a scale, and the lower one hangs upside down."""
+    return {
+        "domain": [1 - _PANEL, 1] if side.sign > 0 else [0, _PANEL],
+        "range": [0, top] if side.sign > 0 else [top, 0],
+        "title": {"text": "Density"},
+        "nticks": 3,
+        "fixedrange": True,
+    }

@@ -1,0 +1,183 @@
+"""What a law puts on a plot of paths: its bands, its levels and its known points."""
+
+import itertools
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bridgeviz._checks import AccuracyWarning, Array
+from bridgeviz._conditioning.law import Law
+from bridgeviz._processes import GeometricBrownian, OrnsteinUhlenbeck
+from bridgeviz.plot._style import (
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    SKY,
+    Span,
+    Trace,
+    band,
+    dots,
+    line,
+    lines,
+    padded,
+    tint,
+    words,
+)
+
+EXTREMA = ("maximum", "minimum")
+_SHARES = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+_BAND_TIMES = 40
+
+
+@dataclass(frozen=True)
+class Bands:
+    """Quantiles of the value over time, from theory."""
+
+    times: Array
+    quantiles: Array  # a row for each of _SHARES
+
+    def fills(self) -> list[Trace]:
+        lowest, lower, _, upper, highest = self.quantiles
+        return [
+            band(self.times, lowest, highest, "90% band", tint(SKY, 0.18)),
+            band(self.times, lower, upper, "50% band", tint(SKY, 0.36)),
+        ]
+
+    def median(self) -> Trace:
+        return line(self.times, self.quantiles[2], "Median", INK, 2.2)
+
+    def outline(self, name: str) -> Trace:
+        return lines(self.times, self.quantiles[[0, -1]], name, GREY, 1.8, "dot")
+
+
+@dataclass(frozen=True)
+class Level:
+    """A labelled line across the plot."""
+
+    value: float
+    label: str
+    side: (
+        int  # where the label stands: +1 above the line, -1 below, 0 in the legend, clear of paths
+    )
+    dash: str = "dash"
+    colour: str = ORANGE
+    wall: bool = False  # whether paths never pass it; the far side is then shaded
+    reach: float = 6.0  # the axis stretches by at most this many heights of the paths to show it
+
+    def traces(self, horizon: float, span: Span) -> list[Trace]:
+        ends = np.array([0, horizon])
+        if self.value > span.high:
+            return [words(horizon / 2, span.high, f"{self.label} ↑", self.colour, "bottom center")]
+        if self.value < span.low:
+            return [words(horizon / 2, span.low, f"{self.label} ↓", self.colour, "top center")]
+        name = None if self.side else self.label
+        traces = [line(ends, [self.value, self.value], name, self.colour, 1.6, self.dash)]
+        if self.wall:
+            edge = span.high if self.side > 0 else span.low
+            traces.append(band(ends, self.value, edge, None, tint(self.colour, 0.1)))
+        if self.side > 0:
+            traces.append(words(0.97 * horizon, self.value, self.label, self.colour, "top left"))
+        elif self.side < 0:
+            traces.append(
+                words(0.03 * horizon, self.value, self.label, self.colour, "bottom right")
+            )
+        return traces
+
+
+def known_points(law: Law) -> dict[float, float]:
+    """The value at each time at which it is known, in order of time."""
+    points = {0.0: law.start, **law.through}
+    if law.end is not None:
+        points[law.horizon] = law.end
+    return dict(sorted(points.items()))
+
+
+def known_dots(law: Law) -> Trace:
+    points = known_points(law)
+    return dots(list(points), list(points.values()), "Known", INK, 9) | {"showlegend": False}
+
+
+def given_extrema(law: Law) -> list[str]:
+    return [name for name in EXTREMA if law.given.get(name) is not None]
+
+
+def bands_of(law: Law) -> Bands | None:
+    """None, with a warning, for a law that the samplers reach but the theory does not."""
+    knots = sorted({*known_points(law), law.horizon})
+    count = max(8, _BAND_TIMES // (len(knots) - 1))
+    shares = np.sin(np.linspace(0, np.pi / 2, count + 1)[1:-1]) ** 2  # bands pinch at the knots
+    between = [left + shares * (right - left) for left, right in itertools.pairwise(knots)]
+    times = np.sort(np.concatenate([knots, *between]))
+    try:
+        return Bands(times, law.quantiles(times, _SHARES))
+    except ValueError as error:
+        warnings.warn(f"no bands are drawn, as {error}", AccuracyWarning, stacklevel=4)
+        return None
+
+
+def levels_of(law: Law) -> list[Level]:
+    """The given extrema, the bounds of their ranges, and the level that the process reverts to."""
+    levels = []
+    for name in given_extrema(law):
+        levels += _extremum_levels(law, name)
+    if isinstance(law.process, OrnsteinUhlenbeck) and law.process.kappa > 0:
+        mu = law.process.mu
+        levels.append(Level(mu, f"μ = {mu:g}", 0, "dashdot", GREEN, reach=1.0))
+    return levels
+
+
+def _extremum_levels(law: Law, name: str) -> list[Level]:
+    """A range has an outer bound that paths never pass, and an inner one that they all reach."""
+    given = law.given[name]
+    side = 1 if name == "maximum" else -1
+    if not isinstance(given, tuple):
+        return [Level(given, f"{name} {given:g}", side)]
+    inner, outer = given if side > 0 else reversed(given)
+    least = 0.0 if isinstance(law.process, GeometricBrownian) else -math.inf
+    levels = []
+    if least < outer < math.inf:
+        beyond = "above" if side > 0 else "below"
+        levels.append(Level(outer, f"never {beyond} {outer:g}", side, "solid", wall=True))
+    if all(side * (inner - value) > 0 for value in known_points(law).values()):
+        levels.append(Level(inner, f"Reaches {inner:g}", 0, "dot"))
+    return levels
+
+
+def use_log(law: Law, log: bool | None) -> bool:
+    """A log axis is the default for geometric paths, and is refused for any other."""
+    geometric = isinstance(law.process, GeometricBrownian)
+    if log and not geometric:
+        raise ValueError("log=True: needs GeometricBrownian, as other paths can fall below 0")
+    return geometric if log is None else log
+
+
+def span_of(values: Sequence[ArrayLike], levels: Sequence[Level], log: bool) -> Span:
+    """A span that holds the values, and each level that would not squash them flat."""
+    near = []
+    for level in levels:
+        with np.errstate(over="ignore"):
+            reach = padded(*values, share=level.reach, log=log)
+        if reach.low <= level.value <= reach.high:
+            near.append(level.value)
+    return padded(*values, near, share=0.09, log=log)
+
+
+def spliced(
+    times: Array, values: Array, points: Sequence[tuple[ArrayLike, ArrayLike]]
+) -> tuple[Array, Array]:
+    """Each path's times and values, with more points put in where they fall.
+
+    A point is a time and a value: either the same for all paths, or one for each.
+    """
+    count = len(values)
+    more_times = [np.broadcast_to(time, count) for time, _ in points]
+    more_values = [np.broadcast_to(value, count) for _, value in points]
+    t = np.column_stack([np.broadcast_to(times, values.shape), *more_times])
+    x = np.column_stack([values, *more_values])
+    order = np.argsort(t, axis=1, kind="stable")
+    return np.take_along_axis(t, order, 1), np.take_along_axis(x, order, 1)

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 import bridgeviz as bv
-from bridgeviz._cli import impute, sample, serve
+from bridgeviz._cli import compile, impute, sample, serve
 
 _NEGATIVE = re.compile(r"-(\.?\d|inf)")
 
@@ -37,7 +37,7 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_arguments(top)
     top.set_defaults(run=serve.run)
     commands = top.add_subparsers(title="commands")
-    for name, command in {"sample": sample, "impute": impute}.items():
+    for name, command in {"sample": sample, "impute": impute, "compile": compile}.items():
         parser = commands.add_parser(
             name, help=command.__doc__, description=command.__doc__, allow_abbrev=False
         )

@@ -1,34 +1,46 @@
+# The same targets serve Windows, where a virtual environment has another layout.
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := .venv/Scripts
+else
 PYTHON ?= python3
 BIN := .venv/bin
+endif
+RUN := "$(BIN)/python"
+BENCHMARKS := speed scale reading page first_run
 
-.PHONY: app test lint bench clean
+.PHONY: app check test lint bench figures
 
 app: .venv/.app
-	$(BIN)/bridgeviz $(ARGS)
+	$(RUN) -m bridgeviz $(ARGS)
+
+# About a minute, once the samplers are compiled.
+check: lint
+	$(RUN) -m pytest -m "not slow" $(ARGS)
 
 test: .venv/.test
-	$(BIN)/pytest $(ARGS)
+	$(RUN) -m pytest $(ARGS)
 
 lint: .venv/.test
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(RUN) -m ruff check .
+	$(RUN) -m ruff format --check .
+	$(RUN) -m mypy
 
 bench: .venv/.bench
-	for name in speed scale reading page; do $(BIN)/python benchmarks/$$name.py || exit; done
+	$(foreach name,$(BENCHMARKS),$(RUN) benchmarks/$(name).py &&) echo done
 
-# Numba's cache does not notice an edit to a kernel that lives in another file than its caller.
-clean:
-	find bridgeviz -name '*.nb[ic]' -delete
+# The pictures in docs/figures, and the table of claims in docs/paper.md.
+figures: .venv/.test
+	$(RUN) docs/figures/draw.py
 
-$(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("bridgeviz needs Python 3.11 or later: try make PYTHON=python3.12")'
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('bridgeviz needs Python 3.11 or later: try make PYTHON=python3.12')"
 	$(PYTHON) -m venv .venv
 
-.venv/.app: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -e .
-	touch $@
+.venv/.app: pyproject.toml | .venv/pyvenv.cfg
+	$(RUN) -m pip install -e .
+	echo installed > $@
 
-.venv/.test .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -e '.[$*]'
-	touch $@
+.venv/.test .venv/.bench: .venv/.%: pyproject.toml | .venv/pyvenv.cfg
+	$(RUN) -m pip install -e ".[$*]"
+	echo installed > $@

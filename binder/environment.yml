@@ -9,6 +9,7 @@ dependencies:
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jupyterlab>=4.2
+  - latex2mathml>=3.77
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
@@ -16,4 +17,4 @@ dependencies:
   - plotly>=6.0
   - scipy>=1.13
   - tqdm>=4.66
-  - voila>=0.5.8
+  - voila>=0.5.8,<0.6

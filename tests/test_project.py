@@ -61,7 +61,7 @@ def test_the_map_of_the_paper_names_real_code():
 def test_dependency_lists_agree(file):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     wanted = {
-        *project["dependencies"],
+        *(one for one in project["dependencies"] if ";" not in one),  # conda has every platform
         *project["optional-dependencies"]["lab"],
         "python=3.11",
         "pip",

@@ -11,6 +11,7 @@ from importlib.resources import files
 from numba.core import event
 
 import bridgeviz as bv
+from bridgeviz._numerics import jit
 
 _BRIDGE = {"start": 3.0, "end": 4.0, "horizon": 2.0}
 _OPEN = {"start": 3.0, "horizon": 2.0}
@@ -71,7 +72,7 @@ class _Progress(event.Listener):
 
     def on_start(self, _: event.Event) -> None:
         if not self.kernels:
-            _say("Compiling the samplers for this machine. That happens once, in a minute or two.")
+            _say("Compiling the samplers. That happens once, and takes about a minute.")
         if self.line:
             _say(self.line)
         self.line = ""
@@ -83,6 +84,7 @@ class _Progress(event.Listener):
 
 def warm() -> bool:
     """Compile what is not cached yet, with progress on stderr. Returns whether there was any."""
+    jit.quiet = True
     progress, started = _Progress(), time.monotonic()
     with event.install_listener("numba:compile", progress):
         for number, (name, step) in enumerate(STEPS.items(), start=1):

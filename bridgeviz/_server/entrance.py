@@ -1,85 +1,87 @@
-"""What a visitor's first request gets: a page with a live kernel, or words that say why not."""
+"""What a request for a page gets: the page with a live kernel, or words that say why not."""
 
 import re
-from typing import Any
 
+from jupyter_server.base.handlers import JupyterHandler
 from tornado.iostream import StreamClosedError
-from voila.tornado.handler import TornadoVoilaHandler
 
-from bridgeviz._server.seats import Seats
+from bridgeviz._server.kernels import Kernels
+from bridgeviz._server.notebooks import DASHBOARD
+from bridgeviz._server.visitors import Visitors
 
-_REMOTE_STYLE = re.compile(r'<link rel="stylesheet" href="https://[^>]*>')
-_EARLY = '<script id="bv-plotly" async src="plotly.min.js"></script>'
 _FULL = """<!doctype html><html lang="en"><meta charset="utf-8"><title>bridgeviz is full</title>
 <meta name="viewport" content="width=device-width"><meta http-equiv="refresh" content="15">
-<link rel="icon" href="data:,">
+<meta name="color-scheme" content="light dark"><link rel="icon" href="data:,">
 <body style="font: 17px/1.5 system-ui; max-width: 32em; margin: 15vh auto; padding: 1em">
 <h1>This demo is full</h1><p>All {most} places are taken. This page tries again every 15 seconds,
 and your link keeps its settings.</p></body></html>"""
 
 
 def _notice(text: str, after: int) -> str:
-    """Shown from `after` seconds until the dashboard is. A style works anywhere in half a page."""
+    """Shown from `after` seconds until a widget is. A style works anywhere in half a page."""
     return f"""<style>@keyframes bv-wait {{ from, to {{ visibility: hidden }} }}
-body:not(:has(.bv-page))::before {{ content: "{text}"; animation: bv-wait {after}s;
+body:not(:has(.bv))::before {{ content: "{text}"; animation: bv-wait {after}s;
 position: fixed; inset: 0 0 auto; z-index: 99; padding: 1em; text-align: center;
 font: 17px/1.5 system-ui; color: #5c4400; background: #fff6dd }}</style>"""
 
 
-_LOADING = """<style>#rendered_cells:not(:has(.bv-page))::after { content: "Loading bridgeviz…";
-display: block; margin-top: 35vh; text-align: center; font: 17px system-ui }</style>"""
-_LATE = _notice("The page is slow to load. If it does not come, reload it.", 30)
-_LOST = _notice("The server's Python stopped. Trying again.", 0)
+_PLOTLY = '<script id="bv-plotly" data-page="{name}" async src="plotly.min.js"></script>'
+_LOADING = """<style>#rendered_cells:not(:has(.bv, .jp-MarkdownCell))::after {
+content: "Loading bridgeviz…"; display: block; margin-top: 35vh; text-align: center;
+font: 17px system-ui }</style>"""
+_LATE = _notice("The page is slow to load. If it does not come, reload it.", after=30)
+_LOST = _notice("The server's Python stopped. Trying again.", after=0)
 _AGAIN = '<meta http-equiv="refresh" content="2">'
+_REMOTE_STYLE = re.compile(r'<link rel="stylesheet" href="https://[^>]*>')
 
 
-class Entrance(TornadoVoilaHandler):
+class Entrance(JupyterHandler):
     """Voilà's own handler hangs, or ends in mid-page, if a kernel dies before its page is sent."""
 
-    async def get(self, path: str | None = None) -> None:
-        seats: Seats = self.settings["seats"]
-        if path:
+    def initialize(self, names: list[str], kernels: Kernels, visitors: Visitors) -> None:
+        self._names, self._kernels, self._visitors = names, kernels, visitors
+
+    async def get(self, path: str) -> None:
+        name = path or DASHBOARD
+        if name not in self._names:
             self.set_status(404)
-            self.write("Not found: this server has only the dashboard.")
-        elif not await seats.reserve():
+            self.write(f"Not found. This server has these pages: {', '.join(self._names)}.")
+        elif not await self._visitors.reserve():
             self.set_status(503)
             self.set_header("Retry-After", "15")
-            self.write(_FULL.format(most=seats.most))
+            self.write(_FULL.format(most=self._visitors.most))
         else:
             self.set_header("Cache-Control", "no-store")  # the page names one kernel
             kernel_id = None
             try:
-                kernel_id = await self._admit()
+                kernel_id = await self._send_page(name)
             finally:
-                seats.take(kernel_id)
+                self._visitors.admit(kernel_id)
 
-    async def _admit(self) -> str | None:
-        """Send the spare kernel's page. Returns the kernel's id, unless it or the visitor went."""
-        kernels: Any = self.kernel_manager
-        kernel_id = None
+    async def _send_page(self, name: str) -> str | None:
+        """Returns the id of the page's kernel, unless it or the visitor went."""
+        page = None
         try:
-            kernels.fill_if_needed(delay=0, notebook_name=self.notebook_path)
-            task, ready, kernel_id = await kernels.get_rendered_notebook(self.notebook_path)
-            sent = len(ready)
-            await self._send("".join(ready))
-            rendered, rest = await task
-            await self._send("".join(rendered[sent:]))
-            async for html, _ in rest:
-                await self._send(html)
-            if await kernels.get_kernel(kernel_id).is_alive():
-                return kernel_id
+            page = await self._kernels.page(name)
+            async for html in page.read():
+                self.write(_dressed(html, name))
+                await self.flush()
+            if await self._kernels.is_alive(page):
+                return page.kernel_id
             raise RuntimeError("it died while it waited")
         except StreamClosedError:
             pass
         except Exception as error:
             self.log.error("A visitor's kernel failed, and the page will ask again: %s", error)
             self.write(_LOST + _AGAIN)
-        if kernel_id in kernels:
-            await kernels.shutdown_kernel(kernel_id, now=True)
+        if page is not None:
+            await self._kernels.discard(page)
         return None
 
-    async def _send(self, html: str) -> None:
-        html = _REMOTE_STYLE.sub("", html)  # so that the page needs no network
-        head = f"</title>{_EARLY}{_LOADING}{_LATE}"
-        self.write(html.replace("</title>", head, html.count("<head>")))
-        await self.flush()
+
+def _dressed(html: str, name: str) -> str:
+    """Voilà's HTML with our additions to its head, and with no need of a network."""
+    if "<head>" in html:
+        additions = _PLOTLY.format(name=name) + _LOADING + _LATE
+        html = html.replace("</title>", f"</title>{additions}", 1)
+    return _REMOTE_STYLE.sub("", html)

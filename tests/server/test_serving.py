@@ -1,68 +1,19 @@
 """The server as a public demo, on loopback."""
 
-import asyncio
-import json
-import re
+import os
 import socket
 import subprocess
 import sys
-import time
-import urllib.error
-import urllib.request
-from concurrent.futures import ThreadPoolExecutor
 
 import driver
+import ipywidgets
 import psutil
 import pytest
-from tornado.websocket import websocket_connect
+from watching import command, eventually, fetch, kernels, talk
 
+from bridgeviz._server.limits import hold_widget_bounds
 
-def kernels(server):
-    found = psutil.Process(server.pid).children()
-    return [one for one in found if "ipykernel_launcher" in " ".join(command(one))]
-
-
-def command(process):
-    try:
-        return process.cmdline()
-    except psutil.Error:
-        return []
-
-
-def eventually(check):
-    for _ in range(600):
-        if check():
-            return True
-        time.sleep(0.2)
-    return False
-
-
-def fetch(url, **options):
-    try:
-        with urllib.request.urlopen(urllib.request.Request(url, **options)) as response:
-            return response.status, response.read().decode()
-    except urllib.error.HTTPError as error:
-        return error.code, error.read().decode()
-
-
-def talk(base, html, **requests):
-    """Send requests to a page's kernel, wait until it has seen them, and hang up."""
-    kernel = re.search(r'"kernelId": "([\w-]+)"', html)[1]
-
-    async def call():
-        line = await websocket_connect(f"ws{base[4:]}api/kernels/{kernel}/channels")
-        for kind, content in (requests | {"comm_info_request": {}}).items():
-            header = {"msg_id": kind, "msg_type": kind, "session": "s", "version": "5.3"}
-            empty = {"parent_header": {}, "metadata": {}, "channel": "shell"}
-            line.write_message(json.dumps({"header": header, "content": content, **empty}))
-        while "comm_info_reply" not in await line.read_message():
-            pass
-        line.close()
-        while await line.read_message() is not None:
-            pass
-
-    with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's event loop
-        pool.submit(asyncio.run, asyncio.wait_for(call(), 120)).result()
+pytestmark = pytest.mark.slow
 
 
 def test_visitors_are_kept_apart_capped_and_cleared_up(browser):
@@ -71,14 +22,16 @@ def test_visitors_are_kept_apart_capped_and_cleared_up(browser):
         tabs[0].set("a", 1)
         assert "start at 1" in tabs[0].text() and "exactly 6" in tabs[0].text()
         assert "start at 3" in tabs[1].text() and "exactly 7" in tabs[1].text()
-        status, text = fetch(server.url)
-        assert status == 503 and "This demo is full" in text
+        for page in ("", "paper", "stress"):
+            status, text = fetch(server.url + page)
+            assert status == 503 and "This demo is full" in text
         assert eventually(lambda: len(kernels(server)) == 3)  # one waits for the next visitor
         tabs.pop().close()
         assert eventually(lambda: len(kernels(server)) == 2)
         tabs.append(driver.Visit(browser, server.url).ready())
         for kernel in kernels(server):
             kernel.kill()
+        tabs[0].enter("M", 8)
         tabs[0].page.get_by_text("The server is not answering").wait_for()
         tabs.pop().close()
         tabs[0].page.reload()
@@ -107,66 +60,101 @@ def test_a_visitor_gets_another_kernel_if_the_spare_one_dies(browser, when):
         tab.close()
 
 
-def test_a_page_whose_kernel_dies_before_it_is_shown_says_so(browser):
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    """One place, behind a prefix, started beside a file that visitors must not get."""
+    folder = tmp_path_factory.mktemp("demo")
+    (folder / "private.png").write_text("private")
+    with driver.served("--base-url", "/demo", "--max-visitors", "1", cwd=folder) as server:
+        server.url += "demo/"
+        yield server
+
+
+def test_one_place_is_enough_to_go_through_every_page(browser, demo):
+    tab = driver.Visit(browser, demo.url).ready()
+    for name in ("explorer", "paper", "stress", "backtest", "dashboard"):
+        with tab.page.expect_navigation(wait_until="commit") as arrival:
+            tab.page.locator(f"#bv-nav [data-page={name}]").click()
+        assert arrival.value.status == 200, name
+        tab.page.wait_for_selector(f"#bv-nav [data-page={name}][aria-current]")
+        tab.page.wait_for_selector(".bv-graph .main-svg")
+        assert tab.page.locator(".bv-page").count() == (name in ("stress", "dashboard"))
+        assert "There was an error" not in tab.page.inner_text("body")
+    assert tab.page.url.startswith(demo.url) and not tab.errors
+    tab.close()
+
+
+def test_a_late_state_and_an_idle_tab_do_no_harm(browser, demo):
+    tab, lines = driver.Visit(browser, demo.url, script=driver.OVERSLEEP).ready(), []
+    tab.page.on("websocket", lambda line: lines.append(line.url))
+    tab.page.wait_for_timeout(36_000)  # the server checks on it every 30 seconds
+    assert tab.page.evaluate("getComputedStyle(document.body, '::before').content") == "none"
+    tab.set("M", 6)
+    assert "exactly 6" in tab.text() and not lines and not tab.errors
+    tab.close()
+
+
+@pytest.mark.parametrize("page", ["", "paper"])
+def test_visitors_cannot_run_code_and_the_briefest_visit_frees_its_place(demo, page, tmp_path):
+    status, html = fetch(demo.url + page)
+    assert status == 200
+    assert fetch(demo.url)[0] == 503
+    code = {"code": f"open({str(tmp_path / 'ran')!r}, 'w')", "silent": False}
+    talk(demo.url, html, execute_request=code)
+    assert not (tmp_path / "ran").exists()
+
+
+def test_only_the_pages_are_on_offer(demo):
+    for path in (
+        "private.png",
+        "paper.ipynb",
+        "voila/files/private.png",
+        "voila/files/paper.ipynb",
+        "voila/render/paper.ipynb",
+        "voila/tree",
+        "voila/api/contents",
+        "api/contents",
+        "login",
+    ):
+        assert fetch(demo.url + path)[0] == 404, path
+    assert fetch(f"{demo.url}api/kernels", data=b"{}")[0] in (403, 405)
+
+
+def test_a_page_whose_kernel_dies_before_it_is_shown_says_so(browser, demo):
     notice = """() => {
         const { content, visibility } = getComputedStyle(document.body, "::before");
         return visibility === "visible" && content.includes("reload");
     }"""
-    with driver.served() as server:
-        tab = driver.Visit(browser, server.url).ready()
-        tab.page.wait_for_function("getComputedStyle(document.body, '::before').content == 'none'")
-        html = fetch(server.url)[1]
-        for kernel in kernels(server):
-            kernel.kill()
-        tab.page.route(server.url, lambda route: route.fulfill(body=html, content_type="text/html"))
-        tab.page.goto(server.url)
-        tab.page.wait_for_function(notice)
-        tab.close()
+    html = fetch(demo.url)[1]
+    talk(demo.url, html)
+    for kernel in kernels(demo):
+        kernel.kill()
+    tab = driver.Visit(browser, "about:blank")
+    tab.page.route(demo.url, lambda route: route.fulfill(body=html, content_type="text/html"))
+    tab.page.goto(demo.url)
+    assert not tab.page.evaluate(notice)
+    tab.page.evaluate(
+        "document.getAnimations().find(one => one.animationName == 'bv-wait').finish()"
+    )
+    assert tab.page.evaluate(notice)
+    tab.close()
 
 
-def test_the_page_does_not_depend_on_when_its_state_comes(browser):
-    with driver.served() as server:
-        tab = driver.Visit(browser, server.url, script=driver.OVERSLEEP).ready()
-        tab.set("M", 6)
-        assert "exactly 6" in tab.text() and not tab.errors
-        tab.close()
+def test_a_visitor_cannot_widen_a_slider(monkeypatch):
+    monkeypatch.setattr(ipywidgets.Widget, "set_state", ipywidgets.Widget.set_state)  # to undo it
+    hold_widget_bounds()
+    steps = ipywidgets.IntSlider(10, max=100)
+    steps.set_state({"max": 10**9, "value": 10**9})
+    assert (steps.value, steps.max) == (100, 100)
 
 
-def test_an_idle_tab_keeps_its_connection(browser):
-    with driver.served() as server:
-        tab, lines = driver.Visit(browser, server.url).ready(), []
-        tab.page.on("websocket", lambda line: lines.append(line.url))
-        tab.page.wait_for_timeout(36_000)  # the server checks on it every 30 seconds
-        tab.set("M", 6)
-        assert not lines
-        tab.close()
-
-
-def test_the_briefest_visit_frees_its_place():
-    with driver.served("--max-visitors", "1") as server:
-        html = fetch(server.url)[1]
-        assert fetch(server.url)[0] == 503
-        talk(server.url, html)
-        assert fetch(server.url)[0] == 200
-
-
-def test_visitors_cannot_run_code_or_read_files(tmp_path):
-    (tmp_path / "private.png").write_text("private")
-    with driver.served("--base-url", "/demo", cwd=tmp_path) as server:
-        base = f"{server.url}demo/"
-        status, html = fetch(base)
-        assert status == 200
-        for path in (
-            "private.png",
-            "voila/files/private.png",
-            "voila/files/bridgeviz.ipynb",
-            "api/contents",
-        ):
-            assert fetch(base + path)[0] == 404
-        assert fetch(f"{base}api/kernels", data=b"{}")[0] in (403, 405)
-        code = {"code": f"open({str(tmp_path / 'ran')!r}, 'w')", "silent": False}
-        talk(base, html, execute_request=code)
-        assert not (tmp_path / "ran").exists()
+def test_ctrl_c_while_a_kernel_starts_leaves_nothing_behind(tmp_path):
+    with driver.served(env=os.environ | {"TMPDIR": str(tmp_path)}) as server:
+        assert eventually(lambda: kernels(server))
+        started = psutil.Process(server.pid).children(recursive=True)
+    assert server.returncode == 0
+    assert not any(command(one) for one in started)
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_a_busy_port_is_named():

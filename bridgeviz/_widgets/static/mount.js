@@ -42,7 +42,7 @@ function loadPlotly(model) {
 //
 // Under Voilà, ipywidgets waits 2 s for an output's state, and shows a state that comes later too.
 // But one that comes just as the wait ends, as in a busy or hidden tab, leaves an error for good.
-// So on our own server a whole page is no output: it shows itself. Otherwise we reload.
+// So on our own server the dashboard is no output: it shows itself. Otherwise we reload.
 // An `inline` widget is part of a page, and only ever shows where the notebook puts it.
 function mount(show, { inline = false } = {}) {
   return () => {
@@ -56,7 +56,7 @@ function mount(show, { inline = false } = {}) {
     return {
       initialize({ model }) {
         const cells = document.getElementById("rendered_cells");
-        if (!inline && document.getElementById("bv-plotly")) show(model, cells);
+        if (!inline && document.querySelector("#bv-plotly[data-page=dashboard]")) show(model, cells);
         else if (cells) watch = setInterval(reloadIfLost, 500, cells);
         return () => clearInterval(watch);
       },

@@ -16,6 +16,7 @@ from bridgeviz._laws.distribution import Distribution
 
 Tick = Callable[[float], None]  # is told the share done, and may raise to stop the work
 REFERENCE = 4  # a reference sample is this many times as large as the one held against it
+_MOST_VALUES = 2**19  # in one chunk
 
 
 def ignore(share: float) -> None:
@@ -35,7 +36,8 @@ def chunks(law: Law, n: int, tick: Tick, first: int = 0, **options: Any) -> Iter
         started = time.perf_counter()
         paths = law.sample(min(size, n - done), first=first + done, **options)
         pace = 0.1 / max(time.perf_counter() - started, 1e-4)
-        done, size = done + len(paths), max(32, min(int(size * pace), 2**19 // len(paths.times)))
+        done += len(paths)
+        size = max(32, min(int(size * pace), _MOST_VALUES // len(paths.times)))
         yield paths
 
 
@@ -60,14 +62,17 @@ class Distance:
 
 
 def from_theory(draws: Array, law: Distribution) -> Distance:
+    """The largest gap between the two CDFs, on either side of each draw."""
     points, counts = np.unique(draws, return_counts=True)
     above = np.cumsum(counts) / len(draws)
-    below, slack = above - counts / len(draws), 4 * np.spacing(np.abs(points))
+    below = above - counts / len(draws)
+    slack = 4 * np.spacing(np.abs(points))  # so that rounding cannot move a draw off an atom
     gaps = above - law.cdf(points + slack), law.cdf(points - slack) - below
     return Distance(float(max(np.max(gaps), 0)), len(draws))
 
 
 def from_sample(draws: Array, reference: Array) -> Distance:
+    """The largest gap between two samples' CDFs."""
     points = np.union1d(draws, reference)
     one, other = (np.searchsorted(np.sort(x), points, "right") / len(x) for x in (draws, reference))
     return Distance(float(np.abs(one - other).max()), 1 / (1 / len(draws) + 1 / len(reference)))
@@ -82,7 +87,8 @@ def grid_times(law: Law, name: str, n: int, steps: int, seed: int, tick: Tick) -
     """When exact paths are extreme on a grid. They share no noise with paths 0 to n of the seed."""
 
     def keep(paths: Paths) -> list[Array]:
-        return [paths.times[getattr(paths.values, f"arg{name[:3]}")(axis=1)]]
+        where = np.argmax if name == "maximum" else np.argmin
+        return [paths.times[where(paths.values, axis=1)]]
 
     return collect(law, REFERENCE * n, keep, tick, first=n, steps=steps, seed=seed)[0]
 
@@ -94,27 +100,33 @@ class Timing:
     draws: Array
     distance: Distance
     reference: Array | None  # exact paths read on the same grid, if the method needs them
-    seconds: float
+    seconds: float  # that the draws took
 
 
 def timing(
-    law: Law, name: str, method: Method, n: int, steps: int, seed: int, tick: Tick = ignore,
+    law: Law,
+    name: str,
+    method: Method,
+    n: int,
+    steps: int,
+    seed: int,
+    tick: Tick = ignore,
     reference: Array | None = None,
-) -> Timing:  # fmt: skip
-    attribute, started = f"time_of_{name}", time.perf_counter()
-    # Only Method 2's times depend on the grid.
-    options = {
-        "steps": steps if isinstance(method, Bayesian) else 1,
-        "seed": seed,
-        "method": method,
-    }
-    needs = on_grid(method) and reference is None
-    (draws,) = collect(
-        law, n, lambda paths: [getattr(paths, attribute)], part(tick, 0, 1 + needs), **options
-    )
+) -> Timing:
+    """Of the "maximum" or "minimum". An earlier `Timing.reference` saves drawing it again."""
+    attribute = f"time_of_{name}"
+    parts = 2 if on_grid(method) and reference is None else 1
+    if not isinstance(method, Bayesian):
+        steps = 1  # only Method 2's times depend on the grid
+
+    def keep(paths: Paths) -> list[Array]:
+        return [getattr(paths, attribute)]
+
+    started = time.perf_counter()
+    (draws,) = collect(law, n, keep, part(tick, 0, parts), steps=steps, seed=seed, method=method)
     seconds = time.perf_counter() - started
     if not on_grid(method):
         return Timing(draws, from_theory(draws, getattr(law, attribute)), None, seconds)
     if reference is None:
-        reference = grid_times(law, name, n, steps, seed, part(tick, 1, 2))
+        reference = grid_times(law, name, n, steps, seed, part(tick, 1, parts))
     return Timing(draws, from_sample(draws, reference), reference, seconds)

@@ -17,9 +17,9 @@ class Cost:
     """One value a path."""
 
     miss: Array  # how far the grid's extremum was from the level
-    attained: Array
+    attained: Array  # 1 if it came within ε, else 0
     before: Array  # realised volatility
-    after: Array
+    after: Array  # the same, once rectified
 
     @property
     def change(self) -> Array:
@@ -27,16 +27,23 @@ class Cost:
 
 
 def cost(law: Law, method: Bayesian, n: int, steps: int, seed: int, tick: Tick = ignore) -> Cost:
-    given = law._given
-    name = given.names[0]
+    """Of n paths of a law with one exact extremum."""
 
-    def volatility(paths: Paths) -> Array:
-        geometric = isinstance(given.process, GeometricBrownian)
-        moves = np.diff(np.log(paths.values) if geometric else paths.values)
-        return np.sqrt((moves**2).sum(axis=1) / given.horizon)
-
-    def keep(paths: Paths) -> list:
-        miss = np.abs(getattr(paths.values, name[:3])(axis=1) - getattr(given, name))
-        return [miss, paths.attained, volatility(paths), volatility(paths.rectified())]
+    def keep(paths: Paths) -> list[Array]:
+        attained = paths.attained.astype(float)
+        return [_miss(paths), attained, _volatility(paths), _volatility(paths.rectified())]
 
     return Cost(*collect(law, n, keep, tick, steps=steps, seed=seed, method=method))
+
+
+def _miss(paths: Paths) -> Array:
+    given = paths.law.given
+    if "maximum" in given:
+        return np.abs(paths.values.max(axis=1) - given["maximum"])
+    return np.abs(paths.values.min(axis=1) - given["minimum"])
+
+
+def _volatility(paths: Paths) -> Array:
+    geometric = isinstance(paths.law.process, GeometricBrownian)
+    moves = np.diff(np.log(paths.values) if geometric else paths.values)
+    return np.sqrt((moves**2).sum(axis=1) / paths.law.horizon)

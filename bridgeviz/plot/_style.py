@@ -45,7 +45,15 @@ _TEMPLATE = {
     "layout": {
         "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": INK},
         "margin": {"l": 56, "r": 18, "t": 12, "b": 44},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "bgcolor": CLEAR},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.01,
+            "yanchor": "bottom",
+            "bgcolor": CLEAR,
+            "traceorder": "grouped",  # groups wrap like words, where entries would form columns
+            "tracegroupgap": 0,
+        },
         "title": {"automargin": True, "yref": "container", "y": 0.98, "pad": {"b": 8}},
         "modebar": {"bgcolor": CLEAR, "color": GREY, "activecolor": BLUE},
         "paper_bgcolor": CLEAR,
@@ -102,7 +110,7 @@ def _scatter(x: ArrayLike, y: ArrayLike, name: str | None) -> Trace:
     """A trace with no name is scenery: it has no entry in the legend, and ignores the pointer."""
     trace: Trace = {"type": "scatter", "x": x, "y": y}
     if name:
-        return trace | {"name": name}
+        return trace | {"name": name, "legendgroup": name}
     return trace | {"showlegend": False, "hoverinfo": "skip"}
 
 
@@ -140,7 +148,7 @@ def lines(
     if numbers is not None:
         hover = {
             "customdata": np.repeat(numbers, y.shape[1] + 1),
-            "hovertemplate": "Path %{customdata}: %{y} at %{x}<extra></extra>",
+            "hovertemplate": "Path %{customdata}: %{y:.5~g} at %{x}<extra></extra>",
             "hoverlabel": {"bgcolor": "#1C2733", "font": {"color": "white"}},
             "meta": "paths",
         }

@@ -78,6 +78,7 @@ class PlotBox {
     for (const [name, range] of Object.entries({ ...this.zoom, ...this.held })) {
       layout[name] = { ...layout[name], range: [...range], autorange: false };
     }
+    layout.title ??= { automargin: false }; // plotly would keep room for one
     if (TOUCH.matches) layout.dragmode = this.zoomed() && "pan"; // else a finger scrolls the page
     if (layout.width < NARROW) {
       layout.font = { size: 11, ...layout.font };

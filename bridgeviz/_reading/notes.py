@@ -116,7 +116,3 @@ class Notes:
             text += f" And {len(rows) - QUOTED_ROWS:,} more."
         self.all.append(Note(text, kind, caution, len(rows), f"{counted}."))
         self.unquoted += rows[QUOTED_ROWS:]
-
-    def extend(self, other: "Notes") -> None:
-        self.all += other.all
-        self.unquoted += other.unquoted

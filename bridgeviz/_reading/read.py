@@ -2,27 +2,46 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bridgeviz._reading import columns as roles_of
-from bridgeviz._reading import zones
-from bridgeviz._reading.dates import to_times
-from bridgeviz._reading.grid import grids
-from bridgeviz._reading.layout import Column, from_frame, from_grid
+from bridgeviz._reading import months, record, roles, sources, timing, zones
+from bridgeviz._reading.behaviour import Bar, Rows
+from bridgeviz._reading.layout import Column, find, names
 from bridgeviz._reading.notes import DataWarning, Notes, ReadError, ask
 from bridgeviz._reading.numerals import decimal_mark, to_numbers
-from bridgeviz._reading.repair import repair
+from bridgeviz._reading.repair import repair, report_long_steps
+from bridgeviz._reading.series import ALL_ROWS, Selection, select
 from bridgeviz._reading.words import ROLES
+from bridgeviz._reading.zones import Times
 
 __all__ = ["DataWarning", "ReadError", "read_series"]
 
 
+class _Options(NamedTuple):
+    """The arguments of `read_series` that say what to take from a table."""
+
+    column: str | int | None = None
+    columns: Mapping[str, str | int] | None = None
+    date_column: str | int | None = None
+    series: str | int | None = None
+
+
+class _OneSeries(NamedTuple):
+    """A table's rows for one series, with the time set apart from the other columns."""
+
+    dates: Column
+    times: Times
+    stamped: str | None
+    columns: list[Column]
+    numeric: list[Column]  # those of `columns` that may be the values
+    selection: Selection
+
+
 def read_series(
-    file: Any,
+    file: object,
     column: str | int | None = None,
     *,
     columns: Mapping[str, str | int] | None = None,
@@ -34,111 +53,107 @@ def read_series(
     encoding: str | None = None,
     tz: zones.Zone | None = None,
 ) -> pd.DataFrame:
-    """Read bars or a single series from CSV, TSV, xlsx, a DataFrame or a Series.
+    """Read bars or a single series from a file or a frame, as its provider exported it.
+
+    >>> import bridgeviz as bv
+    >>> bv.read_series(b'''Datum;Erster;Hoch;Tief;Schlusskurs
+    ... 16.01.2024;51,10;52,75;50,50;52,00
+    ... 15.01.2024;50,00;51,50;49,25;51,00''').reset_index()
+            time  open   high    low  close
+    0 2024-01-15  50.0  51.50  49.25   51.0
+    1 2024-01-16  51.1  52.75  50.50   52.0
+    >>> table = bv.read_series(b"time,x\\n2024-01-15T14:30Z,1.5", tz="America/New_York")
+    >>> print(table.index[0])
+    2024-01-15 09:30:00-05:00
 
     Parameters
     ----------
-    file : a local path, bytes, a binary or text buffer, a DataFrame or a Series.
+    file : a local path, bytes, a buffer, or a frame or series of pandas or polars. A file may be
+        text, xlsx, Parquet or Feather, and may be packed with gzip, bzip2, xz or zip.
     column : the one column to read, as `close`.
     columns : all the columns to read, by role, such as ``{"high": "TMAX", "low": "TMIN"}``.
     date_column : the column of dates.
-    series : the ticker, station or path to read from a table of several.
-    sheet : the name of a workbook's sheet, or its position from 0.
+    series : the ticker, station or path to read from a table of several; "*" reads all as one.
+    sheet : the name of a workbook's sheet or of a zip's member, or its position from 0.
     dayfirst : whether 01/02/2024 is the first of February.
     decimal : the decimal mark, "." or ",".
     encoding : the encoding of a text file.
+    tz : "keep" for the source's own time zone, or the name of a zone. Times with offsets are
+        converted to it, and others are taken to be its local times. By default there is no zone.
 
     Returns
     -------
     Those of open, high, low and close that the file has, as floats on an ascending, unique
-    DatetimeIndex with no time zone. Gaps are NaN. ``attrs["reading"]`` says how the file was
-    read, and one `DataWarning` sums up whatever was changed or left out.
+    DatetimeIndex. Gaps are NaN. ``attrs["reading"]`` says how the file was read, and one
+    `DataWarning` sums up whatever was changed or left out.
 
     Raises
     ------
     ReadError
         A ValueError whose `option` names the keyword that settles it, if one does.
     """
-    _check(column, columns, dayfirst, decimal)
+    options = _Options(column, columns, date_column, series)
+    _check(options, dayfirst, decimal)
     zones.check(tz)
-    notes = Notes()
-    reading: dict[str, Any] = {"encoding": None, "separator": None, "sheet": None, "sheets": []}
-    earlier = None
-    if isinstance(file, pd.DataFrame | pd.Series):
-        frame = file.to_frame(file.name or "value") if isinstance(file, pd.Series) else file
-        found = from_frame(frame) if len(frame) else []
-        untouched = all(option is None for option in (column, columns, date_column, series))
-        if untouched and frame is file and "reading" in frame.attrs and {*frame} <= {*ROLES}:
-            earlier, columns = frame.attrs["reading"], {role: role for role in frame}
-    else:
-        found = _first_table(file, encoding, sheet, reading, notes)
-    if not found:
+    source = sources.load(file, encoding, sheet)
+    notes = source.notes
+    if not source.columns:
         raise ReadError("There are no rows with a date and a number.")
+    earlier = record.earlier_reading(source.earlier)
+    parts = names(source.columns)[1:]
+    as_itself = bool(earlier and options == _Options() and parts and set(parts) <= set(ROLES))
+    if as_itself:
+        options = _Options(columns={role: role for role in parts})
 
-    timing, dates, clocks = roles_of.time_columns(found, date_column)
-    found = [one for one in found if one not in timing]
-    times = [dates] if clocks is None else [dates, clocks]
-    tickers: list = []
-    chosen = None
-    if long := roles_of.series_rows(found, times, series, notes):
-        key, rows, tickers, chosen = long
-        found = [replace(one, cells=one.cells[rows]) for one in found if one is not key]
-        dates, clocks = dates[rows], None if clocks is None else clocks[rows]
-    numeric = [one for one in found if one.kind == "number"]
-    choices = [one.name for one in numeric]
-    if column is not None:
-        roles = {"close": roles_of.find(found, column, "column", numeric)}
-    elif columns is not None:
-        roles = roles_of.given_roles(found, columns, numeric)
-    else:
-        roles, *side_by_side = roles_of.guessed_roles(numeric, None if long else series, notes)
-        tickers, chosen = (tickers, chosen) if tickers else side_by_side
-        roles_of.report_unread(roles, found, notes)
-    if series is not None and chosen is None:
-        raise ReadError(f"series={series!r}: there are no series to choose from.", "series")
-
-    when = to_times(dates, clocks, dayfirst, notes)
-    if earlier:
-        when = zones.remembered(when, earlier)
-    index, dayfirst = when.wall, when.dayfirst
+    found = _one_series(source.columns, options, dayfirst, notes)
+    picked = _roles(found, options, notes)
     if decimal is None:
-        # Semicolons and dates like 31.01.2024 come from places where 1.234 may be a thousand.
-        point = reading["separator"] != ";" and not (dayfirst and "." in str(dates.iloc[0])[:6])
-        others = [one.cells for one in numeric if one not in roles.values()]
-        decimal = decimal_mark([one.cells for one in roles.values()], others, point=point)
-    table = _table(roles, dates, index, decimal, notes)
-    table.index, facts = zones.make_index(when.take(index.notna()), tz, notes)
-    table.index.name = "time"
-    if table.isna().all(axis=None):
-        names = ", ".join(repr(one.name) for one in roles.values())
-        raise ask(f"There are no numbers in {names}", "column", choices)
-    if columns is None and len(roles) == 4 and not roles["open"].label:
-        roles_of.check_order(table, choices)
-    table = repair(table, notes)
+        decimal = _decimal_mark(found, picked.bar, source.separator)
+    dated = _dated_rows(found, picked.bar, notes)
+    values = {role: _numbers(one, dated, decimal, notes) for role, one in picked.bar.items()}
+    if all(np.isnan(numbers).all() for numbers in values.values()):
+        empty = ", ".join(repr(one.name) for one in picked.bar.values())
+        raise ask(f"There are no numbers in {empty}", "column", names(found.numeric))
 
-    reading |= {
-        "columns": {role: one.name for role, one in roles.items()},
-        "date_column": timing[0].name,
-        "choices": choices,
-        "series": chosen,
-        "series_choices": tickers[:1000],
-        "decimal": decimal,
-        "dayfirst": dayfirst,
-        "notes": notes.all,
-        "more_notes": "\n".join(notes.unquoted),
-        "period": None,
-        "stamped": None,
-    }
-    table.attrs["reading"] = (earlier if earlier and not notes.cautions else reading) | facts
-    if earlier and earlier.get("offsets") and tz is None:
-        table.attrs["reading"] |= {key: earlier[key] for key in facts}
+    times = found.times.take(dated)
+    if earlier:
+        times = zones.remembered(times, earlier)
+    index, zone_facts = zones.make_index(times, tz, notes)
+    table = repair(pd.DataFrame(values, index.rename("time")), notes)
+    instants = zones.remembered(Times.of(table.index), zone_facts).instants
+    report_long_steps(table.index, instants, notes)
+
+    series_choices = found.selection.choices or picked.choices or []
+    reading = record.Reading(
+        encoding=source.encoding,
+        separator=source.separator,
+        sheet=source.sheet,
+        sheets=source.sheets,
+        columns={role: one.name for role, one in picked.bar.items()},
+        date_column=found.dates.name,
+        choices=names(found.numeric),
+        series=picked.chosen if found.selection.chosen is None else found.selection.chosen,
+        series_choices=series_choices[:1000],
+        decimal=decimal,
+        dayfirst=times.dayfirst,
+        period=times.period,
+        stamped=found.stamped,
+        spacing=record.spacing(table.index),
+        notes=notes.all,
+        more_notes="\n".join(notes.unquoted),
+        **zone_facts,
+    )
+    if earlier:
+        record.inherit_stamps(reading, earlier)
+    table.attrs["reading"] = record.merged(reading, earlier) if earlier and as_itself else reading
     if notes.cautions:
         summary = "\n".join([*notes.cautions, 'See table.attrs["reading"]["notes"].'])
         warnings.warn(DataWarning(summary, notes.cautions), stacklevel=2)
     return table
 
 
-def _check(column: object, columns: object, dayfirst: object, decimal: object) -> None:
+def _check(options: _Options, dayfirst: object, decimal: object) -> None:
+    column, columns = options.column, options.columns
     if columns is not None and not isinstance(columns, Mapping):
         raise TypeError(f"columns={columns!r}: must be a dict from roles to column names")
     if dayfirst is not None and not isinstance(dayfirst, bool):
@@ -149,54 +164,103 @@ def _check(column: object, columns: object, dayfirst: object, decimal: object) -
         raise ReadError(f"column={column!r} and columns={columns!r}: give only one.")
 
 
-def _first_table(
-    file: Any, encoding: str | None, sheet: str | int | None, reading: dict, notes: Notes
-) -> list[Column]:
-    """The columns of a text file, or of a workbook's first sheet that has dates and numbers."""
-    for grid, source in grids(file, encoding, sheet, notes):
-        several = sheet is None and len(source.get("sheets", ())) > 1
-        if several:
-            try:
-                trial = from_grid(grid, None, Notes())
-                roles_of.time_columns(trial, None)
-            except ReadError:
-                continue
-            if len(trial[0].cells) < 2 or not any(one.kind == "number" for one in trial):
-                continue
-            notes.add(
-                "sheet",
-                f"The sheet {source['sheet']!r} is read; sheet= picks another.",
-                caution=True,
-            )
-        reading |= source
-        return from_grid(grid, reading["separator"], notes)
-    return []
+def _one_series(
+    columns: list[Column], options: _Options, dayfirst: bool | None, notes: Notes
+) -> _OneSeries:
+    given = [options.column, *(options.columns or {}).values()]
+    asked_for = {str(name) for name in given if name is not None}
+    if asked_for <= {months.STACKED}:  # column="Jan" reads the Januaries
+        columns = months.stack(columns, notes)
+    when = timing.read(columns, options.date_column, dayfirst, notes)
+    dates, times = when.columns[0], when.times
+    others = [one for one in columns if one not in when.columns]
+    leading = [one for one in others if columns.index(one) < columns.index(dates)]
+
+    may_be_key = [one for one in others if one.name not in asked_for]
+    selection = select(may_be_key, leading, times.instants, options.series, notes)
+    others = [one for one in others if one not in selection.key]
+    is_leading = [one in leading for one in others]
+    if selection.rows is not None:
+        dates, times = dates.take(selection.rows), times.take(selection.rows)
+        others = [one.take(selection.rows) for one in others]
+
+    numeric = [one for one in others if one.kind == "number" and not one.is_bare_index]
+    # A constant before the dates is a station's number or place.
+    details = [
+        one
+        for one, leads in zip(others, is_leading, strict=True)
+        if timing.restates(one, times) or (leads and len(one.sample) > 2 and not one.varies)
+    ]
+    numeric = [one for one in numeric if one not in details] or numeric
+    return _OneSeries(dates, times, when.stamped, others, numeric, selection)
 
 
-def _table(
-    roles: dict[str, Column], dates: pd.Series, index: pd.DatetimeIndex, decimal: str, notes: Notes
-) -> pd.DataFrame:
-    """The numbers of the rows that have a date, with a note for each row or cell left out."""
-    dated = index.notna()
-    undated = pd.concat([dates[~dated], *(one.cells[~dated] for one in roles.values())], axis=1)
-    texts = [" ".join(map(str, row)).strip() for row in undated.fillna("").to_numpy(object)]
-    lost = [(row, text[:100]) for row, text in zip(undated.index, texts, strict=True) if text]
-    spoilt = [cell for cell in dates[~dated] if str(cell)[:1].isdigit()]
-    if not dated.any() or len(spoilt) > max(2, len(dates) / 10):
-        example = (spoilt or dates.tolist())[0]
-        raise ReadError(f"Too many dates cannot be read, such as {example!r:.60}.", "date_column")
-    told = (f"Row {row} has no readable date and is skipped: {text!r}." for row, text in lost)
-    notes.add_rows("undated", "Rows without a date", list(told))
-    values = {}
-    for role, one in roles.items():
-        cells = one.cells[dated]
-        values[role], bad = to_numbers(cells, decimal)
-        if len(bad) > max(2, np.isfinite(values[role]).sum()):
-            cause = f"{one.name!r} holds {cells.iloc[bad[0]]!r:.60} in row {cells.index[bad[0]]}"
-            raise ReadError(f"{cause}, and mostly other cells that are not numbers.")
-        told = (
-            f"Row {row}: {cell!r:.60} in {one.name!r} is not a number and is read as missing."
-            for row, cell in cells.iloc[bad].items()
-        )
-        notes.add_rows("unreadable", "Unreadable cells", list(told))
-    return pd.DataFrame(values, index[dated].rename("time"))
+def _roles(found: _OneSeries, options: _Options, notes: Notes) -> roles.Roles:
+    # `series` picks rows if there is a key, and otherwise one of several bars side by side.
+    series = options.series
+    if found.selection.chosen is not None or series == ALL_ROWS:
+        series = None
+    if options.column is not None:
+        column = find(found.columns, options.column, "column", found.numeric)
+        picked = roles.Roles({"close": column})
+    elif options.columns is not None:
+        picked = roles.given(found.columns, options.columns, found.numeric)
+    else:
+        instants = found.times.instants
+        dated = np.flatnonzero(instants.notna())
+        by_time = dated[np.argsort(instants.asi8[dated], kind="stable")]
+        picked = roles.guess(found.numeric, Rows(by_time), series, notes)
+        roles.report_unread(picked.bar, found.columns, notes)
+    if series is not None and picked.chosen is None:
+        raise ReadError(f"series={series!r}: there are no series to choose from.", "series")
+    return picked
+
+
+def _decimal_mark(found: _OneSeries, bar: Bar, separator: str | None) -> str:
+    # Semicolons and dates like 31.01.2024 come from places where 1.234 may be a thousand.
+    dotted_dates = found.times.dayfirst and "." in str(found.dates.cells.iloc[0])[:6]
+    used = [column.cells for column in bar.values()]
+    others = [
+        one.cells for one in found.columns if one.kind == "number" and one not in bar.values()
+    ]
+    return decimal_mark(used, others, trust_point=separator != ";" and not dotted_dates)
+
+
+def _dated_rows(found: _OneSeries, bar: Bar, notes: Notes) -> np.ndarray:
+    """Which rows have a time. The others get a note, unless they are empty."""
+    dated = found.times.wall.notna()
+    if dated.all():
+        return dated
+    cells = found.dates.cells
+    if not dated.any():
+        raise ReadError(f"The dates cannot be read, such as {cells.iloc[0]!r:.60}.", "date_column")
+    # What follows the last date after a blank line or a title is a footer, or another table.
+    end = np.flatnonzero(dated)[-1] + 1
+    if end < len(cells) and str(cells.iloc[end]).strip()[:1].isdigit():
+        end = len(cells)
+    spoilt = [cell for cell in cells.iloc[:end][~dated[:end]] if str(cell)[:1].isdigit()]
+    if len(spoilt) > max(2, len(cells) / 10):
+        raise ReadError(f"Too many dates cannot be read, such as {spoilt[0]!r:.60}.", "date_column")
+
+    undated = [one.cells[~dated].astype(object).fillna("") for one in [found.dates, *bar.values()]]
+    told = []
+    for number, *row in zip(cells.index[~dated], *undated, strict=True):
+        if text := " ".join(map(str, row)).strip()[:100]:
+            told.append(f"Row {number} has no readable date and is skipped: {text!r}.")
+    notes.add_rows("undated", "Rows without a date", told)
+    return dated
+
+
+def _numbers(column: Column, dated: np.ndarray, decimal: str, notes: Notes) -> np.ndarray:
+    cells = column.cells if dated.all() else column.cells[dated]
+    values, unreadable = to_numbers(cells, decimal)
+    spoilt = cells.iloc[unreadable]
+    if len(spoilt) > max(2, np.isfinite(values).sum()):
+        cause = f"{column.name!r} holds {spoilt.iloc[0]!r:.60} in row {spoilt.index[0]}"
+        raise ReadError(f"{cause}, and mostly other cells that are not numbers.")
+    told = [
+        f"Row {number}: {cell!r:.60} in {column.name!r} is not a number and is read as missing."
+        for number, cell in spoilt.items()
+    ]
+    notes.add_rows("unreadable", "Unreadable cells", told)
+    return values

@@ -12,7 +12,6 @@ from typing import Self, TypedDict
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from bridgeviz._checks import Array
 from bridgeviz._reading.notes import Notes, ReadError
@@ -41,6 +40,7 @@ class Times:
     wall: pd.DatetimeIndex  # with no zone; NaT where a row has no time
     offsets: Array | None = None  # None if the source does not give them
     zone: str | None = None  # if the source names it
+    moved_to_utc: bool = False  # by an earlier reading, so that `wall` is not the zone's
     period: str | None = None  # "year", "quarter", "month" or "week", if dates name whole ones
     dayfirst: bool | None = None  # the order in which dates were read, if it mattered
 
@@ -58,7 +58,7 @@ class Times:
             return self.wall
         return self.wall - self.offsets.astype("m8[s]")
 
-    def take(self, rows: NDArray[np.bool_]) -> Self:
+    def take(self, rows: np.ndarray) -> Self:
         offsets = None if self.offsets is None else self.offsets[rows]
         return replace(self, wall=self.wall[rows], offsets=offsets)
 
@@ -99,14 +99,14 @@ def make_index(times: Times, tz: Zone | None, notes: Notes) -> tuple[pd.Datetime
     instants = times.instants
     zone = times.zone or _fitting_zone(instants, times.offsets)
     facts["zone"] = zone
-    facts["utc"] = _out_of_step(times.wall, instants)
+    facts["utc"] = times.moved_to_utc or _out_of_step(times.wall, instants)
     if tz == "keep":
         if times.zone is None:
             notes.add("zone", f"The times have offsets from UTC and are given in {zone}.")
         return instants.tz_localize("UTC").tz_convert(zone), facts
     if facts["utc"]:
         told = "Times are in UTC, because the local clock goes back within the file."
-        notes.add("zone", told, caution=True)
+        notes.add("zone", told, caution=not times.moved_to_utc)
         facts["offsets"] = _changes(instants, np.zeros(len(instants)))
         return instants, facts
     if times.offsets.any():
@@ -116,13 +116,14 @@ def make_index(times: Times, tz: Zone | None, notes: Notes) -> tuple[pd.Datetime
 
 
 def remembered(times: Times, facts: ZoneFacts) -> Times:
-    """`times` with the offsets that an earlier reading of the same table left out."""
+    """`times` with the offsets that the reading which made them left out of its index."""
     if times.offsets is not None or not facts.get("offsets"):
         return times
     starts, offsets = zip(*facts["offsets"], strict=True)
     starts_at = np.array(starts, "M8[us]")
     latest = np.searchsorted(starts_at, times.wall.to_numpy().astype("M8[us]"), "right") - 1
-    return replace(times, offsets=np.array(offsets)[np.maximum(latest, 0)], zone=facts["zone"])
+    known = np.array(offsets, float)[np.maximum(latest, 0)]
+    return replace(times, offsets=known, zone=facts["zone"], moved_to_utc=facts["utc"])
 
 
 def goes_back(index: pd.DatetimeIndex) -> bool:

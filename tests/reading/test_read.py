@@ -202,9 +202,8 @@ def test_negative_numbers_and_missing_markers():
 
 
 def test_a_part_of_the_bar_that_is_not_read_is_reported():
-    for text in (write("Date,Start,High,Low,Close"), write("Date,Open,High,Low,Adj Close")):
-        with pytest.warns(DataWarning, match="is not read"):
-            assert read(text).shape == (3, 3)
+    with pytest.warns(DataWarning, match="'Adj Close' is not read"):
+        assert read(write("Date,Open,High,Low,Adj Close")).shape == (3, 3)
     with pytest.warns(DataWarning, match="no low: the column 'Low' is empty"):
         assert read("Date,High,Low,Close\n2024-01-01,3,,2\n2024-01-02,4,,3").shape == (2, 2)
 

@@ -1,0 +1,168 @@
+"""Times written as numbers: the digits of a calendar, or a count of days or seconds."""
+
+import re
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from bridgeviz._checks import Array
+from bridgeviz._reading.dates import DAY, TWO_DIGIT_YEARS, full_year, stamps
+from bridgeviz._reading.notes import Notes, ReadError, ask
+from bridgeviz._reading.numerals import lines, to_numbers
+from bridgeviz._reading.zones import Times
+
+# Year, Month, Day, day of the year (J), hour, minute, second. On a tie, the earlier one wins.
+_PATTERNS = (
+    "YYYYMM",
+    "YYMMDD",
+    "YYYYJJJ",
+    "YYYYMMDD",
+    "DDMMYYYY",
+    "MMDDYYYY",
+    "YYMMDDhh",
+    "YYYYMMDDhh",
+    "YYMMDDhhmm",
+    "YYYYMMDDhhmm",
+    "YYMMDDhhmmss",
+    "YYYYMMDDhhmmss",
+)
+_MOST = 0.6  # the share of cells that decides; the others may be a footer or a table of totals
+_SPREADSHEET_EPOCH = 25_569  # days from 1899-12-30 to 1970-01-01
+
+
+def are_numerals(sample: pd.Series) -> bool:
+    found = re.findall(r"(?m)^-?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?$", lines(sample))
+    return len(found) > len(sample) / 2
+
+
+def are_years(values: Array) -> bool:
+    return _mostly((values >= 1000) & (values < 2500), values)
+
+
+def patterns(sample: pd.Series) -> list[str]:
+    """The patterns of digits under which the most cells are dates, if that is most of them."""
+    texts = re.findall(r"(?m)^(\d{6,14})(?:[.,]0+)?$", lines(sample))
+    if len(texts) <= _MOST * len(sample):
+        return []
+    values = np.array(texts, float)
+    widths = np.array([len(text) for text in texts])
+    counts = {}
+    for pattern in _PATTERNS:
+        fits = widths == len(pattern)
+        if not pattern.startswith("Y"):  # a leading zero may be lost
+            fits |= widths == len(pattern) - 1
+        if len(pattern) == 10:  # smaller numbers are the Unix times of the years up to 2028
+            fits &= values >= 1_850_000_000
+        if fits.any():
+            counts[pattern] = (fits & _from_digits(values, pattern).notna()).sum()
+    best = max(counts.values(), default=0)
+    return [pattern for pattern, count in counts.items() if count == best > _MOST * len(sample)]
+
+
+def read_counts(cells: pd.Series, sample: pd.Series, dayfirst: bool | None, notes: Notes) -> Times:
+    """The time that each number stands for, or NaT. `sample` holds some of the `cells`."""
+    written = lines(sample)
+    if re.search(r"(?m)^\d[.,]\d{1,5}E\+", written):
+        raise ReadError(f"A spreadsheet has rounded the times, as in {sample.iloc[0]}.")
+    values = to_numbers(cells, "," if "," in written else ".").values
+    if fitting := patterns(sample):
+        return _from_pattern(values, fitting, dayfirst, notes)
+    if np.isnan(values).all():
+        raise ReadError(f"Numbers such as {sample.iloc[0]!s:.60} are not dates.", "date_column")
+    least, most = np.nanmin(values), np.nanmax(np.abs(values))
+    if most >= 10**8:
+        notes.add("dates", "Times are read as Unix times, in UTC.")
+        return Times(_from_unix(cells, values), np.zeros(len(values)), "UTC")
+    if least == 0:
+        notes.add("dates", "The times are elapsed times, read as days after 1970-01-01.")
+        return Times(stamps(np.floor(values), np.round(values % 1 * DAY)))
+    if are_years(values):
+        return _from_years(np.where((values >= 1000) & (values < 2500), values, np.nan), notes)
+    if least >= 2500 and most < 80_000:
+        notes.add("dates", "Dates are read as spreadsheet serial numbers: days after 1899-12-30.")
+        seconds = np.round(values % 1 * 86_400)
+        return Times(stamps(np.floor(values) - _SPREADSHEET_EPOCH, seconds * 1e9))
+    raise ReadError(f"Numbers from {least:g} to {most:g} are not dates.", "date_column")
+
+
+def first_day(year: Array, month: Array | int = 1) -> Array:
+    """The first day of each month, in days after 1970. Month 13 is the next January."""
+    months = (year - 1970) * 12 + month - 1
+    days = np.nan_to_num(months).astype(np.int64).astype("M8[M]").astype("M8[D]")
+    return np.where(np.isnan(months), np.nan, days.astype(np.int64))
+
+
+def _mostly(holds: np.ndarray, values: Array) -> bool:
+    return bool(holds.sum() > _MOST * np.isfinite(values).sum())
+
+
+def _from_pattern(values: Array, fitting: list[str], dayfirst: bool | None, notes: Notes) -> Times:
+    pattern = fitting[0]
+    if pattern == "DDMMYYYY" and "MMDDYYYY" in fitting:
+        valid = {one: _from_digits(values, one).notna().sum() for one in ("DDMMYYYY", "MMDDYYYY")}
+        if dayfirst is None and valid["DDMMYYYY"] == valid["MMDDYYYY"]:
+            raise ask(
+                "No date shows whether its day or its month is first", "dayfirst", [True, False]
+            )
+        if dayfirst is False or (dayfirst is None and valid["MMDDYYYY"] > valid["DDMMYYYY"]):
+            pattern = "MMDDYYYY"
+    if pattern != "YYYYMMDD":
+        notes.add("dates", f"Dates are read as {pattern.replace('JJJ', ' and day of the year')}.")
+    if "YYYY" not in pattern:
+        notes.add("dates", TWO_DIGIT_YEARS)
+    if not pattern.startswith("Y"):
+        dayfirst = pattern.startswith("D")
+    period = "month" if pattern == "YYYYMM" else None
+    return Times(_from_digits(values, pattern), period=period, dayfirst=dayfirst)
+
+
+def _from_digits(values: Array, pattern: str) -> pd.DatetimeIndex:
+    valid = (values >= 0) & (values < 10 ** len(pattern)) & (values == np.floor(values))
+    digits = np.where(valid, values, 0).astype(np.int64)
+
+    def field(letter: str, default: int = 0) -> Array:
+        if letter not in pattern:
+            return np.array(default)
+        digits_after = len(pattern) - 1 - pattern.rindex(letter)
+        return digits // 10**digits_after % 10 ** pattern.count(letter)
+
+    year = field("Y") if "YYYY" in pattern else np.asarray(full_year(field("Y")))
+    month = field("M", 1)
+    if "J" in pattern:
+        day, months_spanned = field("J"), 12
+    else:
+        day, months_spanned = field("D", 1), 1
+    days = first_day(year, month) + day - 1
+    seconds = field("h") * 3600 + field("m") * 60 + field("s")
+    valid &= (year >= 1600) & (year <= 2100) & (month >= 1) & (month <= 12)
+    valid &= (day >= 1) & (days < first_day(year, month + months_spanned))
+    valid &= (seconds <= 86_400) & (field("m") < 60) & (field("s") < 60)
+    return stamps(np.where(valid, days, np.nan), seconds * 1e9)
+
+
+def _from_unix(cells: pd.Series, values: Array) -> pd.DatetimeIndex:
+    """Counts of seconds, or of 1000**-power seconds, after 1970."""
+    size = np.abs(values)
+    power = np.digitize(size, [1e10, 1e13, 1e16])  # some exchanges change the unit midway
+    if np.nanmin(values / 1000.0**power) < 5e8:  # before 1986, only the largest shows the unit
+        power[:] = power[np.nanargmax(size)]
+    if (power == 3).all():
+        with suppress(ValueError, TypeError, OverflowError):  # floats lose the last digits
+            return stamps(*np.divmod(cells.to_numpy().astype(np.int64), DAY))
+    days, rest = np.divmod(values, 86_400 * 1000.0**power)
+    return stamps(days, np.round(rest * 1000.0 ** (2 - power)) * 1000)
+
+
+def _from_years(values: Array, notes: Notes) -> Times:
+    year, fraction = np.divmod(values, 1)
+    midnight = np.zeros(len(values))
+    if not np.nanmax(fraction):
+        return Times(stamps(first_day(year), midnight), period="year")
+    month = np.round(100 * fraction, 6)
+    if np.isin(month[np.isfinite(month)], range(1, 13)).all():
+        notes.add("dates", "Dates such as 2024.01 are read as a year and its month.")
+        return Times(stamps(first_day(year, month), midnight), period="month")
+    notes.add("dates", "Dates are read as years with a decimal fraction.")
+    days = first_day(year) + fraction * (first_day(year + 1) - first_day(year))
+    return Times(stamps(np.floor(days), np.round(days % 1 * 86_400) * 1e9))

@@ -1,0 +1,256 @@
+"""From whatever the user passed to columns: paths, buffers, frames, archives and workbooks.
+
+A file's kind is told from its first bytes, never from its name.
+"""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from bridgeviz._reading import arrow, text, timing
+from bridgeviz._reading.layout import Column, from_frame, from_grid
+from bridgeviz._reading.notes import Notes, ReadError, ask
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+
+MB = 2**20
+MOST_UNPACKED = 500 * MB
+_MOST_LAYERS = 2  # as in a zip of gzipped files
+_MOST_MEMBERS_TRIED = 20
+
+_COMPRESSED = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY&SY": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+_REFUSED = {
+    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook",
+    rb"%PDF": "a PDF",
+    rb"\x28\xb5\x2f\xfd": "compressed with Zstandard",
+    rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]": "a 7z, RAR or tar archive",
+}
+
+
+@dataclass
+class Source:
+    """A table's columns, and where they came from."""
+
+    columns: list[Column]
+    notes: Notes = field(default_factory=Notes)
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None  # of a workbook, or the member of a zip
+    sheets: list[str] = field(default_factory=list)
+    earlier: object = None  # a frame's attrs["reading"]
+
+
+class _Allowance:
+    """How much more a file may unpack to, in all its layers."""
+
+    def __init__(self, packed: int) -> None:
+        self.limit = min(MOST_UNPACKED, 8 * MB + 100 * packed)
+        self.spent = 0
+
+    def spend(self, size: int) -> None:
+        self.spent += size
+        if self.spent > self.limit:
+            raise _TooLargeError(
+                f"The file unpacks to {self.spent // MB:,} MB or more, and the limit for one of "
+                f"its size is {self.limit // MB:,} MB. Save the table as plain CSV."
+            )
+
+
+class _TooLargeError(ReadError):
+    """Ends the search of an archive, where a member's other errors do not."""
+
+
+@dataclass(frozen=True)
+class _Request:
+    encoding: str | None
+    sheet: str | int | None
+    allowance: _Allowance
+    layers: int = 0  # of compression, removed so far
+
+    def inside(self) -> "_Request":
+        if self.layers == _MOST_LAYERS:
+            raise ReadError("The file holds archives within archives. Unpack it first.")
+        return replace(self, layers=self.layers + 1)
+
+    def refuse_sheet(self) -> None:
+        if self.sheet is not None:
+            raise ReadError(f"sheet={self.sheet!r}: only a workbook or a zip has sheets.", "sheet")
+
+
+def load(file: object, encoding: str | None, sheet: str | int | None) -> Source:
+    frame = arrow.as_frame(file)
+    if frame is not None:
+        return _from_frame(frame)
+    content = _content(file)
+    request = _Request(encoding, sheet, _Allowance(len(content)))
+    if isinstance(content, str):
+        return _from_text(content, request)
+    return _from_bytes(content, request)
+
+
+def _content(file: object) -> bytes | str:
+    if isinstance(file, str | os.PathLike):
+        if re.match(r"\w\w+://|.*\n", str(file)):
+            raise ReadError(f"file={str(file)[:80]!r}: must be a local path, not a URL or text.")
+        return Path(file).expanduser().read_bytes()
+    if isinstance(file, bytes | bytearray | memoryview):
+        return bytes(file)
+    if hasattr(file, "read"):
+        try:
+            return file.read()
+        except UnicodeError as error:
+            raise ReadError(f"{error}. Open the file in binary mode, or pass its path.") from None
+    raise TypeError(f"file={file!r:.80}: must be a path, a buffer, a DataFrame or a Series")
+
+
+def _from_frame(frame: pd.DataFrame) -> Source:
+    return Source(from_frame(frame) if len(frame) else [], earlier=frame.attrs.get("reading"))
+
+
+def _from_bytes(data: bytes, request: _Request) -> Source:
+    for start, kind in _REFUSED.items():
+        if re.match(start, data, re.DOTALL):
+            raise ReadError(f"The file is {kind}. {text.ADVICE}")
+    for start, unpack in _COMPRESSED.items():
+        if re.match(start, data):
+            allowance = request.allowance
+            with _blaming("compressed file"), unpack(io.BytesIO(data)) as stream:  # type: ignore[operator]
+                data = stream.read(allowance.limit - allowance.spent + 1)
+            allowance.spend(len(data))
+            return _from_bytes(data, request.inside())
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        with _blaming("workbook or zip archive"):
+            archive = zipfile.ZipFile(io.BytesIO(data))
+        if any(name.startswith("xl/") for name in archive.namelist()):
+            request.allowance.spend(sum(member.file_size for member in archive.infolist()))
+            return _from_workbook(data, request.sheet)
+        return _from_zip(archive, request)
+    if data.startswith((arrow.PARQUET, *arrow.FEATHER)):
+        request.refuse_sheet()
+        return _from_frame(arrow.read_file(data, request.allowance.spend))
+    return _from_text(data, request)
+
+
+def _from_text(content: bytes | str, request: _Request) -> Source:
+    notes, encoding = Notes(), request.encoding
+    if isinstance(content, bytes):
+        content, encoding = text.decode(content, encoding, notes)
+    request.refuse_sheet()
+    grid, separator = text.split(content, notes)
+    return Source(from_grid(grid, separator, notes), notes, encoding, separator)
+
+
+def _from_zip(archive: zipfile.ZipFile, request: _Request) -> Source:
+    """The archive's one table. Beside it there may be a readme, or what a Mac adds."""
+    inside = replace(request.inside(), sheet=None)
+
+    def read(member: zipfile.ZipInfo) -> Source:
+        request.allowance.spend(member.file_size)
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            # zipfile unpacks the other methods with no bound on the size
+            raise ReadError("The zip archive uses an unusual compression. Unpack it first.")
+        with _blaming("or encrypted zip archive"), archive.open(member) as stream:
+            data = stream.read(member.file_size)
+        return _from_bytes(data, inside)
+
+    members = {
+        member.filename: partial(read, member)
+        for member in archive.infolist()
+        if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
+    }
+    if request.sheet is not None or len(members) == 1:
+        return _named_sheet(members, request.sheet or 0)
+    if len(members) > _MOST_MEMBERS_TRIED:
+        raise ask(f"The zip archive holds {len(members):,} files", "sheet", members)
+    tables = list(_tables(members))
+    if len(tables) > 1:
+        choices = [table.sheet for table in tables]
+        raise ask(f"The zip archive holds {len(tables)} tables", "sheet", choices)
+    if not tables:
+        raise ask("The zip archive holds no table of dates and numbers", "sheet", members)
+    return tables[0]
+
+
+def _from_workbook(data: bytes, sheet: str | int | None) -> Source:
+    """The sheet that is asked for, or the first with a table."""
+    import openpyxl
+
+    with _blaming("workbook", Exception), warnings.catch_warnings(action="ignore"):  # about styles
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    sheets = {page.title: partial(_from_worksheet, page) for page in book.worksheets}
+    if sheet is not None or len(sheets) == 1:
+        return _named_sheet(sheets, sheet or 0)
+    for source in _tables(sheets):
+        told = f"The sheet {source.sheet!r} is read; sheet= picks another."
+        source.notes.add("sheet", told, caution=True)
+        return source
+    return Source([])
+
+
+def _from_worksheet(page: "ReadOnlyWorksheet") -> Source:
+    rows, width = {}, 0
+    with _blaming("workbook", Exception):  # the XML parser and openpyxl have many kinds of error
+        page.reset_dimensions()  # the stated size is often wrong
+        for number, row in enumerate(page.iter_rows(values_only=True), 1):
+            if row:
+                rows[number] = ["" if cell is None else cell for cell in row]
+                width = max(width, len(row))
+            if width * len(rows) > text.MOST_CELLS or number > 2**20:
+                raise _TooLargeError(f"The sheet {page.title!r} is too large. Save it as CSV.")
+    cells = [row + [""] * (width - len(row)) for row in rows.values()]
+    notes = Notes()
+    return Source(from_grid(pd.DataFrame(cells, list(rows), dtype=object), None, notes), notes)
+
+
+def _named_sheet(sheets: Mapping[str, Callable[[], Source]], sheet: str | int) -> Source:
+    name = sheet if isinstance(sheet, str) else dict(enumerate(sheets)).get(sheet)
+    if name is None or name not in sheets:
+        raise ask(f"sheet={sheet!r} is not in the file", "sheet", sheets)
+    return replace(sheets[name](), sheet=name, sheets=list(sheets))
+
+
+def _tables(sheets: Mapping[str, Callable[[], Source]]) -> Iterator[Source]:
+    """Those of the sheets that have dates and numbers."""
+    for name in sheets:
+        try:
+            source = _named_sheet(sheets, name)
+            dates = timing.date_column(source.columns)
+        except _TooLargeError:
+            raise
+        except ReadError:
+            continue
+        has_numbers = any(one.kind == "number" and one is not dates for one in source.columns)
+        if has_numbers and len(dates.cells) > 1:
+            yield source
+
+
+@contextmanager
+def _blaming(kind: str, *errors: type[Exception]) -> Iterator[None]:
+    """Report the errors of an unpacking library as damage to the file."""
+    errors += (OSError, EOFError, ValueError, RuntimeError)
+    errors += (zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+    try:
+        yield
+    except ReadError:
+        raise
+    except errors as error:
+        raise ReadError(f"The file is a damaged {kind} ({error!s:.100}). {text.ADVICE}") from error

@@ -1,0 +1,341 @@
+"""Which columns hold the time, and the time of each row.
+
+One column has the dates, or only the years. Others may refine it: a month, a day, an hour, a
+clock time. Each is recognised by its name or, failing that, by how it counts.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bridgeviz._checks import Array
+from bridgeviz._reading import counts, dates, words
+from bridgeviz._reading.layout import Column, find, names
+from bridgeviz._reading.notes import Notes, ask
+from bridgeviz._reading.numerals import lines, rough_numbers
+from bridgeviz._reading.zones import Times
+
+_PERIODS = {"Y": "year", "Q": "quarter", "M": "month", "W": "week"}  # by pandas' codes
+_ENDS = {
+    "start": {"open", "start", "starting", "begin", "beginning"},
+    "end": {"end", "ending", "close"},
+}
+
+
+@dataclass
+class Timing:
+    columns: list[Column]  # the dates, then whatever refines them
+    times: Times
+
+    @property
+    def stamped(self) -> str | None:
+        """Whether the source says that each time is the "start" or the "end" of its row."""
+        if self.times.period:
+            return "start"
+        for end, vocabulary in _ENDS.items():
+            if words.mentions(self.columns[0].label, vocabulary):
+                return end
+        return None
+
+
+class _Part(NamedTuple):
+    """A whole number that refines a time."""
+
+    name: str
+    within: str  # the unit that it divides
+    unit: str  # the unit that it counts
+    labels: set[str]
+    first: int
+    cycle: int  # how many there are, at most
+    slack: int  # the largest step by which it goes round, as from 28 February to 1 March
+
+
+_PARTS = (
+    _Part("month", "year", "month", words.MONTH, 1, 12, 1),
+    _Part("quarter", "year", "quarter", words.QUARTER, 1, 4, 0),  # 1 to 4 may be anything
+    _Part("day of the year", "year", "day", words.DAY_OF_YEAR, 1, 366, 7),
+    _Part("day", "month", "day", words.DAY, 1, 31, 5),
+    _Part("hour", "day", "hour", words.CLOCK, 0, 24, 1),
+    _Part("minute", "hour", "minute", words.MINUTE, 0, 60, 1),
+    _Part("second", "minute", "second", {"second", "sec"}, 0, 60, 1),
+)
+_SECONDS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
+_PART_LABELS = set().union(*(part.labels for part in _PARTS), words.YEAR, {"week", "wk"})
+
+
+def read(columns: list[Column], name: object, dayfirst: bool | None, notes: Notes) -> Timing:
+    """`name` is the user's `date_column`."""
+    column = date_column(columns) if name is None else find(columns, name, "date_column", columns)
+    timing = Timing([column], _times(column, dayfirst, notes))
+    unit = timing.times.period
+    if unit is None and timing.times.wall[:1000].dropna().is_normalized:
+        unit = "day"
+    while unit:
+        if unit == "day" and _add_clock(timing, columns):
+            break
+        unit = _add_part(timing, unit, columns, notes)
+    _add_zone(timing, columns)
+    return timing
+
+
+def date_column(columns: list[Column]) -> Column:
+    numeric = [column for column in columns if column.kind == "number"]
+    named = [column for column in numeric if _names_time(column.label)]
+    unnamed_first = [
+        one for one in numeric[:1] if one in columns[:2] and one.label in ("", "index")
+    ]
+    dated = [column for column in columns if column.kind == "date"]
+    dated += [one for one in named + unnamed_first if _is_large(one) or counts.patterns(one.sample)]
+    years = [one for one in named if counts.are_years(one.sample_numbers)]
+    if not years and not any(one.varies for one in dated):
+        dated += [one for one in numeric[:50] if one not in dated and _behaves_as_dates(one)]
+    if dated:
+        return _best_dates(dated)
+
+    years.sort(key=lambda column: not words.is_one_of(column.label, words.YEAR))
+    if years:
+        return years[0]
+    if exact := [one for one in named if words.is_time(one.label) and _may_be_days(one)]:
+        return exact[0]
+    if found := next(_year_columns(numeric[:5]), None) or next(filter(_may_be_days, named), None):
+        return found
+    cause = f"{named[0].name!r} holds no dates" if named else "No column holds dates"
+    raise ask(cause, "date_column", names(columns))
+
+
+def restates(column: Column, times: Times) -> bool:
+    """Whether a column of numbers only repeats the time, as a decimal year does."""
+    rows = slice(None, None, len(times.wall) // 100 + 1)
+    wall = times.wall[rows]
+    if column.kind != "number" or len(wall) < 3 or not counts.are_years(column.sample_numbers):
+        return False
+    years = np.floor(rough_numbers(column.cells.iloc[rows]))
+    return not words.meaning(column.label) and np.mean(years == wall.year) > 0.9
+
+
+# Which column holds the dates
+
+
+def _names_time(label: str) -> bool:
+    return words.mentions(label, words.DATE | words.YEAR) or words.is_pattern(label)
+
+
+def _is_large(column: Column) -> bool:
+    return bool((np.abs(column.sample_numbers) > 10**7).sum() > len(column.sample) / 2)
+
+
+def _may_be_days(column: Column) -> bool:
+    """A spreadsheet's serial numbers, or the elapsed time `t` of the package's own exports."""
+    return column.label == "t" or column.sample_numbers.min(initial=np.inf) >= 1000
+
+
+def _steps_evenly(column: Column) -> bool:
+    """Whether the first rows move mostly by one step, as times do and measurements do not."""
+    steps = np.diff(rough_numbers(column.cells.iloc[:5000]))
+    steps = steps[np.isfinite(steps) & (steps != 0)]
+    return len(steps) > 0 and np.isclose(steps, np.median(steps), rtol=0.15).mean() > 0.6
+
+
+def _behaves_as_dates(column: Column) -> bool:
+    if not column.is_whole or words.meaning(column.label) or not column.varies:
+        return False
+    if counts.patterns(column.sample):  # six digits fit a calendar by chance, so they must count
+        return _is_large(column) or _steps_evenly(column) or column.cells.is_monotonic_increasing
+    size = np.median(column.sample_numbers)
+    is_unix = any(6e8 < size / 1000**power < 2.2e9 for power in range(4))  # from 1989 to 2039
+    return is_unix and len(column.sample) > 2 and _steps_evenly(column)
+
+
+def _year_columns(numeric: list[Column]) -> Iterator[Column]:
+    """Columns under any name that count years, or hold one year beside a count of months."""
+    for column, following in zip(numeric, [*numeric[1:], None], strict=True):
+        values = column.sample_numbers
+        if words.meaning(column.label) or not counts.are_years(values):
+            continue
+        if not 1500 <= np.median(values) <= 2100:
+            continue
+        if column.varies:
+            if _steps_evenly(column):
+                yield column
+        elif following and following.is_whole and following.sample_numbers.max(initial=0) <= 366:
+            yield column
+
+
+def _best_dates(dated: list[Column]) -> Column:
+    """One that tells the rows apart; then text before numbers, and a bar's start before its end."""
+    distinct = {column: column.sample.nunique() for column in dated}
+    varied = [column for column in dated if distinct[column] > max(distinct.values()) / 2]
+    starts = words.DATE | {"opentime", "timeopen"}
+    return max(varied or dated, key=lambda c: (c.kind == "date", words.is_one_of(c.label, starts)))
+
+
+def _times(column: Column, dayfirst: bool | None, notes: Notes) -> Times:
+    cells = column.cells
+    if isinstance(cells.dtype, pd.PeriodDtype):
+        periods = pd.PeriodIndex(cells)
+        code = periods.freqstr.partition("-")[0]
+        times = Times(periods.to_timestamp(), period=_PERIODS.get(code))
+    elif cells.dtype.kind == "M":
+        times = Times.of(pd.DatetimeIndex(cells))
+    elif counts.are_numerals(column.sample):
+        times = counts.read_counts(cells, column.sample, dayfirst, notes)
+    else:
+        times = dates.read_dates(cells, dayfirst, notes)
+    return times if times.dayfirst is not None else replace(times, dayfirst=dayfirst)
+
+
+# What refines them
+
+
+def _add_clock(timing: Timing, columns: list[Column]) -> bool:
+    """Add a column of times of day, such as 09:30, 930, 93000 or 0.3958, if there is one."""
+    unused = [column for column in columns if column not in timing.columns]
+    written = [column for column in unused if column.kind == "clock"]
+    named = [column for column in unused if words.is_one_of(column.label, words.CLOCK)]
+    offsets = None
+    if written:
+        column = next((one for one in written if one in named), written[0])
+        texts = np.array(lines(column.cells.tolist()).split("\n"), dtype=object)
+        nanoseconds, offsets = dates.read_clocks(texts)
+    elif numeric := [one for one in named if one.kind == "number" and not _is_large(one)]:
+        column = numeric[0]
+        values = rough_numbers(column.cells)
+        most = np.nanmax(values, initial=0)
+        if 0 < most < 1:
+            nanoseconds = np.round(values * 86_400) * 1e9
+        elif most > 24:
+            hour, rest = np.divmod(values * 100 if most <= 2400 else values, 10_000)
+            minute, second = np.divmod(rest, 100)
+            valid = (hour >= 0) & (hour <= 24) & (minute < 60) & (second < 60)
+            nanoseconds = np.where(valid, hour * 3600 + minute * 60 + second, np.nan) * 1e9
+        else:
+            return False  # hours, which minutes may follow
+    else:
+        return False
+    wall = dates.stamps(_days(timing.times.wall), nanoseconds)
+    timing.times = replace(timing.times, wall=wall, offsets=offsets, zone=None)
+    timing.columns.append(column)
+    return True
+
+
+def _add_part(timing: Timing, unit: str, columns: list[Column], notes: Notes) -> str | None:
+    """Add a column that divides `unit`, and return the unit that it counts; None if none does."""
+    wall = timing.times.wall
+    unused = [column for column in columns if column.kind and column not in timing.columns]
+    used_at = [columns.index(column) for column in timing.columns]
+    beside = [one for one in unused if any(abs(columns.index(one) - at) == 1 for at in used_at)]
+    for part in (part for part in _PARTS if part.within == unit):
+        named = [one for one in unused if words.is_one_of(one.label, part.labels)]
+        named += [one for one in beside if one.kind == "text" and _spells(one, part)]
+        unknown = [one for one in beside if _may_count(one, part) and len(unused) > 1]
+        if unknown and wall.duplicated().mean() < 0.25:  # the time needs no refining
+            unknown = []
+        for column in named + unknown:
+            values = _part_values(column, part)
+            if np.mean(_in_range(values, part)) < 0.5:
+                continue
+            if column not in named:
+                if not _goes_round(values, wall, part):
+                    continue
+                told = f"The column {column.name!r} is read as the {part.name}."
+                notes.add("dates", told, caution=bool(column.label) and wall.nunique() == 1)
+            period = part.unit if part.unit in ("month", "quarter") else None
+            timing.times = replace(timing.times, wall=_refined(wall, values, part), period=period)
+            timing.columns.append(column)
+            return part.unit
+    return None
+
+
+def _spelt(cell: object, part: _Part) -> float:
+    """The number of a month or quarter that is written as "Mar", "M03" or "Q1"; else NaN."""
+    text = str(cell).strip()
+    if part.name == "month":
+        return words.month(text) or np.nan
+    if part.name == "quarter" and text.upper() in (
+        "Q1",
+        "Q2",
+        "Q3",
+        "Q4",
+        "Q01",
+        "Q02",
+        "Q03",
+        "Q04",
+    ):
+        return int(text[1:])
+    return np.nan
+
+
+def _spells(column: Column, part: _Part) -> bool:
+    return bool(np.mean([_spelt(cell, part) > 0 for cell in column.sample]) > 0.8)
+
+
+def _part_values(column: Column, part: _Part) -> Array:
+    text_of_row, texts = pd.factorize(column.cells, use_na_sentinel=False)
+    if column.kind == "number":
+        return rough_numbers(pd.Series(texts))[text_of_row]
+    return np.array([_spelt(text, part) for text in texts], float)[text_of_row]
+
+
+def _in_range(values: Array, part: _Part) -> np.ndarray:
+    last = 24 if part.unit == "hour" else part.first + part.cycle - 1  # midnight may end a day
+    return (values >= part.first) & (values <= last)
+
+
+def _may_count(column: Column, part: _Part) -> bool:
+    has_other_use = words.is_one_of(column.label, _PART_LABELS | words.SERIES)
+    if not part.slack or not column.is_whole or has_other_use or words.meaning(column.label):
+        return False
+    return bool(_in_range(column.sample_numbers, part).mean() > 0.9)
+
+
+def _goes_round(values: Array, wall: pd.DatetimeIndex, part: _Part) -> bool:
+    """Whether values count up while `wall` stands still, and start afresh as it moves on.
+
+    Months go from 12 to 1 in one step. Stations numbered 1 to 5 do not, nor do weeks as days.
+    """
+    known = wall.notna() & np.isfinite(values)
+    ticks, steps = np.sign(np.diff(wall.asi8[known])), np.diff(values[known])
+    direction = np.sign(ticks.sum()) or np.sign(np.sign(steps).sum()) or 1  # -1 if newest first
+    steps = steps * direction
+    counted = steps[(ticks == 0) & (steps != 0)]
+    if len(counted) and np.mean(counted > 0) < 0.7:
+        return False
+    round_steps = steps[ticks == direction] % part.cycle
+    if not len(round_steps):
+        return True
+    usual_step = np.median(counted) if len(counted) else 0
+    return bool(0 < np.median(round_steps) <= max(usual_step, part.slack))
+
+
+def _days(wall: pd.DatetimeIndex) -> Array:
+    return np.where(wall.isna(), np.nan, wall.to_numpy().astype("M8[D]").astype(np.int64))
+
+
+def _refined(wall: pd.DatetimeIndex, values: Array, part: _Part) -> pd.DatetimeIndex:
+    """NaT for a value that its period does not have, such as 30 in February."""
+    passed = np.where(_in_range(values, part), values - part.first, np.nan)
+    if part.unit in ("month", "quarter"):
+        month = 1 + passed * (3 if part.unit == "quarter" else 1)
+        return dates.stamps(counts.first_day(wall.year.to_numpy(float), month), np.zeros(len(wall)))
+    refined = wall + np.round(passed * _SECONDS[part.unit]).astype("m8[s]")
+    if part.unit == "day":
+        return refined.where(getattr(refined, part.within) == getattr(wall, part.within))
+    return refined
+
+
+def _add_zone(timing: Timing, columns: list[Column]) -> None:
+    """Take the offsets from a column that says EST on some rows and EDT on others."""
+    if timing.times.offsets is not None:
+        return
+    for column in columns:
+        if column.kind == "text" and column.sample.isin(dates.ABBREVIATIONS).mean() > 0.8:
+            name_of_row, zones = pd.factorize(column.cells, use_na_sentinel=False)
+            offsets = dates.abbreviated_offsets(list(zones))
+            if offsets is not None:
+                filled = pd.Series(offsets[name_of_row]).ffill().bfill().to_numpy()
+                timing.times = replace(timing.times, offsets=filled)
+                timing.columns.append(column)
+                return

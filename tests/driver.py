@@ -74,8 +74,9 @@ def served(*arguments, python=sys.executable, **options):
 class Visit:
     """One tab. It records console errors, and requests to any other host."""
 
-    def __init__(self, browser, url, width=1440, height=900, script=""):
-        self.context = browser.new_context(viewport={"width": width, "height": height})
+    def __init__(self, browser, url, width=1440, height=900, script="", theme="light"):
+        size = {"width": width, "height": height}
+        self.context = browser.new_context(viewport=size, color_scheme=theme)
         self.context.grant_permissions(["clipboard-read", "clipboard-write"])
         self.page, self.errors = self.context.new_page(), []
         page = self.page

@@ -1,142 +1,164 @@
-"""From a scenario to a law, to the Python that makes it, and to the words that describe it."""
+"""From a scenario to its law and paths, and from a law back to settings."""
 
 import math
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
-from bridgeviz._app.scenario import Scenario
-from bridgeviz._conditioning.law import Law, condition
-from bridgeviz._conditioning.methods import Bayesian, Method
-from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck, Process
-from bridgeviz._widgets.form import FieldError
+import bridgeviz as bv
+from bridgeviz._app.scenario import SIDES, Scenario, Side, tidy
+from bridgeviz._checks import Array
+from bridgeviz._conditioning.methods import Method
+from bridgeviz._processes import Process
+from bridgeviz._studies.compare import chunks
+from bridgeviz._widgets.form import FieldError, Offer, Points
+from bridgeviz._widgets.job import Job
+
+Extremum = float | tuple[float, float]
+
+# The controls behind the arguments of `condition` and of the processes.
+_CONTROLS = {"start": "a", "end": "b", "maximum": "M", "minimum": "m", "horizon": "T"}
+
+
+@dataclass(frozen=True)
+class DoubleWell:
+    """The drift κ d (y − y³), with y = (x − μ)/d. Equal ones share a law, as lambdas would not."""
+
+    kappa: float
+    mu: float
+    d: float
+
+    def __call__(self, x: Array) -> Array:
+        return self.kappa * ((x - self.mu) - (x - self.mu) ** 3 / self.d**2)
+
+    def __repr__(self) -> str:
+        y = f"(x - {self.mu!r})"
+        return f"lambda x: {self.kappa!r} * ({y} - {y} ** 3 / {self.d!r}**2)"
 
 
 def process(s: Scenario) -> Process:
+    if s.process == "own" and s.own_drift is not None:
+        return bv.Diffusion(s.sigma, s.own_drift)
     if s.process == "well":
-        return Diffusion(s.sigma, lambda x: s.kappa * ((x - s.mu) - (x - s.mu) ** 3))
+        return bv.Diffusion(s.sigma, DoubleWell(s.kappa, s.mu, s.wells))
     if s.process == "ou":
-        return OrnsteinUhlenbeck(s.sigma, s.kappa, s.mu)
-    return (Brownian if s.process == "brownian" else GeometricBrownian)(s.sigma, s.drift)
+        return bv.OrnsteinUhlenbeck(s.sigma, s.kappa, s.mu)
+    if s.geometric:
+        return bv.GeometricBrownian(s.sigma, s.drift)
+    return bv.Brownian(s.sigma, s.drift)
 
 
-def ends(s: Scenario) -> dict[str, float]:
-    return {"start": s.a, **({"end": s.b} if s.ends == "bridge" else {}), "horizon": s.T}
+def extremum(s: Scenario, side: Side) -> Extremum:
+    level, knowledge = getattr(s, side.level), s.knowledge(side)
+    if knowledge == "exact":
+        return level
+    if knowledge == "any":
+        return -math.inf, math.inf
+    other = {
+        "short": -side.out * math.inf,
+        "reached": side.out * math.inf,
+        "band": getattr(s, side.outer),
+    }[knowledge]
+    return min(level, other), max(level, other)
 
 
-def extrema(s: Scenario) -> dict[str, Any]:
-    found = {}
-    for name in s.names:
-        level, out = (s.M, 1) if name == "maximum" else (s.m, -1)
-        other = {"reached": out * math.inf, "short": -out * math.inf, "band": level + out * s.w}
-        found[name] = (
-            tuple(sorted((level, other[s.range_kind]))) if s.range_kind in other else level
-        )
-        if s.range_kind == "free":
-            found[name] = -math.inf, math.inf
-    return found
+def arguments(s: Scenario) -> dict[str, Any]:
+    """The keyword arguments of `condition`."""
+    found: dict[str, Any] = {"start": s.a}
+    if s.through:
+        found["through"] = s.through
+    if s.ends == "bridge":
+        found["end"] = s.b
+    found["horizon"] = s.T
+    return found | {side.name: extremum(s, side) for side in s.given}
 
 
-def levels(s: Scenario) -> dict[str, float]:
-    """The values in play, by their controls' names."""
-    names = ["a", *["b"] * (s.ends == "bridge")]
-    if s.range_kind != "free":
-        names += ["M" if name == "maximum" else "m" for name in s.names]
-    return {name: getattr(s, name) for name in names}
+def law(s: Scenario) -> bv.Law:
+    return _law(process(s), tuple(arguments(s).items()))
 
 
-def law(s: Scenario) -> Law:
-    known = levels(s)
-    for name, value in known.items():
-        if s.process == "geometric" and value <= 0:
-            raise FieldError(
-                name, f"A geometric path stays above 0, so {name} cannot be {value:g}."
-            )
-    if s.range_kind in ("exact", "short"):
-        _check_bounds(known, strict=s.range_kind == "short")
-    return condition(process(s), **ends(s), **extrema(s))
-
-
-def _check_bounds(known: dict[str, float], strict: bool) -> None:
-    """The ends must lie within the levels; if `strict`, not even on them."""
-    points = [(end, label) for end, label in (("a", "start"), ("b", "end")) if end in known]
-    for name, out, word, side in ("M", 1, "maximum", "below"), ("m", -1, "minimum", "above"):
-        if name not in known:
-            continue
-        for end, label in points:
-            if out * (known[name] - known[end]) < 0:
-                raise FieldError(
-                    name,
-                    f"The {word} {name} = {known[name]:g} is {side} the {label} {end} = "
-                    f"{known[end]:g}, which no path can do.",
-                )
-        if strict and any(known[name] == known[end] for end, _ in points):
-            raise FieldError(name, "An end lies on this level, so every path reaches it.")
-
-
-def method_two_law(s: Scenario) -> Law:
-    if not s.one_level:
-        name = "extent" if len(s.names) == 1 else "given"
-        raise FieldError(name, "This view is about Method 2, which needs one exact extremum.")
-    return law(s)
+@lru_cache(maxsize=2)
+def _law(process: Process, arguments: tuple[tuple[str, Any], ...]) -> bv.Law:
+    """A law keeps what it has solved, so a change of seed, knob or tab need not solve it again."""
+    return bv.condition(process, **dict(arguments))
 
 
 def methods(s: Scenario) -> list[str]:
     """The methods that apply."""
-    drift = s.drift - s.sigma**2 / 2 * (s.process == "geometric")
-    reflects = s.brownian and s.ends == "open" and s.given != "both" and abs(drift) < 1e-14
-    return ["auto", *["reflection"] * reflects, *["exact", "epsilon"] * s.one_level]
+    found = ["auto"]
+    drift = s.drift - s.sigma**2 / 2 if s.geometric else s.drift
+    plain = s.brownian and s.ends == "open" and abs(drift) < 1e-14
+    if plain and len(s.given) < 2 and not s.through:
+        found.append("reflection")
+    if s.suits_method_two:
+        found += ["exact", "epsilon"]
+    return found
 
 
 def method(s: Scenario, name: str) -> Method:
-    if name not in methods(s):
-        need = "an open end and no drift" if name == "reflection" else "one exact extremum"
-        raise FieldError(
-            "method", f"This method needs {need}: choose another method, or change that."
-        )
     if name in ("exact", "epsilon"):
         return bayesian(s, name)
     return None if name == "auto" else name
 
 
-def bayesian(s: Scenario, rule: str) -> Bayesian:
-    return Bayesian(delta=s.delta, levels=s.L, epsilon=s.epsilon if rule == "epsilon" else None)
+def bayesian(s: Scenario, rule: str) -> bv.Bayesian:
+    epsilon = s.epsilon if rule == "epsilon" else None
+    return bv.Bayesian(delta=s.delta, levels=s.L, epsilon=epsilon)
 
 
-def python(s: Scenario, n: int, name: str) -> str:
-    """A program that draws the same paths, to the bit."""
-    made = f"bv.{process(s)!r}"
-    if s.process == "well":
-        drift = f"lambda x: {s.kappa!r} * ((x - {s.mu!r}) - (x - {s.mu!r}) ** 3)"
-        made = f"bv.Diffusion(sigma={s.sigma!r}, drift={drift})"
-    given = ", ".join(f"{key}={value!r}" for key, value in (ends(s) | extrema(s)).items())
-    chosen = method(s, name)
-    how = "" if chosen is None else f", method={'bv.' * isinstance(chosen, Bayesian)}{chosen!r}"
-    return (
-        "from math import inf\n\n" * ("inf" in given)
-        + f"import bridgeviz as bv\n\nprocess = {made}\nlaw = bv.condition(process, {given})\n"
-        + f"paths = law.sample({n}, steps={s.N}, seed={s.seed}{how})\n"
-    )
+def paths(s: Scenario, job: Job, n: int | None = None, rule: str | None = None) -> bv.Paths:
+    """The scenario's paths; or n of them, by another method."""
+    how = method(s, rule or s.method)
+    drawn = chunks(law(s), n or s.n, job.tick, steps=s.N, seed=s.seed, method=how)
+    return bv.Paths.concatenate(list(drawn))
 
 
-def words(s: Scenario, n: int) -> str:
-    """Such as “30 Brownian paths, each made to start at 3, end at 4 at time 2 and peak at 5”."""
-    kind = {"geometric": "geometric Brownian", "ou": "Ornstein-Uhlenbeck", "well": "double-well"}
-    facts = [
-        f"start at {s.a:g}",
-        f"end at {s.b:g} at time {s.T:g}" if s.ends == "bridge" else f"run until time {s.T:g}",
-    ]
-    for name, value in extrema(s).items():
-        level, turn, move = (
-            (s.M, "peak", "rise") if name == "maximum" else (s.m, "bottom out", "fall")
-        )
-        if s.range_kind == "band":
-            facts.append(f"{turn} between {value[0]:g} and {value[1]:g}")
-        else:
-            phrases = {
-                "exact": f"{turn} {'near' if s.method == 'epsilon' else 'at exactly'} {level:g}",
-                "reached": f"{move} at least to {level:g}",
-                "short": f"stay {'below' if name == 'maximum' else 'above'} {level:g}",
-                "free": f"{turn} wherever chance takes it",
-            }
-            facts.append(phrases[s.range_kind])
-    subject = f"{n:,} {kind.get(s.process, 'Brownian')} path{'s' * (n > 1)}"
-    return f"{subject}, {'each ' * (n > 1)}made to {', '.join(facts[:-1])} and {facts[-1]}"
+def settings(law: bv.Law) -> dict[str, object]:
+    """The settings of the scenario whose law this is."""
+    given = law.given
+    found = process_settings(law.process)
+    found |= {"a": law.start, "T": law.horizon, "at": law.horizon / 2}
+    found["through"] = Points(law.through)
+    found |= {"ends": "open"} if law.end is None else {"ends": "bridge", "b": law.end}
+    floor = 0 if found["process"] == "geometric" else -math.inf
+    for side in SIDES:
+        found |= _extremum_settings(side, given.get(side.name), floor)
+    unit = Scenario(**found).unit  # type: ignore[arg-type]
+    return found | {"epsilon": tidy(unit / 7, unit / 50)}
+
+
+def process_settings(process: Process) -> dict[str, object]:
+    if isinstance(process, bv.Diffusion):
+        return {"process": "own", "sigma": process.sigma, "own_drift": process.drift}
+    kinds = {bv.Brownian: "brownian", bv.GeometricBrownian: "geometric", bv.OrnsteinUhlenbeck: "ou"}
+    return {"process": kinds[type(process)], **vars(process)}
+
+
+def _extremum_settings(side: Side, value: Extremum | None, floor: float) -> dict[str, object]:
+    if value is None:
+        return {side.name: "free"}
+    if not isinstance(value, tuple):
+        return {side.name: "exact", side.level: value}
+    inner, outer = value[:: side.out]
+    found: dict[str, object] = {side.name: "range"}
+    if floor < inner < math.inf and floor < outer < math.inf:
+        return found | {side.range: "band", side.level: inner, side.outer: outer}
+    if floor < inner < math.inf:
+        return found | {side.range: "reached", side.level: inner}
+    if floor < outer < math.inf:
+        return found | {side.range: "short", side.level: outer}
+    return found | {side.range: "any"}
+
+
+def explain(s: Scenario, error: ValueError) -> ValueError:
+    """The core's error as one about a control, with its suggestion on offer."""
+    if isinstance(error, bv.ConflictError):
+        return FieldError(_CONTROLS.get(error.facts[0], error.facts[0]), str(error))
+    if not isinstance(error, bv.TooExtremeError):
+        return error
+    name = _CONTROLS.get(error.argument, error.argument)
+    offers = []
+    if isinstance(error.suggestion, int | float) and hasattr(s, name):
+        symbol = {"sigma": "σ", "kappa": "κ", "mu": "μ"}.get(name, name)
+        offers.append(Offer(f"Set {symbol} to {error.suggestion:g}", {name: error.suggestion}))
+    return FieldError(name, str(error), offers=offers)

@@ -1,326 +1,220 @@
-"""Everything that the dashboard shows follows from one `Scenario`.
+"""The settings that the tabs share: a process, what is known of it, and how it is sampled.
 
-Field names, options and defaults are the format of links: a link holds `v` and the fields that
-differ from their defaults. To change one, raise LINK_VERSION and translate older links.
+Field names, options and defaults are the format of links, which hold only what differs from the
+defaults. To change one, raise the version in `links.py` and translate older links there.
 """
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
-from bridgeviz._widgets.form import control
+from bridgeviz._checks import Array
+from bridgeviz._widgets.form import Points, control
 
-LINK_VERSION = "1"
-MOST_UPLOAD = 100 * 10**6  # bytes
+PROCESS = "Process"
+KNOWN = "What is known"
+KNOBS = "Grid and Method 2"
+SAMPLE = "Sample"
+SHOW = "On the plot"
+POSITIVE = 1e-12, 1e12
 
-_PROCESS, _GIVEN, _DRAW, _KNOBS = "Process", "What is known", "Sample", "Numerical knobs"
-_DATA, _READING, _FILL = "Data", "How the file is read", "Fill"
-_POSITIVE = 1e-12, 1e12
-
-TABS = {
-    "paths": "Paths",
-    "rectify": "Rectification",
-    "time": "Time of the extremum",
-    "knobs": "What the knobs do",
-    "data": "Your data",
-}
 PROCESSES = {
     "brownian": "Brownian motion",
-    "geometric": "Geometric Brownian motion",
+    "geometric": "Geometric Brownian",
     "ou": "Ornstein-Uhlenbeck",
     "well": "Double well",
+    "own": "Your own diffusion",
 }
 METHODS = {
-    "auto": "Default: fastest unbiased",
+    "auto": "Fastest unbiased",
     "reflection": "Reflection",
     "exact": "Method 2, exact rule",
     "epsilon": "Method 2, the paper's ε rule",
 }
-EXTENTS = {
-    "exact": "is exactly the level",
-    "reached": "reaches the level or goes beyond",
-    "short": "never reaches the level",
-    "band": "lies in a band beyond the level",
-    "free": "is drawn from its own law",
-}
+_KNOWLEDGE = {"exact": "Exact", "range": "Range", "free": "Free"}
 
 
-def _choice(
-    default: str, kind: str, label: str, text: str, group: str, options: dict[str, str]
-) -> Any:
-    return control(default, kind, label, "", text, group, options=options)
+class Side(NamedTuple):
+    """An extremum, and the names of its controls."""
+
+    name: str  # also the control that chooses among exact, range and free
+    range: str  # chooses the kind of range
+    level: str
+    outer: str  # the far end of a band
+    out: int  # the way from the path to the extremum: 1 up, -1 down
 
 
-def _reading(label: str, text: str = "") -> Any:
-    return control("", "select", label, "", text, _READING, linked=False)
+MAXIMUM = Side("maximum", "max_range", "M", "M2", 1)
+MINIMUM = Side("minimum", "min_range", "m", "m2", -1)
+SIDES = MAXIMUM, MINIMUM
+
+# Every setting that is a value of the path.
+LEVELS = "a", "b", "M", "M2", "m", "m2", "mu", "lower", "upper"
 
 
+# fmt: off
 @dataclass(frozen=True)
 class Scenario:
-    view: str = _choice("paths", "buttons", "View", "", "", TABS)
+    view: str = control("overview", "buttons", "View")
 
-    knob: str = _choice(
-        "epsilon",
-        "buttons",
-        "Knob to sweep",
-        "The others stay as set below.",
-        "Sweep",
-        {"N": "N", "delta": "δ", "epsilon": "ε", "L": "L"},
-    )
-    show_auto: bool = control(
-        True, "toggle", "Meanders", "", "Method 1: exact on any grid.", "Methods to overlay"
-    )
-    show_exact: bool = control(
-        False,
-        "toggle",
-        "Method 2, exact rule",
-        "",
-        "Draws whether each step touched the level.",
-        "Methods to overlay",
-    )
-    show_epsilon: bool = control(
-        False,
-        "toggle",
-        "Method 2, ε rule",
-        "",
-        "The paper's: within ε counts as touched.",
-        "Methods to overlay",
-    )
+    lower: float = control(2.4, "slider", "Lower level", "", "A stop, say.", "Exit levels")
+    upper: float = control(4.6, "slider", "Upper level", "", "A target, say.", "Exit levels")
 
-    process: str = _choice("brownian", "select", "Process", "", _PROCESS, PROCESSES)
-    sigma: float = control(
-        1.0,
-        "log",
-        "Volatility",
-        "σ",
-        "How widely paths scatter, per √time.",
-        _PROCESS,
-        (0.1, 10),
-        _POSITIVE,
-    )
-    kappa: float = control(
-        1.5,
-        "slider",
-        "Mean reversion",
-        "κ",
-        "How fast paths are pulled back.",
-        _PROCESS,
-        limits=(0, 1e12),
-    )
-    mu: float = control(
-        3.5, "slider", "Long-run mean", "μ", "The value that paths are pulled to.", _PROCESS
-    )
-    drift: float = control(0.0, "slider", "Drift", "c", "The trend, per unit of time.", _PROCESS)
-    T: float = control(
-        2.0, "log", "Horizon", "T", "How long each path runs.", _PROCESS, (0.1, 10), _POSITIVE
-    )
+    process: str = control("brownian", "select", "Process", "", "What moves the path.", PROCESS,
+                           options=PROCESSES)
+    sigma: float = control(1.0, "log", "Volatility", "σ", "How widely paths scatter.", PROCESS,
+                           limits=POSITIVE)
+    kappa: float = control(1.5, "slider", "Reversion", "κ", "How fast paths are pulled back.",
+                           PROCESS, limits=(0, 1e12))
+    mu: float = control(3.5, "slider", "Mean", "μ", "The value that paths are pulled to.", PROCESS)
+    wells: float = control(1.0, "log", "Wells at ±", "d", "How far each well is from the hilltop.",
+                           PROCESS, limits=POSITIVE)
+    drift: float = control(0.0, "slider", "Drift", "c", "The trend, per unit of time.", PROCESS)
+    T: float = control(2.0, "log", "Horizon", "T", "How long each path runs.", PROCESS,
+                       limits=POSITIVE)
 
-    ends: str = _choice(
-        "bridge",
-        "buttons",
-        "Kind of path",
-        "A bridge ends at b; an open path ends anywhere.",
-        _GIVEN,
-        {"bridge": "Bridge", "open": "Open"},
-    )
-    given: str = _choice(
-        "max",
-        "buttons",
-        "Extremum",
-        "Which extremes of the whole path are known.",
-        _GIVEN,
-        {"max": "Max", "min": "Min", "both": "Both", "none": "Neither"},
-    )
-    a: float = control(3.0, "slider", "Start", "a", "The value at time 0.", _GIVEN)
-    b: float = control(4.0, "slider", "End", "b", "The value at time T.", _GIVEN)
-    M: float = control(5.0, "slider", "Maximum", "M", "The highest level of the path.", _GIVEN)
-    m: float = control(2.5, "slider", "Minimum", "m", "The lowest level of the path.", _GIVEN)
-    extent: str = _choice(
-        "exact",
-        "select",
-        "The extremum…",
-        "An exact level, or a range such as a barrier.",
-        _GIVEN,
-        EXTENTS,
-    )
-    w: float = control(
-        0.5,
-        "log",
-        "Band width",
-        "w",
-        "How far beyond the level it may lie.",
-        _GIVEN,
-        limits=_POSITIVE,
-    )
+    a: float = control(3.0, "slider", "Start", "a", "The value at time 0.", KNOWN)
+    ends: str = control("bridge", "buttons", "The end is", "",
+                        "A bridge ends at b; an open path ends anywhere.", KNOWN,
+                        options={"bridge": "Fixed", "open": "Open"})
+    b: float = control(4.0, "slider", "End", "b", "The value at time T.", KNOWN)
+    maximum: str = control("exact", "buttons", "The maximum", "",
+                           "What is known of the highest value of the whole path.", KNOWN,
+                           options=_KNOWLEDGE)
+    max_range: str = control("short", "select", "The path", "", "The range of the maximum.", KNOWN,
+                             options={"short": "stays below M", "reached": "rises at least to M",
+                                      "band": "peaks between M and M₂", "any": "peaks anywhere"})
+    M: float = control(5.0, "slider", "Maximum", "M", "The highest value, or its bound.", KNOWN)
+    M2: float = control(5.5, "slider", "Up to", "M₂", "The top of the maximum's range.", KNOWN)
+    minimum: str = control("free", "buttons", "The minimum", "",
+                           "What is known of the lowest value of the whole path.", KNOWN,
+                           options=_KNOWLEDGE)
+    min_range: str = control("short", "select", "The path", "", "The range of the minimum.", KNOWN,
+                             options={"short": "stays above m", "reached": "falls at least to m",
+                                      "band": "bottoms out between m₂ and m",
+                                      "any": "bottoms out anywhere"})
+    m: float = control(2.5, "slider", "Minimum", "m", "The lowest value, or its bound.", KNOWN)
+    m2: float = control(2.0, "slider", "Down to", "m₂", "The foot of the minimum's range.", KNOWN)
+    through: Points = control(Points(), "points", "Pins", "",  # noqa: RUF009 (it is immutable)
+                              "Points that every path meets, as time:value. Or click on the plot.",
+                              KNOWN, limits=(0, 20))
 
-    source: str = _choice(
-        "ibm",
-        "select",
-        "Series",
-        "A bundled sample, or a file of yours.",
-        _DATA,
-        {
-            "ibm": "IBM, daily bars of 2012",
-            "co2": "Mauna Loa CO₂, with gaps",
-            "upload": "Your file",
-        },
-    )
-    upload: str = control(
-        "",
-        "file",
-        "Upload a file",
-        "",
-        f"CSV, TSV or xlsx, up to {MOST_UPLOAD // 10**6} MB.",
-        _DATA,
-        limits=(0, MOST_UPLOAD),
-        linked=False,
-    )
-    bar: int = control(
-        10, "slider", "Picked bar", "", "Or click on either plot.", _DATA, (1, 250), (1, 1e9)
-    )
-    model: str = _choice(
-        "auto",
-        "select",
-        "Process",
-        "What moves the value between observations.",
-        _FILL,
-        {
-            "auto": "A volatility for each bar",
-            **{k: f"{v}, fitted" for k, v in PROCESSES.items() if k != "well"},
-        },
-    )
-    fine: int = control(
-        24, "log", "Steps in each bar", "", "24 turns days into hours.", _FILL, (2, 200), (1, 500)
-    )
-    fills: int = control(
-        3, "slider", "Paths", "n", "How many are drawn and downloaded.", _FILL, (1, 20), (1, 50)
-    )
-    span: str = control(
-        "", "number", "Length of a bar", "", "Such as 6.5h. Empty: the rows' spacing.", _FILL
-    )
-    column: str = _reading("Single column", "Read this column alone, as the close.")
-    open: str = _reading("Open")
-    high: str = _reading("High")
-    low: str = _reading("Low")
-    close: str = _reading("Close")
-    series: str = _reading("Ticker or station")
-    sheet: str = _reading("Sheet")
-    date_column: str = control(
-        "", "number", "Date column", "", "Its name in the file.", _READING, linked=False
-    )
-    dayfirst: str = control(
-        "",
-        "select",
-        "01/02/2024 is",
-        "",
-        "",
-        _READING,
-        linked=False,
-        options={"": "Judged from the file", "True": "1 February", "False": "2 January"},
-    )
-    decimal: str = control(
-        "",
-        "select",
-        "Decimal mark",
-        "",
-        "",
-        _READING,
-        linked=False,
-        options={"": "Judged from the file", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"},
-    )
-    encoding: str = control(
-        "",
-        "number",
-        "Encoding",
-        "",
-        "Such as cp1250, if names look garbled.",
-        _READING,
-        linked=False,
-    )
+    N: int = control(100, "log", "Steps", "N", "How finely time is cut.", KNOBS,
+                     (4, 1000), (1, 5000))
+    delta: float = control(1e-3, "log", "Tail cut", "δ",
+                           "The share of paths that may stray beyond Method 2's last level.", KNOBS,
+                           (1e-6, 0.5), (1e-12, 0.99))
+    epsilon: float = control(0.2, "log", "Tolerance", "ε",
+                             "How near the extremum the paper's Method 2 counts as touching it.",
+                             KNOBS, limits=POSITIVE)
+    L: int = control(1000, "log", "Levels", "L", "How many values Method 2 picks from at a step.",
+                     KNOBS, (20, 10_000), (2, 100_000))
 
-    paths: int = control(30, "log", "Paths", "n", "How many are drawn.", _DRAW, (1, 200), (1, 500))
-    runs: int = control(
-        4000,
-        "log",
-        "Paths",
-        "n",
-        "More paths reveal a smaller bias.",
-        _DRAW,
-        (200, 20_000),
-        (50, 100_000),
-    )
-    seed: int = control(
-        0, "number", "Seed", "", "The same seed gives the same noise.", _DRAW, limits=(0, 2**32 - 1)
-    )
-    method: str = _choice(
-        "auto", "select", "Method", "How the paths are constructed.", _DRAW, METHODS
-    )
-    free: bool = control(
-        False,
-        "toggle",
-        "Unconditioned band",
-        "",
-        "Where paths would go with no extremum given.",
-        _DRAW,
-    )
+    n: int = control(30, "log", "Paths", "n", "How many are drawn.", SAMPLE, (1, 200), (1, 500))
+    runs: int = control(4000, "log", "Paths", "", "More paths reveal a smaller bias.", SAMPLE,
+                        (200, 20_000), (50, 100_000))
+    seed: int = control(0, "number", "Seed", "", "The same seed gives the same noise.", SAMPLE,
+                        limits=(0, 2**32 - 1))
+    method: str = control("auto", "select", "Method", "", "How the paths are constructed.", SAMPLE,
+                          options=METHODS)
 
-    N: int = control(
-        100, "log", "Time steps", "N", "How finely time is cut.", _KNOBS, (4, 1000), (1, 5000)
-    )
-    delta: float = control(
-        1e-3,
-        "log",
-        "Tail cut-off",
-        "δ",
-        "The share of paths that the floor may cut.",
-        _KNOBS,
-        (1e-6, 0.5),
-        (1e-12, 0.99),
-    )
-    epsilon: float = control(
-        0.2,
-        "log",
-        "Tolerance",
-        "ε",
-        "How near the level counts as touching it.",
-        _KNOBS,
-        limits=_POSITIVE,
-    )
-    L: int = control(
-        1000,
-        "log",
-        "Levels",
-        "L",
-        "How many values each step picks from.",
-        _KNOBS,
-        (20, 10_000),
-        (2, 100_000),
-    )
+    density: bool = control(True, "toggle", "Density beside the paths", "",
+                            "The law of the value at one time, from theory.", SHOW)
+    at: float = control(1.0, "slider", "At time", "t", "The time of that density.", SHOW,
+                        limits=(0, 1e12))
+    log: bool = control(True, "toggle", "Log axis", "", "Equal ratios take equal room.", SHOW)
+    free: bool = control(False, "toggle", "Unconditioned band", "",
+                         "Where paths would go with no extremum given.", SHOW)
+    # fmt: on
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The extrema that are given."""
-        return {"max": ("maximum",), "min": ("minimum",), "both": ("maximum", "minimum")}.get(
-            self.given, ()
-        )
+    own_drift: Callable[[Array], Array] | None = None  # of a `Diffusion` given in Python
 
     @property
     def brownian(self) -> bool:
         return self.process in ("brownian", "geometric")
 
     @property
-    def may_range(self) -> bool:
-        return self.brownian and len(self.names) == 1
+    def geometric(self) -> bool:
+        return self.process == "geometric"
 
     @property
-    def range_kind(self) -> str:
-        return self.extent if self.may_range else "exact"
+    def reverts(self) -> bool:
+        """Whether κ and μ apply."""
+        return self.process in ("ou", "well")
+
+    def knowledge(self, side: Side) -> str:
+        """One of "free", "exact" and the kinds of range."""
+        choice = getattr(self, side.name)
+        return getattr(self, side.range) if choice == "range" else choice
 
     @property
-    def one_level(self) -> bool:
-        """Whether Method 2 applies."""
-        return len(self.names) == 1 and self.range_kind == "exact"
+    def given(self) -> list[Side]:
+        """The extrema of which something is said."""
+        return [side for side in SIDES if self.knowledge(side) != "free"]
+
+    @property
+    def suits_method_two(self) -> bool:
+        return [self.knowledge(side) for side in self.given] == ["exact"] and not self.through
+
+    def wall(self, side: Side) -> str | None:
+        """The name of the level that no path passes on this side, if there is one."""
+        walls = {"exact": side.level, "short": side.level, "band": side.outer}
+        return walls.get(self.knowledge(side))
+
+    @property
+    def ends_known(self) -> dict[str, float]:
+        return {"a": self.a, "b": self.b} if self.ends == "bridge" else {"a": self.a}
+
+    @property
+    def points(self) -> list[float]:
+        """The values that every path takes."""
+        return [*self.ends_known.values(), *self.through.values()]
+
+    @property
+    def levels(self) -> dict[str, float]:
+        """The ends and the extrema's levels that are in play, by name."""
+        found = self.ends_known
+        for side in self.given:
+            if self.knowledge(side) != "any":
+                found[side.level] = getattr(self, side.level)
+            if self.knowledge(side) == "band":
+                found[side.outer] = getattr(self, side.outer)
+        return found
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        """The lowest and the highest value that is spoken of."""
+        values = [*self.levels.values(), *self.through.values()]
+        if self.geometric:
+            values = [value for value in values if value > 0] or [1.0]
+        return min(values), max(values)
+
+    @property
+    def stray(self) -> float:
+        """About how far a free path strays; for a geometric one, its logarithm."""
+        memory = 2 / self.kappa if self.reverts and self.kappa else math.inf
+        return self.sigma * math.sqrt(min(self.T, memory))
 
     @property
     def unit(self) -> float:
-        """About how far a free path strays, in the units of its values."""
-        return self.sigma * self.T**0.5 * (abs(self.a) if self.process == "geometric" else 1)
+        """`stray` in the units of the path's values."""
+        return min(self.stray, 1) * abs(self.a) if self.geometric else self.stray
+
+    def beyond(self, value: float, strays: float) -> float:
+        """A round number, about so many strays above a value."""
+        if self.geometric:
+            moved = value * math.exp(strays * min(self.stray, 1))
+        else:
+            moved = value + strays * self.stray
+        return tidy(moved, min(abs(moved - value), abs(moved) or math.inf) / 5)
+
+
+def tidy(value: float, tolerance: float | None = None) -> float:
+    """The number with the fewest digits within the tolerance, which is 1.5% by default."""
+    tolerance = 0.015 * abs(value) if tolerance is None else tolerance
+    for digits in range(16):
+        short = float(f"{value:.{digits}e}")
+        if abs(short - value) <= tolerance:
+            return short
+    return value

@@ -8,7 +8,7 @@ import numpy as np
 
 from bridgeviz import plot
 from bridgeviz._studies.options import Estimate, Market, drawdowns, prices, values_given
-from bridgeviz._widgets.form import FieldError, control
+from bridgeviz._widgets.form import FieldError, Look, control
 from bridgeviz._widgets.job import App, Job, Tab
 from bridgeviz._widgets.page import Page
 from bridgeviz._widgets.view import Plot, View
@@ -115,10 +115,10 @@ class Stress:
         return Market(self.spot, self.strike, self.rate, self.sigma, self.expiry)
 
 
-def visible(s: Stress) -> dict[str, dict[str, Any]]:
+def visible(s: Stress) -> dict[str, Look]:
     level = "up" if s.known in ("high", "under") else "down"
     own = {"prices": "up down strike steps", "given": f"known {level} strike", "low": "down"}
-    return {name: {} for name in f"{own[s.view]} spot sigma rate expiry runs seed".split()}
+    return {name: Look() for name in f"{own[s.view]} spot sigma rate expiry runs seed".split()}
 
 
 def _text(estimate: Estimate) -> str:
@@ -207,9 +207,10 @@ def _low(s: Stress, job: Job) -> View:
 APP = App(
     "Stress and barriers",
     "Black-Scholes paths with their true extrema",
-    Stress,
-    {"prices": Tab(_prices), "given": Tab(_given), "low": Tab(_low)},
-    visible,
+    {
+        name: Tab(_TABS[name], Stress, visible, view)
+        for name, view in {"prices": _prices, "given": _given, "low": _low}.items()
+    },
 )
 
 

@@ -1,41 +1,139 @@
-"""What a view is handed besides its scenario."""
+"""What a page is made of: an `App` of `Tab`s, whose functions are each handed a `Job`."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, make_dataclass, replace
+from functools import cached_property
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from bridgeviz._studies.compare import Tick, ignore
+from bridgeviz._widgets.form import Control, FieldError, Looks, Values, controls
 from bridgeviz._widgets.view import Download, View
 
-
-@dataclass(frozen=True)
-class Job:
-    tick: Tick = ignore
-    show: Callable[[View], None] = lambda view: None  # paints an unfinished view
-    upload: Any = None  # the visitor's `Upload`, if any
-
-
-@dataclass(frozen=True)
-class Tab:
-    view: Callable[[Any, Job], View]
-    download: Callable[[Any, Job], Download] | None = None
-    python: Callable[[Any, Job], str] | None = None
-
-
-@dataclass(frozen=True)
-class App:
-    """A page. Its scenario is a frozen dataclass of controls, one of which is `view`."""
-
-    title: str
-    tagline: str
-    scenario: type
-    tabs: Mapping[str, Tab]
-    visible: Callable[[Any], dict[str, dict[str, Any]]]  # the controls that apply, with any changes
-    presets: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    link_version: str | None = None
+S = TypeVar("S")  # a class of scenarios
 
 
 @dataclass(eq=False)
 class Upload:
     name: str
-    content: bytearray
+    content: object  # a bytearray from the browser, or whatever was given in Python
+
+
+@dataclass(frozen=True)
+class Job:
+    tick: Callable[[float], None] = lambda share: None  # is told the share done; may raise to stop
+    show: Callable[[View], None] = lambda view: None  # paints an unfinished view
+    upload: Upload | None = None
+
+
+@dataclass(frozen=True)
+class Tab(Generic[S]):
+    title: str
+    settings: type[S]  # declares the controls that the functions below read
+    controls: Callable[[S], Looks]  # those that are shown; it must be instant
+    view: Callable[[S, Job], View]
+    download: Callable[[S, Job], Download] | None = None
+    python: Callable[[S, Job], str] | None = None
+
+
+class Settled(NamedTuple):
+    """A scenario whose values fit together, and a sentence for each change that this took."""
+
+    scenario: Any
+    notes: Sequence[str] = ()
+
+
+def _as_it_is(before: object, after: object, chosen: Collection[str]) -> Settled:
+    return Settled(after)
+
+
+@dataclass(frozen=True)
+class Links:
+    """The format of a page's links."""
+
+    version: str
+    upgrade: Callable[[Mapping[str, str]], Values]  # a query of any version to today's values
+
+
+@dataclass(frozen=True)
+class App:
+    """A page. Its scenario has the settings of all its tabs, one of which is `view`."""
+
+    title: str
+    tagline: str
+    tabs: Mapping[str, Tab[Any]]
+    presets: Mapping[str, Values] = field(default_factory=dict)
+    introduction: Sequence[tuple[str, str]] = ()  # terms, and what each means
+    links: Links | None = None
+    # From the scenario before a change (None for a fresh one), the one after it and the names that
+    # the user chose. It moves other values to fit, or raises a FieldError.
+    settle: Callable[[Any, Any, Collection[str]], Settled] = _as_it_is
+    # Turns an error of a view into a FieldError, where it can.
+    explain: Callable[[Any, ValueError], ValueError] = lambda scenario, error: error
+
+    @cached_property
+    def scenario(self) -> type:
+        """The class of this page's scenarios."""
+        kinds = list(dict.fromkeys(tab.settings for tab in self.tabs.values()))
+        inherited = {base for kind in kinds for base in kind.__mro__[1:]}
+        bases = tuple(kind for kind in kinds if kind not in inherited)
+        return make_dataclass("Scenario", [], bases=bases, frozen=True)
+
+    @cached_property
+    def controls(self) -> dict[str, Control]:
+        found = controls(self.scenario)
+        titles = {name: tab.title for name, tab in self.tabs.items()}
+        found["view"] = replace(found["view"], options=titles)
+        return found
+
+    def read(self, name: str, value: object) -> object:
+        """A value for a control, or a FieldError."""
+        if name not in self.controls:
+            raise FieldError(name, f"There is no setting called “{name[:30]}”.")
+        try:
+            return self.controls[name].read(value)
+        except ValueError as error:
+            raise FieldError(name, str(error)) from None
+
+    def changed(self, before: Any, values: Values) -> Settled:
+        """The scenario after the user has set these values, or a FieldError."""
+        read = {name: self.read(name, value) for name, value in values.items()}
+        return self.settle(before, replace(before, **read), read.keys())
+
+    def preset(self, base: Any, name: str) -> Settled:
+        """A preset. It stays on the tab of `base`, if that tab shows any of what it sets."""
+        values = {key: self.read(key, value) for key, value in self.presets[name].items()}
+        if values.keys() & self.tabs[base.view].controls(base).keys():
+            values.setdefault("view", base.view)
+        after = replace(base, **(self._defaults | values))
+        return Settled(self.settle(None, after, values.keys()).scenario)
+
+    def linked(self, base: Any, query: Mapping[str, str]) -> Settled:
+        """What a link says. A value that cannot be used gets a sentence, and the rest is kept."""
+        if self.links is None:
+            return Settled(base)
+        try:
+            given = self.links.upgrade(query)
+        except ValueError as error:
+            return Settled(base, [str(error)])
+        if not given:
+            return Settled(base)
+        values, notes = dict(self._defaults), []
+        for name, value in given.items():
+            try:
+                values[name] = self.read(name, value)
+            except FieldError as error:
+                notes.append(f"{error} That was ignored.")
+        chosen = set(values)
+        while True:
+            try:
+                settled = self.settle(None, replace(base, **values), chosen)
+                return Settled(settled.scenario, [*notes, *settled.notes])
+            except FieldError as error:
+                if error.name not in chosen:
+                    return Settled(base, [*notes, "The link was ignored."])
+                notes.append(str(error))
+                chosen.remove(error.name)
+                values[error.name] = self._defaults[error.name]
+
+    @property
+    def _defaults(self) -> dict[str, object]:
+        return {name: one.default for name, one in self.controls.items() if one.linked}

@@ -1,186 +1,245 @@
-"""A live page. The browser sends its controls' values; the latest ones always win.
+"""A live page: an `App` as a widget.
 
-One asyncio task takes the newest request, computes in a thread, and paints from the event loop:
-painting from the thread can lose the last frame of a drag.
+Python holds the scenario, and each linked control is a trait that mirrors it. A change from either
+side is read, settled and then committed, or else refused whole. Views are computed only when a
+browser asks, so a page that nobody looks at costs nothing.
+
+    browser                                 Python
+    open, change, preset, upload     ->     state: the values and looks of the controls
+      ...each of which asks for a view      progress, partial, done: the work on a view
+    view, download, python           ->     progress, partial, done
+    piece (of a file)                ->     taken
+    cancel
+
+Nothing is sent while the user does nothing, so a host can tell that the page is idle.
 """
 
 import asyncio
+import os
 import threading
-import time
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, ClassVar
+from urllib.parse import urlencode
 
 import traitlets
-from numba.core import event
 
-from bridgeviz._app.scenario import MOST_UPLOAD
-from bridgeviz._widgets.form import FieldError, controls, parse
-from bridgeviz._widgets.job import App, Job, Upload
-from bridgeviz._widgets.view import View, cautioned
+from bridgeviz._widgets.form import Control, FieldError, Points, as_text
+from bridgeviz._widgets.job import App, Job, Settled, Upload
 from bridgeviz._widgets.widget import PlotWidget, script
 from bridgeviz._widgets.wire import wire
-
-MOST_SECONDS = 60  # for one request, compilation apart
-_PATIENCE = 0.3  # work younger than this finishes even if outdated, so that a drag keeps painting
-
-Message = dict[str, Any]
+from bridgeviz._widgets.worker import Message, Request, Worker, failure
 
 
-class _Outdated(Exception):
-    pass
+class Setting(traitlets.TraitType[Any, Any]):
+    """The trait of one control."""
+
+    def __init__(self, control: Control, value: object) -> None:
+        super().__init__(value, help=f"{control.label}. {control.help}")
+        self.control = control
+        self.tag(sync=True, to_json=lambda value, page: _plain(value))
+
+    def validate(self, page: "Page", value: object) -> object:
+        if isinstance(value, str) and isinstance(self.control.default, int | float):
+            raise FieldError(str(self.name), f"{self.name}={value!r}: must not be text")
+        return page._app.read(str(self.name), value)
 
 
-class _Compiler(event.Listener):
-    """Knows whether Numba is compiling, and for how long it has."""
-
-    depth, seconds, since = 0, 0.0, 0.0
-
-    def on_start(self, _: Any) -> None:
-        self.since = self.since if self.depth else time.monotonic()
-        self.depth += 1
-
-    def on_end(self, _: Any) -> None:
-        self.depth -= 1
-        self.seconds += 0 if self.depth else time.monotonic() - self.since
+def _plain(value: object) -> object:
+    return str(value) if isinstance(value, Points) else value
 
 
-_COMPILER = _Compiler()
-event.register("numba:compile", _COMPILER)
+def _binder_launch() -> str | None:
+    """On Binder, the address that starts a copy of this server for anyone."""
+    host, request = os.getenv("BINDER_LAUNCH_HOST"), os.getenv("BINDER_PERSISTENT_REQUEST")
+    return f"{host.rstrip('/')}/{request.lstrip('/')}" if host and request else None
+
+
+def query(app: App, scenario: object) -> str:
+    """A scenario as the query of a link: the version, and what differs from the defaults."""
+    if app.links is None:
+        return ""
+    entries = {"v": app.links.version}
+    for name, control in app.controls.items():
+        value = getattr(scenario, name)
+        if control.linked and value != control.default:
+            entries[name] = as_text(value)
+    return urlencode(entries, safe=":,").replace(",+", ",")
 
 
 class Page(PlotWidget):
-    _esm = script("controls", "link", "page")
-    about = traitlets.Dict().tag(sync=True)
+    _esm = script("controls", "sidebar", "address", "line", "header", "page")
+    about = traitlets.Dict(help="What the browser needs to build the page.").tag(sync=True)
+    _address_taken: ClassVar[bool] = False  # only the first page of a kernel uses the address bar
 
-    def __init__(self, app: App) -> None:
-        default = app.scenario()
-        about = {
-            "title": app.title,
-            "tagline": app.tagline,
-            "controls": {name: asdict(spec) for name, spec in controls(default).items()},
-            "defaults": asdict(default),
-            "whole": [name for name, value in asdict(default).items() if type(value) is int],
-            "presets": app.presets,
-            "version": app.link_version,
-            "actions": {
-                name: {"python": bool(tab.python), "download": bool(tab.download)}
-                for name, tab in app.tabs.items()
-            },
+    def __init__(self, app: App, start: Settled | None = None, upload: Upload | None = None):
+        self._app = app
+        self._scenario, self._notes = start or Settled(app.scenario())
+        self._upload = upload
+        self._arriving = bytearray()
+        self._worker = Worker(app, self._reply)
+        self._opened = False
+        self._has_address = app.links is not None and not Page._address_taken
+        Page._address_taken |= self._has_address
+
+        self._names = [name for name, control in app.controls.items() if control.linked]
+        settings = {
+            name: Setting(app.controls[name], getattr(self._scenario, name)) for name in self._names
         }
-        super().__init__(about=wire(about))
-        self._app, self._arriving = app, Upload("", bytearray())
-        self._upload: Upload | None = None
-        self._waiting: dict[str, Message] = {}  # the newest request of each kind
-        self._task: asyncio.Task[None] | None = None
-        self._cancelled, self._share = False, 0.0
-        # Load the compiled kernels while the browser loads the page.
-        threading.Thread(
-            target=app.tabs[default.view].view, args=(default, Job()), daemon=True
-        ).start()
+        self.add_traits(**settings)
+        traitlets.ValidateHandler(self._names)(Page._check).instance_init(self)
+        self.observe(self._follow_traits, self._names)
+        super().__init__(about=wire(self._about()))
+        self._warm_up()
 
     def __repr__(self) -> str:
         return f"<{self._app.title}: show this widget in Jupyter or Voilà>"
 
+    def _about(self) -> Message:
+        app = self._app
+        controls = {
+            name: vars(one) | {"default": None, "whole": type(one.default) is int}
+            for name, one in app.controls.items()
+        }
+        actions = {
+            name: {"python": bool(tab.python), "download": bool(tab.download)}
+            for name, tab in app.tabs.items()
+        }
+        return {
+            "title": app.title,
+            "tagline": app.tagline,
+            "introduction": app.introduction,
+            "controls": controls,
+            "presets": list(app.presets),
+            "actions": actions,
+            "hasAddress": self._has_address,
+            "binder": _binder_launch() if app.links else None,
+        }
+
+    def _warm_up(self) -> None:
+        """In a kernel, load the compiled code while the browser loads the page."""
+        try:
+            asyncio.get_running_loop()
+        except RuntimeError:
+            return
+        default = self._app.scenario()
+
+        def first_view() -> None:
+            with suppress(ValueError):
+                self._app.tabs[default.view].view(default, Job())
+
+        threading.Thread(target=first_view, daemon=True).start()
+
+    # Changes from Python
+
+    def _unsettled(self) -> dict[str, object]:
+        """The traits that differ from the scenario."""
+        values = {name: getattr(self, name) for name in self._names}
+        return {name: x for name, x in values.items() if x != getattr(self._scenario, name)}
+
+    def _check(self, proposal: Message) -> object:
+        name, value = proposal["trait"].name, proposal["value"]
+        if value != getattr(self._scenario, name):
+            self._app.changed(self._scenario, self._unsettled() | {name: value})
+        return value
+
+    def _follow_traits(self, change: Message) -> None:
+        if values := self._unsettled():
+            self._commit(self._app.changed(self._scenario, values))
+            if self._opened:
+                self.send(self._state(self._notes) | {"repaint": True})
+
+    def _commit(self, settled: Settled) -> None:
+        self._scenario, self._notes = settled
+        with self.hold_sync(), self.hold_trait_notifications():
+            for name in self._unsettled():
+                setattr(self, name, getattr(self._scenario, name))
+
+    # The talk with the browser
+
+    def _state(self, notes: Sequence[str] = ()) -> Message:
+        app, scenario = self._app, self._scenario
+        looks = app.tabs[scenario.view].controls(scenario)
+        linkable = self._without_upload()
+        state = {
+            "type": "state",
+            "values": {name: as_text(getattr(scenario, name)) for name in app.controls},
+            "looks": dict(looks),
+            "order": list(looks),
+            "notice": " ".join(notes),
+            "query": query(app, linkable),
+            "hasFile": linkable is not scenario,
+        }
+        return wire(state)
+
+    def _without_upload(self) -> object:
+        """The scenario as a link can hold it, which is with no file."""
+        scenario = self._scenario
+        for control in self._app.controls.values():
+            for name, value in control.sets.items():
+                declared = self._app.controls[name]
+                if declared.options and getattr(scenario, name) == value:
+                    scenario = replace(scenario, **{name: declared.default})
+        return scenario
+
     def _receive(self, message: Message, buffers: list[memoryview]) -> None:
         kind = message.get("type")
-        if kind == "ping":
-            self.send({"type": "pong"})
-        elif kind == "cancel":
-            self._cancelled = True
-        elif kind == "upload":
+        if kind == "cancel":
+            self._worker.cancel()
+        elif kind == "piece":
             self._take(message, buffers[0])
+        elif kind in ("open", "change", "preset", "upload"):
+            self._change(message)
         elif kind in ("view", "download", "python"):
-            self._waiting[kind] = message
-            if self._task is None or self._task.done():
-                self._task = asyncio.ensure_future(self._work())
+            self._worker.submit(Request(kind, message["id"], self._scenario, self._upload))
         else:
             super()._receive(message, buffers)
+
+    def _change(self, message: Message) -> None:
+        try:
+            settled = self._settled(message)
+        except FieldError as error:
+            self.send(self._state() | wire(failure(error)) | {"id": message["id"]})
+        else:
+            try:
+                self._commit(settled)
+            except Exception as error:  # from an observer of the user's
+                self._notes = [f"An observer of this page raised {error!r}."]
+            self.send(self._state(self._notes) | {"id": message["id"]})
+        self._worker.submit(Request("view", message["id"], self._scenario, self._upload))
+
+    def _settled(self, message: Message) -> Settled:
+        app, scenario = self._app, self._scenario
+        if message["type"] == "change":
+            return app.changed(scenario, message["values"])
+        if message["type"] == "preset":
+            return app.preset(scenario, message["name"])
+        if message["type"] == "upload":
+            self._upload = Upload(str(message["file"])[:200], self._arriving)
+            self._arriving = bytearray()
+            unlinked = {name: one.default for name, one in app.controls.items() if not one.linked}
+            return app.changed(scenario, unlinked | dict(app.controls[message["name"]].sets))
+        first, self._opened = not self._opened, True
+        untouched = scenario == app.scenario()
+        if first and self._has_address and message["query"] and (message["alone"] or untouched):
+            return app.linked(scenario, message["query"])
+        return Settled(scenario, self._notes)
 
     def _take(self, message: Message, piece: memoryview) -> None:
         """Files come in pieces, since a websocket drops a large message without a word."""
         if message["offset"] == 0:
-            self._arriving = Upload(str(message["name"])[:200], bytearray())
-        arriving = self._arriving
-        if len(arriving.content) + piece.nbytes <= MOST_UPLOAD:
-            arriving.content += piece
-        if len(arriving.content) == message["size"]:
-            self._upload, self._arriving = arriving, Upload("", bytearray())
+            self._arriving = bytearray()
+        most = self._app.controls[message["name"]].limits[1]
+        if len(self._arriving) + piece.nbytes <= most:
+            self._arriving += piece
         self.send({"type": "taken"})
 
-    async def _work(self) -> None:
-        while self._waiting:
-            request = self._waiting.pop(next(iter(self._waiting)))
-            self._cancelled, self._share = False, 0.0
-            scenario, errors = parse(self._app.scenario, request["values"])
-            reply = {
-                "id": request["id"],
-                "visible": self._app.visible(scenario),
-                "errors": errors,
-                "unread": list(errors),
-            }
-            if not errors:
-                running = asyncio.ensure_future(
-                    asyncio.to_thread(
-                        self._compute, request, scenario, self._job(request["type"], reply)
-                    )
-                )
-                while not (await asyncio.wait([running], timeout=0.15))[0]:
-                    self.send(
-                        wire(
-                            reply
-                            | {
-                                "type": "progress",
-                                "share": self._share,
-                                "compiling": _COMPILER.depth > 0,
-                            }
-                        )
-                    )
-                reply |= running.result()
-            buffers = reply.pop("buffers", None)
-            self.send(wire(reply | {"type": "done"}), buffers)
-
-    def _job(self, kind: str, reply: Message) -> Job:
-        loop, started = asyncio.get_running_loop(), time.monotonic() - _COMPILER.seconds
-
-        def tick(share: float) -> None:
-            self._share, age = share, time.monotonic() - _COMPILER.seconds - started
-            if self._cancelled or (kind == "view" and kind in self._waiting and age > _PATIENCE):
-                raise _Outdated
-            if age > MOST_SECONDS:
-                raise ValueError(
-                    f"This would take over {MOST_SECONDS} seconds: ask for fewer paths or steps."
-                )
-
-        def show(view: View) -> None:
-            loop.call_soon_threadsafe(self.send, wire(reply | {"type": "partial", "view": view}))
-
-        return Job(tick, show, self._upload)
-
-    def _compute(self, request: Message, scenario: Any, job: Job) -> Message:
-        try:
-            return answer(self._app, request["type"], scenario, job)
-        except _Outdated:
-            return {"stopped": True}
-        except FieldError as error:
-            return {"errors": {error.name: _sentence(str(error))}, "controls": error.controls}
-        except Exception as error:  # the page must outlive anything that a view raises
-            text = str(error) if isinstance(error, ValueError) else f"Unexpected {error!r}"
-            return {"errors": {"": _sentence(text)}}
-
-
-def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:].rstrip(".") + "."
-
-
-def answer(app: App, kind: str, scenario: Any, job: Job) -> Message:
-    tab = app.tabs[scenario.view]
-    if kind == "python" and tab.python:
-        return {"python": tab.python(scenario, job)}
-    if kind == "download" and tab.download:
-        download, pieces = tab.download(scenario, job), []
-        for text, share in download.pieces:
-            job.tick(share)
-            pieces.append(text.encode())
-        return {"download": download.name, "buffers": pieces}
-    view = cautioned(lambda: tab.view(scenario, job))
-    return {"view": view, "controls": view.controls}
+    def _reply(self, request: Request, message: Message) -> None:
+        looks = message.get("controls") or {}
+        values = {name: look.value for name, look in looks.items() if look.value is not None}
+        if values and request.scenario is self._scenario:
+            self._commit(Settled(replace(self._scenario, **values)))
+        buffers = message.pop("buffers", None)
+        about = {"id": request.id, "want": request.want, "tab": request.scenario.view}
+        self.send(wire(message | about), buffers)

@@ -1,51 +1,85 @@
-"""What a tab shows, and its form on the wire."""
+"""What a tab shows. All text here is shown as text, never as markup."""
 
 import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bridgeviz._checks import AccuracyWarning
-from bridgeviz.plot._style import Figure
+from bridgeviz._widgets.form import Looks, Offer
+
+Size = Literal["large", "wide", "most", "half", "strip", "lead", "small"]
 
 
 @dataclass(frozen=True)
 class Handle:
-    """A point on a plot that drags a control up and down."""
+    """A dot on a plot that drags the control `name`, between `least` and `most`."""
 
     name: str
     x: float
-    y: float
+    y: float | None  # None puts it on the x axis, along which it then moves
     least: float = -math.inf
     most: float = math.inf
+    label: str = ""  # the name, if empty
+    tone: Literal["ink", "level", "good", "bad"] = "ink"
+    line: bool = False  # whether the whole level can be dragged
+
+
+@dataclass(frozen=True)
+class Picks:
+    """A click between one of `starts` and the next sets the control `name` to that one's value."""
+
+    name: str
+    starts: Sequence[float]
+    values: Sequence[object]
+
+
+@dataclass(frozen=True)
+class Pins:
+    """A click adds a point to the control `name`. Its points can be dragged and removed."""
+
+    name: str
+    text: str  # the points, as the control shows them
+    left: float  # they stay between these two
+    right: float
 
 
 @dataclass(frozen=True)
 class Plot:
-    figure: Figure
+    figure: object  # a plotly figure, or its dictionary
     title: str = ""
-    size: Literal["large", "wide", "most", "half", "strip"] = "large"
+    size: Size = "large"
     handles: Sequence[Handle] = ()
-    picks: tuple[str, Any, Any] | None = (
-        None  # a click at x sets this control: from these x, these values
-    )
+    picks: Picks | None = None
+    pins: Pins | None = None
+
+
+@dataclass(frozen=True)
+class Blank:
+    """Keeps the place of a plot that does not apply."""
+
+    title: str
+    reason: str
+    offers: Sequence[Offer] = ()
+    size: Size = "large"
 
 
 @dataclass(frozen=True)
 class View:
-    """All text here is shown as text, never as markup."""
-
     sentence: str
-    plots: Sequence[Plot] = ()
-    stats: Sequence[tuple[str, str]] = ()
+    plots: Sequence[Plot | Blank] = ()
+    stats: Sequence[tuple[str, str]] = ()  # labels and values
     table: Sequence[Sequence[str]] = ()  # the first row is the header
-    notes: Sequence[str] = ()
-    controls: dict[str, dict[str, Any]] = field(
-        default_factory=dict
-    )  # changes to controls, by name
+    notes: Sequence[str] = ()  # small, at the foot
+    cautions: Sequence[str] = ()  # in a banner, at the top
+    offers: Sequence[Offer] = ()
+    controls: Looks = field(default_factory=dict)  # what only the work could tell about them
+    download_size: str = ""
+    empty: bool = False  # the tab does not apply, so there is nothing to copy or download
 
 
 @dataclass(frozen=True)
@@ -54,16 +88,24 @@ class Download:
     pieces: Iterable[tuple[str, float]]  # text, and the share done
 
     @classmethod
-    def table(cls, name: str, columns: Mapping[str, Any]) -> "Download":
+    def table(cls, name: str, columns: Mapping[str, ArrayLike]) -> "Download":
         rows = zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True)
-        return cls(
-            name, [("".join(",".join(map(str, row)) + "\n" for row in (columns, *rows)), 1.0)]
-        )
+        lines = [",".join(map(str, row)) + "\n" for row in (columns, *rows)]
+        return cls(name, [("".join(lines), 1.0)])
 
 
 def cautioned(make: Callable[[], View]) -> View:
-    """A view, with a note for each warning about accuracy that its making raised."""
+    """A view, with a caution for each warning about accuracy that its making raised."""
     with warnings.catch_warnings(record=True, action="always", category=AccuracyWarning) as caught:
         view = make()
-    notes = [f"Caution: {one.message}." for one in caught or [] if one.category is AccuracyWarning]
-    return replace(view, notes=[*dict.fromkeys(notes), *view.notes])
+    raised = [sentence(one.message) for one in caught or [] if one.category is AccuracyWarning]
+    return replace(view, cautions=[*dict.fromkeys(raised), *view.cautions])
+
+
+def sentence(message: object) -> str:
+    """An error or a warning, with a capital and a full stop. A symbol keeps its case."""
+    text = str(message).rstrip(".")
+    first_word = text.partition(" ")[0]
+    if len(first_word) > 1 and first_word.isalpha():
+        text = text[0].upper() + text[1:]
+    return f"{text}."

@@ -14,7 +14,7 @@ from bridgeviz._widgets.view import View
 from bridgeviz._widgets.wire import wire
 
 _STATIC = Path(__file__).parent / "static"
-_SHARED = ("site", "mount", "theme", "plot", "dotbox", "view")
+_SHARED = ("site", "mount", "theme", "plot", "handles", "view")
 
 
 def _joined(*files: str) -> str:

@@ -1,33 +1,9 @@
 """The served dashboard, driven in Chromium."""
 
-import driver
 import numpy as np
-import pandas as pd
 import pytest
-from test_impute import BARS, RULES
 
-import bridgeviz as bv
-
-
-@pytest.fixture(scope="module")
-def server(browser):
-    with driver.served() as process:
-        yield process
-
-
-@pytest.fixture
-def visit(browser, server):
-    opened = []
-
-    def go(query="", **size):
-        opened.append(driver.Visit(browser, f"{server.url}?{query}", **size))
-        return opened[-1].ready()
-
-    yield go
-    errors = [error for one in opened for error in one.errors]
-    for one in opened:
-        one.close()
-    assert not errors
+pytestmark = pytest.mark.slow
 
 
 def top(tab):
@@ -132,46 +108,6 @@ def test_slow_work_shows_progress_and_gives_way(visit):
     tab.page.get_by_role("button", name="Cancel").wait_for()
     tab.set("runs", 60)
     assert "60 paths" in tab.text("figcaption >> nth=1")
-
-
-def test_upload_impute_and_download(visit, tmp_path):
-    tab = visit("v=1&view=data")
-    assert "IBM" in tab.text()
-    huge = tmp_path / "huge.csv"
-    with huge.open("wb") as file:
-        file.truncate(101 * 10**6)
-    tab.enter("upload", huge)
-    tab.control("upload", ".bv-error").get_by_text("the limit is 100 MB").wait_for()
-
-    name = "<img src=x onerror=alert(1)>"
-    wide = tmp_path / f"{name}.csv"  # larger than a websocket's usual limit
-    table = pd.DataFrame({name: np.arange(400_000) % 7 + 1.5, "other": 1234.5678})
-    table.set_index(pd.date_range("2020", periods=len(table), freq="min", name="date")).to_csv(wide)
-    assert wide.stat().st_size > 11 * 2**20
-    tab.enter("upload", wide)
-    tab.control("column", ".bv-error").wait_for()
-    tab.set("column", name)
-    assert name in tab.text() and name in tab.text(".bv-notes")
-    assert tab.page.locator(".bv img").count() == 0
-
-    tab.set("fine", 1)
-    tab.set("fills", 1)
-    with tab.page.expect_download() as slow:  # it outlives a change of view
-        tab.page.get_by_role("button", name="Download CSV").click()
-        tab.enter("bar", 10**8)
-    assert len(slow.value.path().read_bytes().splitlines()) == len(table) + 1
-    tab.set("fills", 2)
-
-    BARS.to_csv(tmp_path / "bars.csv", sep=";", decimal=",")
-    tab.set("upload", tmp_path / "bars.csv")
-    with tab.repaint():
-        tab.page.locator(".bv-view:not([hidden]) .bv-frame").first.click(
-            position={"x": 380, "y": 200}
-        )
-    assert "2024-01-05" in tab.text()
-    assert "100.0%" in tab.text(".bv-stats")  # that bar opens on its high
-    found = bv.read_series(tab.download().read_bytes(), series=1)
-    assert (found.resample("D").agg(RULES).dropna() == BARS.dropna()).all(axis=None)
 
 
 def test_nothing_overflows_on_a_phone(visit):

@@ -1,1 +1,1 @@
-"""One function a tab, from a scenario to a view."""
+"""One file a tab. Each ends in a `TAB`, which `dashboard.py` lists; `exits.py` is a short model."""

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from bridgeviz._app.scenario import Scenario
 from bridgeviz._app.tabs import source
+from bridgeviz._app.tabs.data_tab import Settings
 from bridgeviz._checks import Array
 from bridgeviz._imputing import export
 from bridgeviz._imputing.filler import Filler
 from bridgeviz._imputing.fit import estimate
 from bridgeviz._imputing.intervals import Intervals, intervals
 from bridgeviz._processes import BY_NAME
-from bridgeviz._widgets.form import FieldError
+from bridgeviz._widgets.form import FieldError, Look
 from bridgeviz._widgets.job import Job, Upload
-from bridgeviz._widgets.view import Download, Plot, View
+from bridgeviz._widgets.view import Download, Picks, Plot, View
 from bridgeviz.plot._candles import candles_figure, overview_figure
 from bridgeviz.plot._scene import spliced
 
@@ -31,7 +31,7 @@ _PARAMETERS = {"sigma": "σ, per √day", "drift": "drift, per day", "kappa": "�
 
 
 @lru_cache(maxsize=1)
-def _prepared(s: Scenario, upload: Upload | None) -> tuple[Intervals, Any]:
+def _prepared(s: Settings, upload: Upload | None) -> tuple[Intervals, Any]:
     """A table's intervals, and the process fitted to them."""
     table = source.table(s, upload)
     menus = source.menus(table.attrs["reading"])
@@ -50,7 +50,7 @@ def _prepared(s: Scenario, upload: Upload | None) -> tuple[Intervals, Any]:
         return found, None  # too short or too flat to fit, but it can still be filled
 
 
-def _filler(s: Scenario, job: Job) -> tuple[Filler, Any]:
+def _filler(s: Settings, job: Job) -> tuple[Filler, Any]:
     found, fitted = _prepared(replace(s, bar=1, fills=1, fine=1, seed=0), job.upload)
     return Filler(found, None if s.model == "auto" else fitted, s.fine, s.seed), fitted
 
@@ -59,7 +59,7 @@ def _milliseconds(stamps: Any) -> Array:
     return (stamps - np.datetime64(0, "ms")) / np.timedelta64(1, "ms")
 
 
-def _plots(s: Scenario, filler: Filler, picked: int) -> list[Plot]:
+def _plots(s: Settings, filler: Filler, picked: int) -> list[Plot]:
     found = filler.intervals
     count = 8 if found.bars else 24
     first = min(max(picked - count // 2, 0), max(len(found) - count, 0))
@@ -81,8 +81,12 @@ def _plots(s: Scenario, filler: Filler, picked: int) -> list[Plot]:
     some = np.unique(np.linspace(0, len(found) - 1, 1500).astype(int))
     overview = overview_figure(closes[some], found.end[some], (opens[rows[0]], closes[rows[-1]]))
     return [
-        Plot(detail, size="wide", picks=("bar", left.ravel().tolist(), [row + 1 for row in rows])),
-        Plot(overview, size="strip", picks=("bar", opens[some].tolist(), (some + 1).tolist())),
+        Plot(
+            detail,
+            size="wide",
+            picks=Picks("bar", left.ravel().tolist(), [row + 1 for row in rows]),
+        ),
+        Plot(overview, size="strip", picks=Picks("bar", opens[some].tolist(), (some + 1).tolist())),
     ]
 
 
@@ -94,7 +98,7 @@ def _sentence(title: str, filler: Filler, columns: list[str]) -> str:
     return f"{title}: every {'geometric ' * filler.geometric}{kind} path {held}."
 
 
-def view(s: Scenario, job: Job) -> View:
+def view(s: Settings, job: Job) -> View:
     table, (filler, fitted) = source.table(s, job.upload), _filler(s, job)
     found = filler.intervals
     picked, kind = min(s.bar, len(found)) - 1, "bar" if found.bars else "interval"
@@ -103,24 +107,25 @@ def view(s: Scenario, job: Job) -> View:
         stats.insert(0, ("Chance its high came first", f"{chance:.1%}"))
     for name, value in (vars(fitted) if fitted else {}).items():
         stats.append((f"Fitted {_PARAMETERS[name]}", f"{value:.4g}"))
-    notes = [*source.account(table), *(f"Caution: {note}" for note in found.notes)]
-    title, credit = _SAMPLES.get(s.source) or (job.upload.name, None)
+    cautions, notes = source.account(table)
+    title, credit = _SAMPLES.get(s.source) or (job.upload.name if job.upload else "", None)
     if credit:
         notes.insert(0, f"Data: {credit}; public domain.")
     changes: source.Menus = {
-        "bar": {"span": (1, len(found)), "label": f"Picked {kind}", "value": picked + 1},
-        "span": {"hidden": not found.bars},
+        "bar": Look(f"Picked {kind}", span=(1, len(found)), value=picked + 1),
+        "span": Look(hidden=not found.bars),
     }
     return View(
         f"{_sentence(title, filler, list(table))} Picked: the {kind} from {found.name(picked)}.",
         _plots(s, filler, picked),
         stats,
         notes=notes,
+        cautions=[*cautions, *found.notes],
         controls=source.menus(table.attrs["reading"]) | changes,
     )
 
 
-def download(s: Scenario, job: Job) -> Download:
+def download(s: Settings, job: Job) -> Download:
     filler, _ = _filler(s, job)
     rows = len(filler.intervals) * s.fine * s.fills
     if rows > MOST_ROWS:
@@ -132,11 +137,11 @@ def download(s: Scenario, job: Job) -> Download:
     return Download("imputed.csv", export.imputed(filler, s.fills, filler.intervals.bars))
 
 
-def python(s: Scenario, job: Job) -> str:
+def python(s: Settings, job: Job) -> str:
     options = source.options(s)
     if source.roles(s):
         options["columns"] = source.table(s, job.upload).attrs["reading"]["columns"]
-    file, imports = repr(job.upload.name if s.source == "upload" else ""), ""
+    file, imports = repr(job.upload.name if job.upload else ""), ""
     if s.source != "upload":
         file, imports = (
             f'files("bridgeviz") / "_app/samples/{s.source}.csv"',

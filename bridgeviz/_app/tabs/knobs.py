@@ -2,141 +2,186 @@
 
 import math
 import warnings
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from bridgeviz._app import model
+import bridgeviz as bv
+from bridgeviz._app import looks, model
 from bridgeviz._app.scenario import Scenario
-from bridgeviz._checks import AccuracyWarning
+from bridgeviz._app.tabs.rectify import DOES_NOT_APPLY
 from bridgeviz._studies.compare import Timing, part, timing
-from bridgeviz._widgets.form import controls
+from bridgeviz._widgets import form
+from bridgeviz._widgets.form import Look, Offer, control
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Download, Plot, View
+from bridgeviz._widgets.worker import OutOfTime, clock, time_limit
 from bridgeviz.plot._charts import curves_figure
 from bridgeviz.plot._style import GREEN, GREY, ORANGE, band, padded, tint
 
-Results = dict[str, list[Timing]]
 _RULES = {"epsilon": ("ε rule", (ORANGE, "solid")), "exact": ("Exact rule", (GREEN, "dash"))}
-_FIRST_LOOK = 100
+_FIRST_LOOK = 100  # paths
 _FALSE_ALARM = 1e-3  # for each point, so about 1 in 100 for a curve
+_MOST_SECONDS = 50
+_SILENCE = 0.25  # seconds; a first look that takes longer is shown as it grows
+_VALUES: dict[str, list[float]] = {
+    "N": [5, 10, 25, 50, 100, 200, 400],
+    "delta": [1e-6, 1e-4, 1e-2, 0.1, 0.3, 0.6, 0.9],
+    "L": [8, 16, 32, 64, 250, 1000, 10_000],
+}
 
 
-def settings(s: Scenario) -> list[float]:
-    if s.knob == "epsilon":  # from a small share of one step's move to several steps'
-        level = (s.M if s.given == "max" else s.m) if s.process == "geometric" else 1
-        step = s.sigma * math.sqrt(s.T / s.N) * level
-        return [float(f"{step * share:.2g}") for share in (0.14, 0.35, 0.7, 1.0, 1.4, 2.8, 5.6)]
-    fixed: dict[str, list[float]] = {
-        "N": [5, 10, 25, 50, 100, 200, 400],
-        "delta": [1e-6, 1e-4, 1e-2, 0.1, 0.3, 0.6, 0.9],
-        "L": [8, 16, 32, 64, 250, 1000, 10_000],
-    }
-    return fixed[s.knob]
+@dataclass(frozen=True)
+class Settings(Scenario):
+    knob: str = control(
+        "epsilon", "buttons", "Knob to sweep", "", "The others stay as set below.", "Sweep",
+        options={"N": "N", "delta": "δ", "epsilon": "ε", "L": "L"},
+    )  # fmt: skip
+    seconds: int = control(
+        5, "log", "Time limit, s", "", "The sweep stops here, and shows what it has.", "Sweep",
+        (1, _MOST_SECONDS), (1, _MOST_SECONDS),
+    )  # fmt: skip
 
 
-def sweep(s: Scenario, job: Job) -> Iterator[Results]:
-    """A first look at every setting with few paths; then again as each setting gets all of them."""
-    law, values = model.method_two_law(s), settings(s)
-    passes = [_FIRST_LOOK, s.runs] if s.runs > 2 * _FIRST_LOOK else [s.runs]
-    found: Results = {rule: [] for rule in _RULES}
-    for n in passes:
-        for k, value in enumerate(values):
-            one = replace(s, **{s.knob: value})  # type: ignore[arg-type]
-            for j, (rule, results) in enumerate(found.items()):
-                if k and (s.knob, rule) == ("epsilon", "exact"):
-                    results[k : k + 1] = results[:1]  # the exact rule has no ε
-                    continue
-                reference = results[0].reference if k and s.knob != "N" else None
-                tick = part(job.tick, (2 * k + j) * (n == s.runs), 2 * len(values))
-                method = model.bayesian(one, rule)
-                with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
-                    result = timing(law, s.names[0], method, n, one.N, s.seed, tick, reference)
-                results[k : k + 1] = [result]
-            if len(found["exact"]) == len(values):
-                yield found
+class Point(NamedTuple):
+    """Both rules at one value of the knob."""
+
+    value: float
+    epsilon: Timing
+    exact: Timing
 
 
-def _verdict(values: list[float], results: list[Timing]) -> str:
-    bad = [
-        f"{x:g}"
-        for x, one in zip(values, results, strict=True)
-        if one.distance.value >= one.distance.limit(_FALSE_ALARM)
-    ]
-    if len(bad) in (0, len(values)):
-        return "is biased at every setting" if bad else "shows no bias at any setting"
-    return f"is biased at {', '.join(bad)}"
+def controls(s: Settings) -> dict[str, Look]:
+    knobs = looks.knobs(s, ["epsilon"])
+    if s.suits_method_two:
+        knobs[s.knob] = replace(knobs[s.knob], dimmed="This one is being swept.")
+    sweep = {"knob": Look(), "seconds": Look()}
+    return sweep | looks.law(s) | knobs | {"runs": Look(), "seed": Look()}
 
 
-def _view(s: Scenario, found: Results) -> View:
-    values, spec = settings(s), controls(s)[s.knob]
-    label, done = (
-        f"{spec.label} {spec.symbol}",
-        sum(len(one.draws) == s.runs for one in found["exact"]),
+def values(s: Settings) -> list[float]:
+    if s.knob != "epsilon":
+        return _VALUES[s.knob]
+    step = s.sigma * math.sqrt(s.T / s.N)  # ε runs from a small share of one step to several steps
+    if s.geometric:
+        step *= getattr(s, s.given[0].level)
+    return [float(f"{step * share:.2g}") for share in (0.14, 0.35, 0.7, 1.0, 1.4, 2.8, 5.6)]
+
+
+def _point(
+    s: Settings, value: float, n: int, first: Point | None, tick: Callable[[float], None]
+) -> Point:
+    """What the first point of the same size has already measured is not measured again."""
+    law, name = model.law(s), s.given[0].name
+    at = replace(s, **{s.knob: value})  # type: ignore[arg-type]
+    reference = first.epsilon.reference if first and s.knob != "N" else None
+    with warnings.catch_warnings(action="ignore", category=bv.AccuracyWarning):
+        method = model.bayesian(at, "epsilon")
+        rough = timing(law, name, method, n, at.N, s.seed, part(tick, 0, 2), reference)
+        if first and s.knob == "epsilon":  # the exact rule has no ε
+            return Point(value, rough, first.exact)
+        exact = timing(law, name, model.bayesian(at, "exact"), n, at.N, s.seed, part(tick, 1, 2))
+    return Point(value, rough, exact)
+
+
+def sweep(s: Settings, job: Job) -> Iterator[list[Point]]:
+    """All the points so far, after each: first with few paths, then again with all of them."""
+    swept = values(s)
+    sizes = [_FIRST_LOOK, s.runs] if s.runs > 2 * _FIRST_LOOK else [s.runs]
+    points: list[Point] = []
+    for n in sizes:
+        for k, value in enumerate(swept):
+            tick = part(job.tick, k if n == s.runs else 0, len(swept))
+            points[k : k + 1] = [_point(s, value, n, points[0] if k else None, tick)]
+            yield list(points)
+
+
+def _verdict(points: list[Point], rule: str) -> str:
+    distances = {point.value: getattr(point, rule).distance for point in points}
+    bad = [f"{x:g}" for x, one in distances.items() if one.value >= one.limit(_FALSE_ALARM)]
+    if not bad:
+        return "shows no bias at any setting"
+    return (
+        "is biased at every setting"
+        if len(bad) == len(points)
+        else f"is biased at {', '.join(bad)}"
     )
-    axis: dict[str, Any] = {
+
+
+def _plots(s: Settings, points: list[Point], full: list[Point]) -> list[Plot]:
+    swept, knob = values(s), form.controls(Settings)[s.knob]
+    label = f"{knob.label} {knob.symbol}"
+    xaxis = {
         "type": "log",
-        "tickvals": values,
-        "ticktext": [f"{x:g}" for x in values],
+        "tickvals": swept,
+        "ticktext": [f"{x:g}" for x in swept],
+        "range": list(padded([math.log10(x) for x in swept])),
     }
-    axis["range"] = padded([math.log10(x) for x in values])
-    floor = [one.distance.limit(_FALSE_ALARM) for one in found["epsilon"]]
-    noise = band(values, 0, floor, "Sampling noise", tint(GREY, 0.2))
-    errors = {
-        name: ([one.distance.value for one in found[rule]], style)
-        for rule, (name, style) in _RULES.items()
-    }
-    times = {
-        name: ([1e3 * one.seconds for one in found[rule][:done]], style)
-        for rule, (name, style) in _RULES.items()
-    }
-    axes: dict[str, Any] = {"xaxis": axis, "yaxis": {"rangemode": "tozero"}}
-    sentence = f"Sweeping {spec.symbol}: {done} of {len(values)} settings have all their paths."
-    if done == len(values):
-        epsilon, exact = (_verdict(values, found[rule]) for rule in _RULES)
-        sentence = f"As {spec.symbol} varies, the paper's ε rule {epsilon}. The exact rule {exact}."
-    notes = [
-        f"The error is the KS distance of the time of the {s.names[0]}: from theory for the exact "
-        "rule, and from exact paths on the same grid for the ε rule. Above the grey band "
-        "it is bias."
-    ]
-    if s.knob == "epsilon":
-        notes.insert(
-            0,
-            "With a small ε, paths miss the band and try again, late or never. With a "
-            "large ε, they count the level as reached too soon. The exact rule has no ε.",
-        )
-    return View(
-        sentence,
-        [
-            Plot(
-                curves_figure(values, errors, label, "Error (KS distance)", under=[noise], **axes),
-                "Error",
-                "half",
-            ),
-            Plot(
-                curves_figure(values, times, label, "Milliseconds", **axes),
-                f"Time for {s.runs:,} paths",
-                "half",
-            ),
-        ],
-        notes=notes,
+    yaxis = {"rangemode": "tozero"}
+    limits = [point.epsilon.distance.limit(_FALSE_ALARM) for point in points]
+    noise = band(swept[: len(points)], 0, limits, "Sampling noise", tint(GREY, 0.2))
+    errors, times = {}, {}
+    for rule, (name, style) in _RULES.items():
+        errors[name] = [getattr(point, rule).distance.value for point in points], style
+        times[name] = [1e3 * getattr(point, rule).seconds for point in full], style
+    error_figure = curves_figure(
+        swept, errors, label, "Error (KS distance)", under=[noise], xaxis=xaxis, yaxis=yaxis
     )
+    time_figure = curves_figure(swept, times, label, "Milliseconds", xaxis=xaxis, yaxis=yaxis)
+    return [
+        Plot(error_figure, "Error", "half"),
+        Plot(time_figure, f"Time for {s.runs:,} paths", "half"),
+    ]
 
 
-def view(s: Scenario, job: Job) -> View:
-    for found in sweep(s, job):
-        job.show(_view(s, found))
-    return _view(s, found)
+def _view(s: Settings, points: list[Point], stopped: bool = False) -> View:
+    symbol, count = form.controls(Settings)[s.knob].symbol, len(values(s))
+    full = [point for point in points if len(point.exact.draws) == s.runs]
+    progress = f"{len(full)} of {count} settings have all their paths."
+    sentence, offers = f"Sweeping {symbol}: {progress}", []
+    if len(full) == count:
+        sentence = (
+            f"As {symbol} varies, the paper's ε rule {_verdict(points, 'epsilon')}. "
+            f"The exact rule {_verdict(points, 'exact')}."
+        )
+    elif stopped:
+        sentence = f"The sweep of {symbol} stopped at its limit of {s.seconds} s: {progress}"
+        if s.seconds < _MOST_SECONDS:
+            offers = [Offer(f"Allow {_MOST_SECONDS} s", {"seconds": _MOST_SECONDS})]
+
+    notes = []
+    if s.knob == "epsilon":
+        notes.append(
+            "With a small ε, paths miss the band and try again, late or never. With a "
+            "large ε, they count the level as reached too soon. The exact rule has no ε."
+        )
+    notes.append(
+        f"The error is the KS distance of the time of the {s.given[0].name}: from theory for the "
+        "exact rule, and from exact paths on the same grid for the ε rule. Above the grey band "
+        "it is bias."
+    )
+    return View(sentence, _plots(s, points, full) if points else [], notes=notes, offers=offers)
 
 
-def download(s: Scenario, job: Job) -> Download:
-    *_, found = sweep(s, job)
-    columns = {s.knob: settings(s)}
-    for rule, results in found.items():
-        columns[f"{rule}_rule_ks"] = [one.distance.value for one in results]
-        columns[f"{rule}_rule_seconds"] = [one.seconds for one in results]
+def view(s: Settings, job: Job) -> View:
+    if not s.suits_method_two:
+        return View(DOES_NOT_APPLY, offers=looks.method_two_offers(s), empty=True)
+    started, points = clock(), []
+    with suppress(OutOfTime), time_limit(job, s.seconds) as limited:
+        for points in sweep(s, limited):
+            if len(points) == len(values(s)) or clock() - started > _SILENCE:
+                job.show(_view(s, points))
+    return _view(s, points, stopped=True)
+
+
+def download(s: Settings, job: Job) -> Download:
+    *_, points = sweep(s, job)
+    columns = {s.knob: [point.value for point in points]}
+    for rule in _RULES:
+        columns[f"{rule}_rule_ks"] = [getattr(point, rule).distance.value for point in points]
+        columns[f"{rule}_rule_seconds"] = [getattr(point, rule).seconds for point in points]
     return Download.table("sweep.csv", columns)
 
 
-TAB = Tab(view, download)
+TAB = Tab("What the knobs do", Settings, controls, view, download)

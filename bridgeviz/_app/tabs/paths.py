@@ -1,77 +1,84 @@
-"""Sample paths over the theory's bands."""
-
-import math
+"""Sample paths over the theory's bands, with dots that drag what is known."""
 
 import numpy as np
 
-from bridgeviz import plot
-from bridgeviz._app import model
+import bridgeviz as bv
+from bridgeviz._app import looks, model, words
 from bridgeviz._app.scenario import Scenario
-from bridgeviz._conditioning.law import Law
-from bridgeviz._conditioning.paths import Paths, joined
-from bridgeviz._studies.compare import chunks
-from bridgeviz._widgets.form import FieldError
+from bridgeviz._widgets.form import Look, Offer
 from bridgeviz._widgets.job import Job, Tab
-from bridgeviz._widgets.view import Download, Handle, Plot, View
+from bridgeviz._widgets.view import Download, Handle, Pins, Plot, Size, View
 
-MOST_POINTS = 250_000
+HOW_TO = "Drag a lettered dot to move it. Click on the plot to pin a point that every path meets."
+# Where along the horizon each level's dot sits.
+_PLACES = {"a": 0.0, "b": 1.0, "M": 0.06, "M2": 0.12, "m": 0.94, "m2": 0.88}
 
 
-def draw(s: Scenario, job: Job) -> tuple[Law, Paths]:
-    if s.paths * s.N > MOST_POINTS:
-        raise FieldError(
-            "paths", f"Paths × time steps must be at most {MOST_POINTS:,} to be drawn."
-        )
-    law, method = model.law(s), model.method(s, s.method)
-    return law, joined(list(chunks(law, s.paths, job.tick, steps=s.N, seed=s.seed, method=method)))
+def drawing_controls(s: Scenario) -> dict[str, Look]:
+    found = {"n": Look(), "seed": Look(), "method": looks.method(s), "density": Look()}
+    if s.density:
+        found["at"] = Look(span=(0, s.T), limits=(0, s.T))
+    found["log"] = looks.log_axis(s)
+    if s.given:
+        found["free"] = Look()
+    return found
+
+
+def controls(s: Scenario) -> dict[str, Look]:
+    remedy = Offer("the paper's Method 2", {"method": "epsilon"})
+    return looks.law(s) | looks.knobs(s, [s.method], remedy) | drawing_controls(s)
 
 
 def handles(s: Scenario) -> list[Handle]:
-    known = model.levels(s)
-    ends = [known[name] for name in "ab" if name in known]
-    bounded = s.range_kind in ("exact", "short")
-    least = max(
-        known.get("m", -math.inf) if bounded else -math.inf,
-        s.a / 1000 if s.process == "geometric" else -math.inf,
-    )
-    most = known.get("M", math.inf) if bounded else math.inf
-    places = {
-        "a": (0, least, most),
-        "b": (s.T, least, most),
-        "M": (0.06 * s.T, max(ends), math.inf),
-        "m": (0.94 * s.T, s.a / 1000 if s.process == "geometric" else -math.inf, min(ends)),
-    }
-    return [Handle(name, places[name][0], y, *places[name][1:]) for name, y in known.items()]
+    """A dot for each end and each level of an extremum."""
+    return [
+        Handle(
+            name,
+            _PLACES[name] * s.T,
+            value,
+            *looks.limits(s, name),
+            label=name.replace("2", "₂"),
+            tone="ink" if name in s.ends_known else "level",
+        )
+        for name, value in s.levels.items()
+    ]
+
+
+def pins(s: Scenario) -> Pins:
+    return Pins("through", str(s.through), 0, s.T)
+
+
+def plot(s: Scenario, paths: bv.Paths, size: Size) -> Plot:
+    at, free = s.at if s.density else None, s.free and bool(s.given)
+    figure = bv.plot.paths(paths, at=at, log=s.log and s.geometric, free=free, most=s.n)
+    dots = handles(s)
+    if s.density:
+        dots.append(Handle("at", s.at, None, 0, s.T, label="t"))
+    return Plot(figure, size=size, handles=dots, pins=pins(s))
 
 
 def view(s: Scenario, job: Job) -> View:
-    law, paths = draw(s, job)
-    sentence = f"{model.words(s, s.paths)}."
-    if s.range_kind not in ("exact", "free"):
-        chance = law.probability
-        sentence += f" Left to chance, {100 * chance:.3g}% of paths would do so." if chance else ""
-    if s.method == "epsilon":
-        missed = np.count_nonzero(~paths.attained)
-        sentence += f" The ε rule is biased: it takes within {s.epsilon:g} for a touch"
-        sentence += f", and {missed} of these never come that near." if missed else "."
-    figure = plot.paths(paths, free=bool(s.free and s.names), most=s.paths)
-    note = (
-        "Bands and median come from theory, not from these paths. Drag a lettered dot to move it."
-    )
-    return View(sentence, [Plot(figure, handles=handles(s))], notes=[note])
+    paths = model.paths(s, job)
+    note = f"The bands, median and density come from theory, not from these paths. {HOW_TO}"
+    return View(words.description(s, paths), [plot(s, paths, "large")], notes=[note])
+
+
+def long_columns(paths: bv.Paths) -> dict[str, np.ndarray]:
+    """A row for each point of each path."""
+    count, points = paths.values.shape
+    return {
+        "path": np.arange(count).repeat(points),
+        "t": np.tile(paths.times, count),
+        "value": paths.values.ravel(),
+    }
 
 
 def download(s: Scenario, job: Job) -> Download:
-    from bridgeviz._imputing.export import sampled
-
-    _, paths = draw(s, job)
-    return Download("paths.csv", [(sampled(paths.times, paths.values, 0), 1.0)])
+    return Download.table("paths.csv", long_columns(model.paths(s, job)))
 
 
-TAB = Tab(
-    view,
-    download,
-    lambda s, job: (
-        model.python(s, s.paths, s.method) + "paths.plot()  # in a script, add .show()\n"
-    ),
-)
+def python(s: Scenario, job: Job) -> str:
+    return words.program(s, s.n, s.method, "paths.plot()  # in a script, add .show()")
+
+
+TAB = Tab("Paths", Scenario, controls, view, download, python)

@@ -1,34 +1,45 @@
-"""The same Method 2 paths before and after rectification."""
+"""The same Method 2 paths before and after rectification, and what it costs."""
 
 import numpy as np
+from plotly.graph_objects import Figure
 
-from bridgeviz import plot
-from bridgeviz._app import model
+import bridgeviz as bv
+from bridgeviz._app import looks, model, words
 from bridgeviz._app.scenario import Scenario
-from bridgeviz._conditioning.law import Law
-from bridgeviz._conditioning.methods import Bayesian
+from bridgeviz._app.tabs.paths import long_columns
 from bridgeviz._studies.rectification import cost
+from bridgeviz._widgets.form import Look
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Download, Plot, View
 from bridgeviz.plot._charts import scatter_figure
 
-SHOWN, MEASURED = 2, 300
+SHOWN, MEASURED = 2, 300  # paths
+DOES_NOT_APPLY = f"This is about the paper's Method 2, which needs {looks.METHOD_TWO_NEEDS}."
 
 
-def rectification(law: Law, method: Bayesian, steps: int, seed: int, job: Job) -> View:
-    name, epsilon = law._given.names[0], method.epsilon or 0.0
-    level = getattr(law._given, name)
+def controls(s: Scenario) -> dict[str, Look]:
+    return looks.law(s) | looks.knobs(s, ["epsilon"]) | {"seed": Look(), "log": looks.log_axis(s)}
+
+
+def figure(s: Scenario, paths: bv.Paths) -> Figure:
+    return bv.plot.rectification(paths, log=s.log and s.geometric, most=SHOWN)
+
+
+def rectification(
+    law: bv.Law, method: bv.Bayesian, steps: int, seed: int, job: Job, log: bool | None = None
+) -> View:
+    name = "maximum" if law.given.get("maximum") is not None else "minimum"
     found = cost(law, method, MEASURED, steps, seed, job.tick)
     paths = law.sample(SHOWN, steps, seed=seed, method=method)
-    figure = plot.rectification(paths)
     costs = scatter_figure(
         found.miss, 100 * found.change, f"Miss at the {name}", "Change in volatility, %"
     )
     return View(
-        f"The paper's Method 2 counts the {name} as attained once a path is within ε = {epsilon:g} "
-        f"of {level:g}. Rectification then stretches the path until it touches, keeping its ends.",
+        f"The paper's Method 2 counts the {name} as attained once a path is within "
+        f"ε = {method.epsilon or 0:g} of {law.given[name]:g}. Rectification then stretches the "
+        "path until it touches, keeping its ends.",
         [
-            Plot(figure, f"{SHOWN} paths, before and after", "most"),
+            Plot(bv.plot.rectification(paths, log=log), f"{SHOWN} paths, before and after", "most"),
             Plot(costs, f"The cost, for {MEASURED} paths", "half"),
         ],
         stats=[
@@ -41,24 +52,22 @@ def rectification(law: Law, method: Bayesian, steps: int, seed: int, job: Job) -
 
 
 def view(s: Scenario, job: Job) -> View:
-    return rectification(model.method_two_law(s), model.bayesian(s, "epsilon"), s.N, s.seed, job)
+    if not s.suits_method_two:
+        return View(DOES_NOT_APPLY, offers=looks.method_two_offers(s), empty=True)
+    method = model.bayesian(s, "epsilon")
+    return rectification(model.law(s), method, s.N, s.seed, job, s.log and s.geometric)
 
 
 def download(s: Scenario, job: Job) -> Download:
-    paths = model.method_two_law(s).sample(
-        SHOWN, s.N, seed=s.seed, method=model.bayesian(s, "epsilon")
-    )
-    columns = {
-        "path": np.arange(SHOWN).repeat(s.N + 1),
-        "t": np.tile(paths.times, SHOWN),
-        "value": paths.rectified().values.ravel(),
-        "unrectified": paths.values.ravel(),
-    }
+    paths = model.paths(s, job, SHOWN, "epsilon")
+    columns = long_columns(paths.rectified()) | {"unrectified": paths.values.ravel()}
     return Download.table("rectified.csv", columns)
 
 
 def python(s: Scenario, job: Job) -> str:
-    return model.python(s, SHOWN, "epsilon") + "rectified = paths.rectified()\n"
+    return words.program(
+        s, SHOWN, "epsilon", "rectified = paths.rectified()", "bv.plot.rectification(paths)"
+    )
 
 
-TAB = Tab(view, download, python)
+TAB = Tab("Rectification", Scenario, controls, view, download, python)

@@ -1,23 +1,25 @@
-"""When the extremum falls: histograms under the theoretical density."""
+"""When the extremum falls: histograms under the theoretical density, and a verdict on each."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
+from plotly.graph_objects import Figure
 
-from bridgeviz import plot
-from bridgeviz._app import model
+import bridgeviz as bv
+from bridgeviz._app import looks, model, words
 from bridgeviz._app.scenario import Scenario
-from bridgeviz._conditioning.law import Law
-from bridgeviz._conditioning.methods import Bayesian, Method
-from bridgeviz._laws.distribution import Distribution
-from bridgeviz._laws.families import Atoms
+from bridgeviz._conditioning.methods import Method
 from bridgeviz._studies.compare import Timing, on_grid, part, timing
-from bridgeviz._widgets.form import FieldError
+from bridgeviz._widgets.form import Look, Offer, control
 from bridgeviz._widgets.job import Job, Tab
-from bridgeviz._widgets.view import Download, Plot, View
-from bridgeviz.plot._style import Figure
+from bridgeviz._widgets.view import Download, Plot, Size, View
+from bridgeviz.plot._style import BLUE, GREEN, ORANGE
 
+_OVERLAY = "Methods to overlay"
 _NOISE, _BIAS = 1e-2, 1e-4  # how often an unbiased method is called unclear, and biased
+_COARSEST = 0.05  # a sample whose noise limit is above this cannot clear a method
 _NOTE = (
     "By chance alone, an unbiased method exceeds the noise limit for 1 seed in 100, and is "
     "called biased for 1 in 10,000."
@@ -28,115 +30,165 @@ _GRID_NOTE = (
 )
 
 
-def label(law: Law, method: Method) -> str:
-    if isinstance(method, Bayesian):
+@dataclass(frozen=True)
+class Settings(Scenario):
+    show_auto: bool = control(True, "toggle", "Meanders", "", "Exact on any grid.", _OVERLAY)
+    show_exact: bool = control(
+        False, "toggle", "Method 2, exact rule", "", "Draws whether each step touched.", _OVERLAY
+    )
+    show_epsilon: bool = control(
+        False, "toggle", "Method 2, ε rule", "", "Within ε counts as touched.", _OVERLAY
+    )
+
+    @property
+    def rules(self) -> list[str]:
+        """The methods to overlay."""
+        if not self.suits_method_two:
+            return ["auto"]
+        return [rule for rule in ("auto", "exact", "epsilon") if getattr(self, f"show_{rule}")]
+
+
+class Verdict(IntEnum):
+    """From the best to the worst."""
+
+    AGREES = 0
+    TOO_FEW = 1
+    UNCLEAR = 2
+    BIASED = 3
+
+    @classmethod
+    def of(cls, found: Timing) -> "Verdict":
+        distance = found.distance
+        if distance.value >= distance.limit(_BIAS):
+            return cls.BIASED
+        if distance.value >= distance.limit(_NOISE):
+            return cls.UNCLEAR
+        return cls.TOO_FEW if distance.limit(_NOISE) > _COARSEST else cls.AGREES
+
+
+_IN_A_CELL = {
+    Verdict.AGREES: "✓ No bias seen",
+    Verdict.TOO_FEW: "? Too few paths to tell",
+    Verdict.UNCLEAR: "? Unclear: draw more paths",
+    Verdict.BIASED: "✗ Biased",
+}
+_IN_A_SENTENCE = {
+    Verdict.AGREES: "The {n:,} paths agree with that.",
+    Verdict.TOO_FEW: "{n:,} paths are too few to show a small bias.",
+    Verdict.UNCLEAR: "“{method}” is near the edge of chance: draw more paths to tell.",
+    Verdict.BIASED: "“{method}” is further from its law than chance allows.",
+}
+
+
+def controls(s: Settings) -> dict[str, Look]:
+    overlay = {}
+    if s.suits_method_two:
+        default = Look() if s.brownian else Look(label="Default sampler")
+        overlay = {"show_auto": default, "show_exact": Look(), "show_epsilon": Look()}
+    remedy = Offer("the ε rule overlaid", {"show_epsilon": True})
+    sample = {"runs": Look(), "seed": Look()}
+    return overlay | looks.law(s) | sample | looks.knobs(s, s.rules, remedy)
+
+
+def _extrema(law: bv.Law) -> list[str]:
+    """Those that are given, or else the maximum."""
+    given = [name for name in ("maximum", "minimum") if law.given.get(name) is not None]
+    return given or ["maximum"]
+
+
+def _label(law: bv.Law, method: Method) -> str:
+    if isinstance(method, bv.Bayesian):
         return "Method 2, exact rule" if method.epsilon is None else "Method 2, ε rule"
-    return "Meanders" if law._solution.problem.brownian else "Default sampler"
+    brownian = isinstance(law.process, bv.Brownian | bv.GeometricBrownian)
+    return "Meanders" if brownian and len(_extrema(law)) == 1 else "Default sampler"
 
 
-def measure(
-    law: Law, methods: list[Method], n: int, steps: int, seed: int, job: Job
+def _colour(method: Method) -> str:
+    if on_grid(method):
+        return ORANGE
+    return GREEN if isinstance(method, bv.Bayesian) else BLUE
+
+
+def _measure(
+    law: bv.Law, methods: list[Method], n: int, steps: int, seed: int, job: Job
 ) -> dict[str, dict[Method, Timing]]:
-    names = [name for name in ("maximum", "minimum") if getattr(law._given, name) is not None]
-    found: dict[str, dict[Method, Timing]] = {name: {} for name in names}
-    work = [(name, method) for name in names for method in methods]
+    found: dict[str, dict[Method, Timing]] = {name: {} for name in _extrema(law)}
+    work = [(name, method) for name in found for method in methods]
     for k, (name, method) in enumerate(work):
-        found[name][method] = timing(
-            law, name, method, n, steps, seed, part(job.tick, k, len(work))
-        )
+        tick = part(job.tick, k, len(work))
+        found[name][method] = timing(law, name, method, n, steps, seed, tick)
     return found
 
 
-def _figure(law: Law, name: str, found: Mapping[Method, Timing], steps: int) -> Figure:
+def _figure(law: bv.Law, name: str, found: Mapping[Method, Timing], steps: int) -> Figure:
     references = [one.reference for one in found.values() if one.reference is not None]
-    return plot.distribution(
+    return bv.plot.distribution(
         getattr(law, f"time_of_{name}"),
-        {label(law, method): one.draws for method, one in found.items()},
+        {_label(law, method): one.draws for method, one in found.items()},
         label=f"Time of the {name} θ",
         step=law.horizon / steps if references else None,
         reference=references[0] if references else None,
+        colours=[_colour(method) for method in found],
     )
 
 
-def _fact(name: str, theory: Distribution) -> str:
+def _fact(name: str, theory: bv.Distribution) -> str:
     low, median, high = theory.ppf([0.05, 0.5, 0.95])
-    if isinstance(theory, Atoms):
+    if low in theory.atoms and high in theory.atoms:
         times = f"{low:g}" if low == high else f"{low:g} or {high:g}"
-        return f"The {name} equals an end, so it falls at time {times}."
+        return f"The {name} equals a known point, so it falls at time {times}."
     return (
         f"The {name} falls between time {low:.3g} and {high:.3g} in 9 paths of 10; "
         f"the median is {median:.3g}."
     )
 
 
-def timings(law: Law, methods: list[Method], n: int, steps: int, seed: int, job: Job) -> View:
-    found = measure(law, methods, n, steps, seed, job)
+def timings(law: bv.Law, methods: list[Method], n: int, steps: int, seed: int, job: Job) -> View:
+    found = _measure(law, methods, n, steps, seed, job)
+    size: Size = "wide" if len(found) == 1 else "half"
     table = [["Method", "Verdict", "KS distance", "Noise limit", "Time of", "Held against"]]
-    facts, worst = [], 0
+    facts, plots, verdicts = [], [], []
     for name, by_method in found.items():
         facts.append(_fact(name, getattr(law, f"time_of_{name}")))
+        plots.append(Plot(_figure(law, name, by_method, steps), size=size))
         for method, one in by_method.items():
-            value, limits = one.distance.value, [one.distance.limit(p) for p in (_NOISE, _BIAS)]
-            grade = sum(value >= limit for limit in limits)
-            verdict = ("✓ No bias seen", "? Unclear: draw more paths", "✗ Biased")[grade]
-            if grade == 0 and limits[0] > 0.05:
-                verdict = "? Too few paths to tell"
+            label, verdict = _label(law, method), Verdict.of(one)
+            verdicts.append((verdict, label))
+            distances = f"{one.distance.value:.4f}", f"{one.distance.limit(_NOISE):.4f}"
             against = "the same grid" if on_grid(method) else "theory"
-            table.append(
-                [label(law, method), verdict, f"{value:.4f}", f"{limits[0]:.4f}", name, against]
-            )
-            if grade >= worst:
-                worst, suspect = grade, label(law, method)
-    verdict = (
-        f"The {n:,} paths agree with that.",
-        f"“{suspect}” is near the edge of chance: draw more paths to tell.",
-        f"“{suspect}” is further from its law than chance allows.",
-    )[worst]
-    return View(
-        " ".join([*facts, verdict]),
-        [
-            Plot(_figure(law, name, one, steps), size="wide" if len(found) == 1 else "half")
-            for name, one in found.items()
-        ],
-        table=table,
-        notes=[_GRID_NOTE] * any(map(on_grid, methods)) + [_NOTE],
-    )
+            table.append([label, _IN_A_CELL[verdict], *distances, name, against])
+    worst, suspect = max(verdicts)
+    facts.append(_IN_A_SENTENCE[worst].format(n=n, method=suspect))
+    notes = [_GRID_NOTE, _NOTE] if any(map(on_grid, methods)) else [_NOTE]
+    return View(" ".join(facts), plots, table=table, notes=notes)
 
 
-def _overlaid(s: Scenario) -> list[str]:
-    if not s.names:
-        raise FieldError("given", "This view needs an extremum: choose Max, Min or Both.")
-    names = [name for name in ("auto", "exact", "epsilon") if getattr(s, f"show_{name}")]
-    if s.one_level and not names:
-        raise FieldError("show_auto", "Tick at least one method.")
-    return names if s.one_level else ["auto"]
+def _methods(s: Settings) -> list[Method]:
+    return [model.method(s, rule) for rule in s.rules]
 
 
-def view(s: Scenario, job: Job) -> View:
-    return timings(
-        model.law(s), [model.method(s, name) for name in _overlaid(s)], s.runs, s.N, s.seed, job
-    )
+def view(s: Settings, job: Job) -> View:
+    if not s.rules:
+        offer = Offer("Show the default method", {"show_auto": True})
+        return View("No method is ticked.", offers=[offer], empty=True)
+    return timings(model.law(s), _methods(s), s.runs, s.N, s.seed, job)
 
 
-def download(s: Scenario, job: Job) -> Download:
-    rules = _overlaid(s)
-    found = measure(
-        model.law(s), [model.method(s, rule) for rule in rules], s.runs, s.N, s.seed, job
-    )
-    columns = {
-        f"time_of_{name}_{rule}": one.draws
-        for name, by_method in found.items()
-        for rule, one in zip(rules, by_method.values(), strict=True)
-    }
-    return Download.table("times.csv", {"path": np.arange(s.runs), **columns})
+def download(s: Settings, job: Job) -> Download:
+    found = _measure(model.law(s), _methods(s), s.runs, s.N, s.seed, job)
+    columns: dict[str, np.ndarray] = {"path": np.arange(s.runs)}
+    for name, by_method in found.items():
+        for rule, one in zip(s.rules, by_method.values(), strict=True):
+            columns[f"time_of_{name}_{rule}"] = one.draws
+    return Download.table("times.csv", columns)
 
 
-def python(s: Scenario, job: Job) -> str:
+def python(s: Settings, job: Job) -> str:
     lines = [
-        f"time_of_{name} = paths.time_of_{name}  # its law is law.time_of_{name}\n"
-        for name in s.names
+        f"time_of_{name} = paths.time_of_{name}  # its law is law.time_of_{name}"
+        for name in _extrema(model.law(s))
     ]
-    return model.python(s, s.runs, _overlaid(s)[0]) + "".join(lines)
+    return words.program(s, s.runs, s.rules[0], *lines, "bv.plot.argmax(paths)")
 
 
-TAB = Tab(view, download, python)
+TAB = Tab("Time of the extremum", Settings, controls, view, download, python)

@@ -1,68 +1,83 @@
-// One control, built from the description that Python sends.
+// One control, built from the description that Python sends. Values come as text.
+
+const LOG_STEP = 0.025; // of a slider, in powers of ten
+const SLACK = 0.35; // a slider keeps its span until a new one differs by this share of it
 
 class ControlBox {
-  constructor(parent, name, spec, whole, change) {
-    Object.assign(this, { name, spec, whole, span: spec.span });
-    const id = `bv-${Math.random().toString(36).slice(2)}`;
+  constructor(parent, name, spec, change) {
+    Object.assign(this, { name, spec, change, look: spec });
+    this.id = `bv-${Math.random().toString(36).slice(2)}`;
     this.root = element("div", `bv-control bv-${spec.kind}`, parent);
     this.root.dataset.control = name;
-    const head = element("div", "bv-head", this.root);
-    const label = element("label", "", head);
-    label.id = `${id}-label`;
+    const label = element("label", "", this.root);
     this.label = element("span", "", label, spec.label);
     if (spec.symbol) element("var", "", label, spec.symbol);
-    const set = (value, how) => change(name, value, how);
+    this.build();
+    const small = element("p", "bv-small-print", this.root);
+    this.unit = element("span", "", small);
+    this.offers = element("span", "", small);
+    this.error = Object.assign(element("p", "bv-error", this.root), { hidden: true });
+    this.error.setAttribute("role", "alert");
+    label.id = `${this.id}-label`;
+    label.htmlFor = this.input.id = this.id;
+    for (const input of [this.input, this.slider]) input?.setAttribute("aria-labelledby", label.id);
+  }
 
-    if (spec.kind === "buttons") {
-      this.input = element("div", "bv-segments", head);
+  build() {
+    const { kind, options } = this.spec;
+    const set = (value, moving) => this.change({ [this.name]: value }, moving);
+    const input = (type, parent = this.root) => Object.assign(element("input", "", parent), { type });
+    if (kind === "buttons") {
+      this.input = element("div", "bv-segments", this.root);
       this.input.setAttribute("role", "radiogroup");
-      for (const [value, text] of Object.entries(spec.options)) {
+      for (const [value, text] of Object.entries(options)) {
         const option = element("label", "", this.input);
-        const radio = Object.assign(element("input", "", option), { type: "radio", name: id, value });
-        radio.onchange = () => set(value);
+        Object.assign(input("radio", option), { name: this.id, value, onchange: () => set(value) });
         element("span", "", option, text);
       }
-    } else if (spec.kind === "select") {
+    } else if (kind === "select") {
       this.input = element("select", "", this.root);
       this.input.onchange = () => set(this.input.value);
-    } else if (spec.kind === "toggle") {
-      this.input = Object.assign(element("input", "", head), { type: "checkbox" });
+    } else if (kind === "toggle") {
+      this.input = input("checkbox");
       this.input.onchange = () => set(this.input.checked);
-    } else if (spec.kind === "file") {
-      this.input = Object.assign(element("input", "", this.root), { type: "file" });
+    } else if (kind === "file") {
+      this.input = input("file");
       this.input.onchange = () => {
-        if (this.input.files.length) set(this.input.files[0], "file");
+        if (this.input.files.length) set(this.input.files[0]);
         this.input.value = ""; // so that the same file can be chosen again
       };
     } else {
-      this.input = Object.assign(element("input", "", head), { type: "text", spellcheck: false });
-      this.input.onchange = () => set(this.input.value.trim());
-      if (spec.kind !== "number") {
-        this.slider = Object.assign(element("input", "", this.root), { type: "range" });
-        this.slider.oninput = () => set(this.fromSlider(), "slider");
+      if (kind === "slider" || kind === "log") {
+        this.slider = input("range");
+        this.slider.oninput = () => {
+          this.value = this.input.value = String(this.fromSlider());
+          set(this.value, true);
+        };
       }
+      this.input = Object.assign(input("text"), { spellcheck: false });
+      if (kind === "points") this.input.placeholder = "click on the plot";
+      this.input.oninput = () => (this.typing = true);
+      this.input.onblur = () => (this.typing = false);
+      this.input.onchange = () => {
+        this.typing = false;
+        set(this.input.value.trim());
+      };
     }
-    label.htmlFor = this.input.id = id;
-    this.help = element("p", "bv-help", this.root);
-    this.error = element("p", "bv-error", this.root);
-    this.help.id = `${id}-help`;
-    this.error.setAttribute("role", "alert");
-    for (const input of [this.input, this.slider]) {
-      input?.setAttribute("aria-labelledby", label.id);
-      input?.setAttribute("aria-describedby", this.help.id);
-    }
-    this.adapt({});
-    this.complain("");
   }
 
-  // A slider takes a new span only on request, never under a moving thumb.
-  adapt(changes, rescale) {
-    const { label, help, options, span } = { ...this.spec, ...changes };
+  // `changes` is a `Look`: what it leaves at null stays as it was declared.
+  adapt(changes) {
+    this.look = { ...this.spec, ...changes };
+    const { label, help, unit, dimmed, offer, options } = this.look;
+    const idle = dimmed !== undefined;
     setText(this.label, label);
-    setText(this.help, help);
-    if (rescale && String(span) !== String(this.span)) {
-      this.span = span;
-      this.showSlider();
+    this.root.title = help;
+    this.root.classList.toggle("bv-dimmed", idle);
+    setText(this.unit, (idle ? dimmed : unit) ?? "");
+    showOffers(this.offers, offer ? [offer] : [], this.change);
+    for (const input of [this.input, this.slider]) {
+      input?.setAttribute("aria-description", idle ? `${help} It has no effect just now.` : help);
     }
     const key = JSON.stringify(options);
     if (this.spec.kind === "select" && key !== this.options) {
@@ -73,40 +88,57 @@ class ControlBox {
     }
   }
 
-  show(value, how) {
+  show(value) {
     this.value = value;
     const { kind } = this.spec;
     if (kind === "buttons") {
       for (const radio of this.input.querySelectorAll("input")) radio.checked = radio.value === value;
-    } else if (kind === "toggle") this.input.checked = String(value).toLowerCase() === "true";
-    else if (kind !== "file") this.input.value = value;
+    } else if (kind === "toggle") this.input.checked = value === "true";
+    else if (kind !== "file" && !this.typing) this.input.value = value;
     this.slider?.setAttribute("aria-valuetext", value);
-    if (how !== "slider") this.showSlider();
   }
 
-  showSlider() {
+  scale(value) {
+    return this.spec.kind === "log" ? Math.log10(value) : value;
+  }
+
+  // The values that the slider may give. They always take in the present one.
+  bounds() {
     const value = Number(this.value);
-    const [least, most] = this.spec.limits;
-    if (!this.slider || !(value >= least && value <= most)) return;
-    const scale = this.spec.kind === "log" ? Math.log10 : Number;
-    const clamp = (x) => scale(Math.min(Math.max(x, least), most));
-    const [low, high] = [Math.min(this.span[0], value), Math.max(this.span[1], value)].map(clamp);
-    const linear = this.whole ? 1 : 10 ** Math.floor(Math.log10((high - low) / 100 || 1));
-    const step = this.spec.kind === "log" ? 0.025 : linear;
+    const [least, most] = [0, 1].map((k) => clamp(this.look.limits[k] ?? this.spec.limits[k], ...this.spec.limits));
+    return [Math.min(least, value), Math.max(most, value)];
+  }
+
+  // Put the thumb at the value. Sliders would be restless if each followed every new span.
+  placeSlider() {
+    if (!this.slider) return;
+    const value = this.scale(Number(this.value));
+    const [least, most] = this.bounds().map((bound) => this.scale(bound));
+    const wanted = this.look.span.map((end) => clamp(this.scale(end), least, most));
+    const slack = SLACK * (wanted[1] - wanted[0]);
+    const near = this.span?.every((end, k) => Math.abs(end - wanted[k]) <= slack);
+    if (!near) this.span = wanted;
+    const low = clamp(this.span[0], least, value);
+    const high = clamp(this.span[1], value, most);
+    const linear = this.spec.whole ? 1 : 10 ** Math.floor(Math.log10((high - low) / 100 || 1));
+    const step = this.spec.kind === "log" ? LOG_STEP : linear;
     const [min, max] = [Math.floor(low / step), Math.ceil(high / step)].map((k) => roundTo(k * step, step / 10));
-    Object.assign(this.slider, { min, max, step, value: scale(value) });
+    Object.assign(this.slider, { min, max, step, value });
+    this.sliderBounds = this.bounds();
   }
 
   fromSlider() {
     const raw = Number(this.slider.value);
     const value = this.spec.kind === "log" ? Number((10 ** raw).toPrecision(2)) : raw;
-    const [least, most] = this.spec.limits;
-    return Math.min(Math.max(this.whole ? Math.round(value) : value, least), most);
+    return clamp(this.spec.whole ? Math.round(value) : value, ...this.sliderBounds);
   }
 
-  complain(text) {
+  // With no text, the control is only marked: the sentence is elsewhere.
+  complain(invalid, text = "") {
     setText(this.error, text);
-    this.input.setAttribute("aria-invalid", Boolean(text));
-    if (text) this.root.closest("details")?.setAttribute("open", "");
+    this.input.setAttribute("aria-invalid", invalid);
+    if (!invalid) return;
+    this.root.closest("details").open = true;
+    if (text) this.root.scrollIntoView({ block: "nearest" });
   }
 }

@@ -9,8 +9,7 @@ const TOUCH = matchMedia("(pointer: coarse)");
 const PLOTLY_CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, showAxisRangeEntryBoxes: false };
 
 class PlotBox {
-  constructor(parent, Plotly, change) {
-    if (change) return new DotBox(parent, Plotly, change);
+  constructor(parent, Plotly) {
     this.Plotly = Plotly;
     this.zoom = {}; // the ranges that the user chose, by the name of their axis
     this.held = {}; // likewise, the ranges that stay put during a drag

@@ -1,12 +1,48 @@
 // One view: a sentence, figures, numbers and notes. Text is only ever set as text.
 
+// Buttons in `parent`, each of which sets some controls.
+function showOffers(parent, offers, change) {
+  const key = JSON.stringify(offers);
+  if (parent.dataset.offers === key) return; // a button that is made anew would lose a click
+  parent.dataset.offers = key;
+  parent.replaceChildren();
+  for (const { label, changes } of offers) element("button", "bv-offer", parent, label).onclick = () => change(changes);
+  parent.hidden = !offers.length;
+}
+
+// The place of a plot that does not apply.
+class BlankBox {
+  constructor(parent, change) {
+    this.change = change;
+    this.root = element("figure", "", parent);
+    this.title = element("figcaption", "", this.root);
+    const frame = element("div", "bv-frame bv-blank", this.root);
+    this.reason = element("p", "", frame);
+    this.offers = element("div", "bv-offers", frame);
+  }
+
+  show({ title, reason, offers, size }) {
+    this.root.className = `bv-plot bv-${size}`;
+    setText(this.title, title);
+    setText(this.reason, reason);
+    showOffers(this.offers, offers, this.change);
+  }
+
+  draw() {}
+
+  remove() {
+    this.root.remove();
+  }
+}
+
 class ViewBox {
+  // Without `change`, the view is fixed: it has no dots to drag.
   constructor(parent, library, change) {
     Object.assign(this, { library, change, plots: [] });
     this.root = element("div", "bv-view", parent);
     this.sentence = element("p", "bv-sentence", this.root);
-    this.cautions = element("p", "bv-banner bv-problem", this.root);
-    this.cautions.hidden = true;
+    this.offers = element("div", "bv-offers", this.root);
+    this.cautions = Object.assign(element("p", "bv-banner bv-caution", this.root), { hidden: true });
     this.stats = element("div", "bv-stats", this.root);
     this.grid = element("div", "bv-plots", this.root);
     this.table = element("table", "", element("div", "bv-table", this.root));
@@ -14,40 +50,63 @@ class ViewBox {
   }
 
   // Views that arrive within one frame are painted once.
-  async show(view) {
+  async show(view, outdated = false) {
     const waiting = this.next;
-    this.next = view;
+    this.next = { view, outdated };
     if (waiting) return;
-    const Plotly = view.plots.length ? await this.library() : null;
+    const Plotly = await this.library();
     requestAnimationFrame(() => {
-      [view, this.next] = [this.next, null];
-      this.paint(view, Plotly);
+      const latest = this.next;
+      this.next = null;
+      this.paint(latest, Plotly);
     });
   }
 
-  paint({ sentence, stats, plots, table, notes }, Plotly) {
-    setText(this.sentence, sentence);
+  paint({ view, outdated }, Plotly) {
+    this.root.classList.toggle("bv-empty", view.empty);
+    setText(this.sentence, view.sentence);
+    showOffers(this.offers, view.offers, this.change);
+    setText(this.cautions, view.cautions.join("\n"));
+    this.paintStats(view.stats);
+    this.paintTable(view.table);
+    this.notes.replaceChildren(...view.notes.map((note) => element("li", "", null, note)));
+    while (this.plots.length > view.plots.length) this.plots.pop().remove();
+    view.plots.forEach((plot, i) => {
+      const box = this.boxFor(plot, i, Plotly);
+      box.show(plot);
+      box.overlay?.show(plot, outdated);
+    });
+    for (const box of this.plots) box.draw(); // once all have their places
+    this.painted = true;
+    this.root.dispatchEvent(new CustomEvent("bv-painted", { bubbles: true }));
+  }
+
+  paintStats(stats) {
     this.stats.replaceChildren();
     for (const [label, value] of stats) {
       const tile = element("p", "", this.stats);
       element("span", "", tile, label);
       element("b", "", tile, value);
     }
+  }
+
+  paintTable(rows) {
     this.table.replaceChildren();
-    table.forEach((cells, i) => {
+    rows.forEach((cells, i) => {
       const row = element("tr", "", this.table);
-      for (const text of cells) {
-        element(i ? "td" : "th", { "✓": "bv-good", "✗": "bv-bad" }[text[0]], row, text);
-      }
+      for (const text of cells) element(i ? "td" : "th", { "✓": "bv-good", "✗": "bv-bad" }[text[0]], row, text);
     });
-    const urgent = (note) => note.startsWith("Caution");
-    setText(this.cautions, notes.filter(urgent).join("\n"));
-    this.notes.replaceChildren(...notes.filter((note) => !urgent(note)).map((note) => element("li", "", null, note)));
-    while (this.plots.length > plots.length) this.plots.pop().remove();
-    plots.forEach((plot, i) => (this.plots[i] ??= new PlotBox(this.grid, Plotly, this.change)).show(plot));
-    for (const box of this.plots) box.draw();
-    this.painted = true;
-    this.root.dispatchEvent(new CustomEvent("bv-painted", { bubbles: true }));
+  }
+
+  // The box in the i-th place, made anew if it is of the wrong kind.
+  boxFor(plot, i, Plotly) {
+    const old = this.plots[i];
+    if (old instanceof (plot.figure ? PlotBox : BlankBox)) return old;
+    const box = plot.figure ? new PlotBox(this.grid, Plotly) : new BlankBox(this.grid, this.change);
+    if (plot.figure && this.change) box.overlay = new Overlay(box, this.change);
+    old?.root.before(box.root);
+    old?.remove();
+    return (this.plots[i] = box);
   }
 
   remove() {

@@ -1,0 +1,214 @@
+"""Make a scenario possible after a change: move what depends on it, and say so.
+
+What the user chose is never moved. If it cannot hold, the change is refused with a sentence.
+"""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from bridgeviz._app import carry, model
+from bridgeviz._app.scenario import MAXIMUM, METHODS, SIDES, Scenario, Side
+from bridgeviz._app.words import listed
+from bridgeviz._widgets.form import FieldError, controls
+from bridgeviz._widgets.job import Settled
+
+MOST_POINTS = 250_000  # that are drawn
+_FAR = 3  # strays; a level that comes into play further out than this is brought in
+_CONTROLS = controls(Scenario)
+
+
+def settle(before: Scenario | None, after: Scenario, chosen: Collection[str]) -> Settled:
+    """`before` is None for a link, a preset or a law, which stand for themselves."""
+    draft = _Draft(before, after, chosen)
+    if before is not None:
+        draft.bring_into_play()
+        draft.carry_over(before)
+    draft.check_chosen()
+    draft.place_end()
+    for side in SIDES:
+        draft.place_extremum(side)
+    draft.place_exits()
+    draft.fit_sample()
+    return Settled(draft.s, draft.notes)
+
+
+def _in_play(s: Scenario) -> list[str]:
+    """The numbers that shape the picture, so that a change to them is worth a word."""
+    names = [*s.levels, "sigma", "n", "N"]
+    if s.reverts:
+        names += ["kappa", "mu"]
+    if s.process == "well":
+        names.append("wells")
+    if s.brownian and s.ends == "open":
+        names.append("drift")
+    if s.view == "exits":
+        names += ["lower", "upper"]
+    return names
+
+
+def _symbol(name: str) -> str:
+    return _CONTROLS[name].symbol or f"the {_CONTROLS[name].label.lower()}"
+
+
+class _Draft:
+    def __init__(self, before: Scenario | None, after: Scenario, chosen: Collection[str]) -> None:
+        self.s = after
+        self.chosen = chosen
+        self.was_in_play = _in_play(before) if before else []
+        self.notes: list[str] = []
+
+    def move(self, changes: carry.Changes, reason: str) -> None:
+        """Make those of the changes that touch nothing chosen, and tell of those that show."""
+        s = self.s
+        made = {
+            name: value
+            for name, value in changes.items()
+            if name not in self.chosen and value != getattr(s, name)
+        }
+        self.s = replace(s, **made)  # type: ignore[arg-type]
+        told = [f"{_symbol(name)} is now {made[name]:g}" for name in _in_play(s) if name in made]
+        if "through" in made:
+            told.append("the pins have moved")
+        if told:
+            self.notes.append(f"{reason}, {listed(told)}.")
+
+    def is_astray(self, name: str, near: float) -> bool:
+        """Whether a level that was out of play has been left where it makes no sense."""
+        s, value = self.s, getattr(self.s, name)
+        if s.geometric and value <= 0:
+            return True
+        nearby = s.beyond(near, -_FAR) <= value <= s.beyond(near, _FAR)
+        return name not in self.was_in_play and not nearby
+
+    def bring_into_play(self) -> None:
+        """Who sets a level means it to apply."""
+        if "b" in self.chosen and self.s.ends == "open" and "ends" not in self.chosen:
+            self.s = replace(self.s, ends="bridge")
+            self.notes.append("The end is now fixed at b.")
+        for side in SIDES:
+            unused = side.level in self.chosen and side.level not in self.s.levels
+            if unused and side.name not in self.chosen and side.range not in self.chosen:
+                self.s = replace(self.s, **{side.name: "exact"})  # type: ignore[arg-type]
+                self.notes.append(f"The {side.name} is now exactly {side.level}.")
+
+    def carry_over(self, before: Scenario) -> None:
+        if self.s.a != before.a:
+            self.move(carry.to_start(before, self.s.a), "To go along with the start")
+        if self.s.T != before.T:
+            self.move(carry.to_horizon(before, self.s.T), "To go along with the horizon")
+        if self.s.process != before.process:
+            old = replace(self.s, process=before.process)
+            if old.geometric and old.a <= 0:
+                old = before
+            self.move(carry.to_process(old, self.s), "So that the paths look alike")
+
+    def check_chosen(self) -> None:
+        s = self.s
+        if s.process == "own" and s.own_drift is None:
+            raise FieldError("process", "A diffusion of your own must be given in Python.")
+        if not all(0 < t < s.T for t in s.through):
+            raise FieldError("through", f"A pin's time must lie between 0 and T = {s.T:g}.")
+        if not 0 <= s.at <= s.T:
+            if "at" in self.chosen:
+                raise FieldError("at", f"The density's time must be at most T = {s.T:g}.")
+            self.s = replace(s, at=s.T / 2)
+        if not s.geometric:
+            return
+        if min(s.through.values(), default=1) <= 0:
+            raise FieldError("through", "A geometric path stays above 0, and so must its pins.")
+        for name in "a", "b", "M", "m":
+            value = s.levels.get(name, 1)
+            if value <= 0 and (name in self.chosen or name == "a"):
+                rule = f"A geometric path stays above 0, so {name} cannot be {value:g}."
+                raise FieldError(name, rule)
+
+    def place_end(self) -> None:
+        """An end that has just been fixed yields to the extrema that were there."""
+        s = self.s
+        if s.ends == "open" or "b" in self.was_in_play:
+            return
+        walls = [(side, s.wall(side)) for side in SIDES]
+        outside = any(side.out * (s.b - getattr(s, wall)) >= 0 for side, wall in walls if wall)
+        if outside or self.is_astray("b", s.a):
+            self.move({"b": s.a}, "To be within reach")
+
+    def place_extremum(self, side: Side) -> None:
+        s = self.s
+        if side.level not in s.levels:
+            return
+        edge = max(s.points) if side is MAXIMUM else min(s.points)
+        if self.is_astray(side.level, edge):
+            self.move({side.level: s.beyond(edge, 0.5 * side.out)}, "To be within reach")
+        if s.knowledge(side) == "band":
+            self._place_band(side)
+        wall = s.wall(side)
+        if wall is None:
+            return
+        room = side.out * (getattr(self.s, wall) - edge)
+        if room > 0 or (room == 0 and s.knowledge(side) == "exact"):
+            return
+        if wall in self.chosen:
+            raise FieldError(wall, self._why_impossible(side, wall, edge))
+        strays = 0.1 if wall in self.was_in_play else 0.5
+        self.move({wall: s.beyond(edge, strays * side.out)}, "To stay clear of the known points")
+
+    def _place_band(self, side: Side) -> None:
+        s = self.s
+        inner, outer = getattr(s, side.level), getattr(s, side.outer)
+        in_order = side.out * (outer - inner) > 0
+        if not in_order and side.outer in self.chosen:
+            way = "above" if side is MAXIMUM else "below"
+            rule = f"{_symbol(side.outer)} must be {way} {side.level} = {inner:g}."
+            raise FieldError(side.outer, rule)
+        if not in_order or self.is_astray(side.outer, inner):
+            self.move({side.outer: s.beyond(inner, 0.3 * side.out)}, "To leave a range")
+
+    def _why_impossible(self, side: Side, wall: str, edge: float) -> str:
+        s, level = self.s, getattr(self.s, wall)
+        point = f"the pin at {edge:g}"
+        if edge == s.a:
+            point = f"the start a = {edge:g}"
+        elif edge == s.ends_known.get("b"):
+            point = f"the end b = {edge:g}"
+        if level == edge:
+            return f"Every path reaches {_symbol(wall)} = {level:g}, which is {point}."
+        way = "below" if side is MAXIMUM else "above"
+        return (
+            f"The {side.name} {_symbol(wall)} = {level:g} is {way} {point}, which no path can do."
+        )
+
+    def place_exits(self) -> None:
+        if self.s.view != "exits":
+            return
+        for name, out in ("lower", -1), ("upper", 1):
+            s = self.s
+            behind = name not in self.was_in_play and out * (getattr(s, name) - s.a) <= 0
+            if behind or self.is_astray(name, s.a):
+                self.move({name: s.beyond(s.a, 0.6 * out)}, "To be within reach")
+        s = self.s
+        if s.lower < s.upper:
+            return
+        if "lower" in self.chosen and "upper" in self.chosen:
+            raise FieldError("lower", f"The lower level must be below the upper, {s.upper:g}.")
+        if "upper" in self.chosen:
+            self.move({"lower": s.beyond(s.upper, -0.2)}, "To keep the levels in order")
+        else:
+            self.move({"upper": s.beyond(s.lower, 0.2)}, "To keep the levels in order")
+
+    def fit_sample(self) -> None:
+        s = self.s
+        drawn = s.view in ("overview", "paths")
+        if s.method not in model.methods(s):
+            need = "one exact extremum and no pins"
+            if s.method == "reflection":
+                need = "an open Brownian path with no drift, no pins and at most one extremum"
+            reason = f"“{METHODS[s.method]}” needs {need}"
+            if "method" in self.chosen and drawn:
+                raise FieldError("method", f"{reason}.")
+            self.s = replace(s, method="auto")
+            self.notes.append(f"{reason}, so the default method is used.")
+        if s.n * s.N > MOST_POINTS and drawn:
+            if "n" in self.chosen and "N" in self.chosen:
+                raise FieldError("n", f"Paths × steps must be at most {MOST_POINTS:,}.")
+            fewer = {"N": MOST_POINTS // s.n} if "n" in self.chosen else {"n": MOST_POINTS // s.N}
+            self.move(dict(fewer), f"To draw at most {MOST_POINTS:,} points")

@@ -68,11 +68,11 @@ def dashboard(law: bv.Law | None = None, *, data: object = None, **settings: obj
     others that docs/dashboard.md lists. A value that cannot hold raises an error that is both a
     ValueError and a TraitError. `page.law` and `page.paths` give back what is shown.
     """
-    upload = None
+    uploads = {}
     if data is not None:
-        upload = Upload("Your table", data)
+        uploads["upload"] = Upload("Your table", data)
         settings = {"view": "data", **APP.controls["upload"].sets, **settings}
-    return Dashboard(APP, _start(law, settings), upload)
+    return Dashboard(APP, _start(law, settings), uploads)
 
 
 def query(law: bv.Law | None = None, **settings: object) -> str:

@@ -21,7 +21,7 @@ class Upload:
 class Job:
     tick: Callable[[float], None] = lambda share: None  # is told the share done; may raise to stop
     show: Callable[[View], None] = lambda view: None  # paints an unfinished view
-    upload: Upload | None = None
+    uploads: Mapping[str, Upload] = field(default_factory=dict)  # by the names of their controls
 
 
 @dataclass(frozen=True)

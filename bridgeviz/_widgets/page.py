@@ -17,7 +17,7 @@ Nothing is sent while the user does nothing, so a host can tell that the page is
 import asyncio
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, ClassVar
@@ -73,10 +73,12 @@ class Page(PlotWidget):
     about = traitlets.Dict(help="What the browser needs to build the page.").tag(sync=True)
     _address_taken: ClassVar[bool] = False  # only the first page of a kernel uses the address bar
 
-    def __init__(self, app: App, start: Settled | None = None, upload: Upload | None = None):
+    def __init__(
+        self, app: App, start: Settled | None = None, uploads: Mapping[str, Upload] | None = None
+    ) -> None:
         self._app = app
         self._scenario, self._notes = start or Settled(app.scenario())
-        self._upload = upload
+        self._uploads = dict(uploads or {})
         self._arriving = bytearray()
         self._worker = Worker(app, self._reply)
         self._opened = False
@@ -88,7 +90,7 @@ class Page(PlotWidget):
             name: Setting(app.controls[name], getattr(self._scenario, name)) for name in self._names
         }
         self.add_traits(**settings)
-        traitlets.ValidateHandler(self._names)(Page._check).instance_init(self)
+        traitlets.validate(*self._names)(Page._check).instance_init(self)  # type: ignore[attr-defined]
         self.observe(self._follow_traits, self._names)
         super().__init__(about=wire(self._about()))
         self._warm_up()
@@ -179,7 +181,7 @@ class Page(PlotWidget):
         for control in self._app.controls.values():
             for name, value in control.sets.items():
                 declared = self._app.controls[name]
-                if declared.options and getattr(scenario, name) == value:
+                if declared.options and getattr(scenario, name) == value != declared.default:
                     scenario = replace(scenario, **{name: declared.default})
         return scenario
 
@@ -192,7 +194,7 @@ class Page(PlotWidget):
         elif kind in ("open", "change", "preset", "upload"):
             self._change(message)
         elif kind in ("view", "download", "python"):
-            self._worker.submit(Request(kind, message["id"], self._scenario, self._upload))
+            self._worker.submit(Request(kind, message["id"], self._scenario, self._uploads))
         else:
             super()._receive(message, buffers)
 
@@ -207,7 +209,7 @@ class Page(PlotWidget):
             except Exception as error:  # from an observer of the user's
                 self._notes = [f"An observer of this page raised {error!r}."]
             self.send(self._state(self._notes) | {"id": message["id"]})
-        self._worker.submit(Request("view", message["id"], self._scenario, self._upload))
+        self._worker.submit(Request("view", message["id"], self._scenario, self._uploads))
 
     def _settled(self, message: Message) -> Settled:
         app, scenario = self._app, self._scenario
@@ -216,10 +218,10 @@ class Page(PlotWidget):
         if message["type"] == "preset":
             return app.preset(scenario, message["name"])
         if message["type"] == "upload":
-            self._upload = Upload(str(message["file"])[:200], self._arriving)
+            upload = Upload(str(message["file"])[:200], self._arriving)
+            self._uploads = self._uploads | {message["name"]: upload}
             self._arriving = bytearray()
-            unlinked = {name: one.default for name, one in app.controls.items() if not one.linked}
-            return app.changed(scenario, unlinked | dict(app.controls[message["name"]].sets))
+            return app.changed(scenario, app.controls[message["name"]].sets)
         first, self._opened = not self._opened, True
         untouched = scenario == app.scenario()
         if first and self._has_address and message["query"] and (message["alone"] or untouched):

@@ -6,10 +6,10 @@ replying from the thread can lose the last frame of a drag.
 
 import asyncio
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from bridgeviz._numerics import interrupt, jit
@@ -32,7 +32,7 @@ class Request:
     want: Want
     id: object  # the browser's own, sent back with each reply
     scenario: Any
-    upload: Upload | None = None
+    uploads: Mapping[str, Upload] = field(default_factory=dict)
 
 
 class _Stopped(BaseException):
@@ -134,7 +134,7 @@ class Worker:
             loop.call_soon_threadsafe(self._reply, request, {"type": "partial", "view": view})
 
         try:
-            with time_limit(Job(tick, show, request.upload), MOST_SECONDS) as job:
+            with time_limit(Job(tick, show, request.uploads), MOST_SECONDS) as job:
                 return answer(self._app, request.want, request.scenario, job)
         except _Stopped:
             return {"stopped": True}

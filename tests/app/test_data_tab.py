@@ -18,7 +18,7 @@ from bridgeviz._widgets.worker import answer
 def test_a_reading_can_be_corrected():
     text = b"date,x,y,z\n2024-01-01,1,5,9\n2024-01-02,2,6,8\n2024-01-03,3,4,7\n"
     job, scenario = (
-        Job(upload=Upload("mine.csv", bytearray(text))),
+        Job(uploads={"upload": Upload("mine.csv", bytearray(text))}),
         APP.scenario(view="data", source="upload"),
     )
     with pytest.raises(FieldError) as caught:

@@ -51,7 +51,7 @@ def _prepared(s: Settings, upload: Upload | None) -> tuple[Intervals, Any]:
 
 
 def _filler(s: Settings, job: Job) -> tuple[Filler, Any]:
-    found, fitted = _prepared(replace(s, bar=1, fills=1, fine=1, seed=0), job.upload)
+    found, fitted = _prepared(replace(s, bar=1, fills=1, fine=1, seed=0), job.uploads.get("upload"))
     return Filler(found, None if s.model == "auto" else fitted, s.fine, s.seed), fitted
 
 
@@ -99,7 +99,7 @@ def _sentence(title: str, filler: Filler, columns: list[str]) -> str:
 
 
 def view(s: Settings, job: Job) -> View:
-    table, (filler, fitted) = source.table(s, job.upload), _filler(s, job)
+    table, (filler, fitted) = source.table(s, job.uploads.get("upload")), _filler(s, job)
     found = filler.intervals
     picked, kind = min(s.bar, len(found)) - 1, "bar" if found.bars else "interval"
     stats = [(f"σ of the picked {kind}, per √day", f"{filler.sigma[picked]:.3g}")]
@@ -108,7 +108,10 @@ def view(s: Settings, job: Job) -> View:
     for name, value in (vars(fitted) if fitted else {}).items():
         stats.append((f"Fitted {_PARAMETERS[name]}", f"{value:.4g}"))
     cautions, notes = source.account(table)
-    title, credit = _SAMPLES.get(s.source) or (job.upload.name if job.upload else "", None)
+    title, credit = _SAMPLES.get(s.source) or (
+        job.uploads["upload"].name if job.uploads else "",
+        None,
+    )
     if credit:
         notes.insert(0, f"Data: {credit}; public domain.")
     changes: source.Menus = {
@@ -140,8 +143,8 @@ def download(s: Settings, job: Job) -> Download:
 def python(s: Settings, job: Job) -> str:
     options = source.options(s)
     if source.roles(s):
-        options["columns"] = source.table(s, job.upload).attrs["reading"]["columns"]
-    file, imports = repr(job.upload.name if job.upload else ""), ""
+        options["columns"] = source.table(s, job.uploads.get("upload")).attrs["reading"]["columns"]
+    file, imports = repr(job.uploads["upload"].name if job.uploads else ""), ""
     if s.source != "upload":
         file, imports = (
             f'files("bridgeviz") / "_app/samples/{s.source}.csv"',

@@ -19,6 +19,10 @@ _MODELS = {
     "auto": "A volatility for each bar",
     **{name: f"{PROCESSES[name]}, fitted" for name in ("brownian", "geometric", "ou")},
 }
+_RESET = (
+    *("span", "column", "open", "high", "low", "close", "series", "sheet"),
+    *("date_column", "dayfirst", "decimal", "encoding"),
+)
 
 
 def _menu(label: str, help: str = "", options: dict[str, str] | None = None) -> str:
@@ -37,7 +41,7 @@ class Settings(Scenario):
     upload: str = control("", "file", "Upload a file", "",
                           f"CSV, TSV or xlsx, up to {MOST_UPLOAD // 10**6} MB.", _DATA,
                           limits=(0, MOST_UPLOAD), linked=False,
-                          sets={"source": "upload", "bar": 1, "span": ""})
+                          sets={"source": "upload", "bar": 1, **dict.fromkeys(_RESET, "")})
     bar: int = control(10, "slider", "Picked bar", "", "Or click on either plot.", _DATA,
                        (1, 250), (1, 1e9))
     model: str = control("auto", "select", "Process", "",

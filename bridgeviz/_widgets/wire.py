@@ -40,11 +40,14 @@ def _packed(array: np.ndarray) -> dict[str, str]:
 
 
 def _smallest_kind(finite: np.ndarray) -> str:
-    """Single precision serves where its rounding is under a ten-thousandth of the spread."""
+    """Single precision serves where its rounding is under a ten-thousandth of the spread, and
+    every number is well inside its range."""
     if not finite.size:
         return "f8"
     low, high = float(finite.min()), float(finite.max())
     if finite.dtype.kind != "f":
         return "u2" if low >= 0 and high < 2**16 else "f8"
-    size = max(-low, high)
-    return "f4" if 1e-30 < 1e-3 * size < min(high - low, 1e30) else "f8"
+    largest = max(-low, high)
+    smallest = np.abs(finite[finite != 0]).min(initial=largest)
+    in_range = smallest > 1e-30 and largest < 1e30
+    return "f4" if in_range and high - low > 1e-3 * largest else "f8"

@@ -61,9 +61,7 @@ class Level:
 
     value: float
     label: str
-    side: (
-        int  # where the label stands: +1 above the line, -1 below, 0 in the legend, clear of paths
-    )
+    side: int  # where the label stands: +1 above the line, -1 below, 0 in the legend
     dash: str = "dash"
     colour: str = ORANGE
     wall: bool = False  # whether paths never pass it; the far side is then shaded
@@ -109,7 +107,7 @@ def given_extrema(law: Law) -> list[str]:
 def bands_of(law: Law) -> Bands | None:
     """None, with a warning, for a law that the samplers reach but the theory does not."""
     knots = sorted({*known_points(law), law.horizon})
-    count = max(8, _BAND_TIMES // (len(knots) - 1))
+    count = max(2, round(_BAND_TIMES / math.sqrt(len(knots) - 1)))  # in each gap
     shares = np.sin(np.linspace(0, np.pi / 2, count + 1)[1:-1]) ** 2  # bands pinch at the knots
     between = [left + shares * (right - left) for left, right in itertools.pairwise(knots)]
     times = np.sort(np.concatenate([knots, *between]))

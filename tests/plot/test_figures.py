@@ -1,0 +1,166 @@
+"""What the figures show. Their curves are held against formulas written out here."""
+
+import math
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from figures import band_edges, labels, legend, rows, trace
+from scipy import stats
+
+import bridgeviz as bv
+
+BRIDGE = bv.condition(bv.Brownian(), start=3, end=4, maximum=5, horizon=2)
+STOCK = bv.condition(bv.GeometricBrownian(0.4, 0.1), start=100, horizon=2)
+EPSILON = bv.Bayesian(epsilon=0.2)
+
+FIGURES = {
+    "paths": lambda: BRIDGE.sample(5, seed=0).plot(at=0.5, free=True),
+    "one path, one step": lambda: BRIDGE.sample(1, steps=1, seed=0).plot(at=2),
+    "log": lambda: STOCK.sample(5, seed=0).plot(at=1),
+    "law": BRIDGE.plot,
+    "rectification": lambda: bv.plot.rectification(BRIDGE.sample(3, seed=0, method=EPSILON)),
+    "argmax": lambda: bv.plot.argmax(BRIDGE.sample(50, seed=0), BRIDGE.sample(50, seed=1)),
+    "value": lambda: BRIDGE.at(1).plot(),
+    "known value": lambda: BRIDGE.at(0).plot(),
+    "heavy tail": lambda: bv.Brownian().hitting_time(0, 1).plot(),
+    "may never come": lambda: bv.Brownian(drift=-1).hitting_time(0, 1).plot(),
+}
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_plotly_accepts_every_figure(name):
+    """Figures are built without plotly's checks, so they are made here."""
+    figure = FIGURES[name]()
+    checked = go.Figure(figure.to_dict())
+    assert len(checked.data) == len(figure.data) > 0
+    assert np.isfinite([*figure.layout.xaxis.range, *figure.layout.yaxis.range]).all()
+
+
+def test_a_figure_takes_plotlys_shorthands_and_refuses_its_mistakes():
+    figure = BRIDGE.plot().update_layout(title="Mine", yaxis_title="Price")
+    assert figure.to_dict()["layout"]["title"] == {"text": "Mine"}
+    with pytest.raises(ValueError, match="colour"):
+        figure.update_traces(colour="red")
+
+
+def test_each_path_is_drawn_through_its_grid_and_its_true_maximum():
+    paths = BRIDGE.sample(30, steps=4, seed=0)
+    drawn = trace(paths.plot(most=7), "Paths")
+    assert len(rows(drawn.y)) == 7
+    for k, (t, x) in enumerate(zip(rows(drawn.x), rows(drawn.y), strict=True)):
+        assert (np.diff(t) >= 0).all()
+        assert np.interp(paths.times, t, x) == pytest.approx(paths.values[k])
+        assert (t[x.argmax()], x.max()) == (paths.time_of_maximum[k], 5)
+    assert np.array_equal(np.unique(drawn.customdata), np.arange(7))
+
+
+def test_the_bands_and_the_density_beside_them_are_those_of_theory():
+    law = bv.condition(bv.Brownian(2), start=1, end=3, horizon=4)
+    figure = law.sample(2, seed=0).plot(at=1)
+    for name, share in {"90% band": 0.95, "50% band": 0.75}.items():
+        t, low, high = band_edges(figure, name)
+        half_width = stats.norm.ppf(share) * np.sqrt(t * (4 - t))
+        assert low == pytest.approx(1 + t / 2 - half_width)
+        assert high == pytest.approx(1 + t / 2 + half_width)
+    beside = trace(figure, "Density at t = 1")
+    assert beside.x == pytest.approx(np.exp(-((beside.y - 1.5) ** 2) / 6), rel=1e-3)
+
+
+def test_the_free_band_forgets_the_maximum_and_keeps_the_end():
+    outline = trace(BRIDGE.plot(free=True), "Unconditioned 90%")
+    t, high = rows(outline.x)[1], rows(outline.y)[1]
+    assert high == pytest.approx(3 + t / 2 + stats.norm.ppf(0.95) * np.sqrt(t * (2 - t) / 2))
+
+
+def test_geometric_paths_are_on_a_log_axis_beside_the_density_of_their_log():
+    figure = STOCK.plot()
+    beside = trace(figure, "Density at t = 2")
+    z = (np.log(beside.y / 100) - 0.04) / (0.4 * math.sqrt(2))
+    assert beside.x == pytest.approx(np.exp(-(z**2) / 2), rel=1e-3)
+    assert figure.layout.yaxis.type == "log"
+    assert 10 ** figure.layout.yaxis.range[0] < 100 < 10 ** figure.layout.yaxis.range[1]
+    assert STOCK.plot(log=False).layout.yaxis.type != "log"
+
+
+def test_mu_has_a_line_or_an_arrow_if_it_is_far():
+    def figure(mu):
+        return bv.condition(bv.OrnsteinUhlenbeck(0.2, 0.01, mu), start=3, end=3).plot()
+
+    assert list(trace(figure(3.1), "μ = 3.1").y) == [3.1, 3.1]
+    assert labels(figure(50)) == ["μ = 50 ↑"]
+    assert figure(50).layout.yaxis.range[1] < 4
+
+
+def test_rectification_shows_the_same_paths_before_and_after():
+    paths = BRIDGE.sample(5, steps=20, seed=0, method=EPSILON)
+    figure = bv.plot.rectification(paths, most=2)
+    assert np.array_equal(rows(trace(figure, "Before").y), paths.values[:2])
+    assert np.array_equal(rows(trace(figure, "After").y), paths.rectified().values[:2])
+    assert list(trace(figure, "On the level").y) == [5, 5]
+    assert set(rows(trace(figure, "ε band").y)[0]) == {4.8, 5}
+
+
+def test_the_curve_over_an_argmax_histogram_is_the_theorys():
+    """The time is that of two first passages, one from each end, which meet."""
+    theory = trace(bv.plot.argmax(BRIDGE.sample(3, seed=0)), "Theory")
+    passages = stats.levy.pdf(theory.x, scale=2**2) * stats.levy.pdf(2 - theory.x, scale=1**2)
+    assert theory.y == pytest.approx(passages / stats.levy.pdf(2, scale=3**2), abs=1e-6)
+
+
+def test_a_histogram_is_a_density_of_all_the_draws():
+    normal = bv.condition(bv.Brownian(), start=0).at(1)
+    bars = trace(bv.plot.distribution(normal, {"Draws": [-1, 0, 0.01, 1e6]}), "Draws")
+    assert bars.y.sum() * (bars.x[1] - bars.x[0]) == pytest.approx(3 / 4)
+
+
+def test_the_sampling_band_is_binomial():
+    normal = bv.condition(bv.Brownian(), start=0).at(1)
+    figure = bv.plot.distribution(normal, {"Draws": np.zeros(500)})
+    x, low, high = band_edges(figure, "95% sampling band")
+    left, right = x[::2], x[1::2]
+    expected = stats.binom.interval(0.95, 500, stats.norm.cdf(right) - stats.norm.cdf(left))
+    assert np.array([low[::2], high[::2]]) * 500 * (right - left) == pytest.approx(
+        np.array(expected)
+    )
+
+
+def test_times_on_a_grid_fall_evenly_into_bins():
+    uniform = bv.condition(bv.Brownian(), start=0, end=0).time_of_maximum
+    figure = bv.plot.distribution(uniform, {"Grid": np.linspace(0, 1, 101)}, step=0.01)
+    assert np.ptp(trace(figure, "Grid").y[:-1]) < 1e-9
+
+
+def test_a_point_with_a_chance_of_its_own_is_a_stem():
+    level = bv.condition(bv.Brownian(), start=5, end=5, maximum=5)
+    figure = level.time_of_maximum.plot()
+    assert list(trace(figure, "Chance, by theory").x) == [0, 1]
+    assert labels(figure) == ["50%", "50%"]
+
+
+def test_the_minimum_is_timed_if_only_it_was_given():
+    paths = bv.condition(bv.Brownian(), start=0, minimum=-1).sample(9, seed=0)
+    figure = bv.plot.argmax(paths, paths)
+    assert figure.layout.xaxis.title.text == "Time of the minimum θ"
+    assert legend(figure)[1:3] == ["Meanders (1)", "Meanders (2)"]
+
+
+@pytest.mark.parametrize(
+    ("draw", "error", "words"),
+    [
+        (lambda paths: bv.plot.paths(paths.values), TypeError, "bridgeviz.Paths, not ndarray"),
+        (lambda paths: bv.plot.paths(BRIDGE), TypeError, "bridgeviz.Paths, not Law"),
+        (lambda paths: bv.plot.law(paths), TypeError, "bridgeviz.Law, not Paths"),
+        (lambda paths: paths.plot(at=2.5), ValueError, "at=2.5"),
+        (lambda paths: paths.plot(most=0), ValueError, "most=0"),
+        (lambda paths: paths.plot(log=True), ValueError, "GeometricBrownian"),
+        (lambda paths: bv.plot.argmax(paths, STOCK.sample()), ValueError, "share one law"),
+        (lambda paths: bv.plot.argmax(paths, of="high"), ValueError, "of='high'"),
+        (lambda paths: bv.plot.argmax(paths, names=["a", "b"]), ValueError, "names="),
+        (lambda paths: bv.plot.rectification(STOCK.sample()), bv.UnsupportedError, "extremum"),
+        (lambda paths: BRIDGE.at(1).plot(samples={"All": paths.values}), ValueError, "shape"),
+    ],
+)
+def test_a_mistake_is_named(draw, error, words):
+    with pytest.raises(error, match=words):
+        draw(BRIDGE.sample(3, seed=0))

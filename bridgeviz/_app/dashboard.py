@@ -1,17 +1,22 @@
 """The main page: its tabs, and the widget that a notebook gets."""
 
+import warnings
 from dataclasses import replace
 from difflib import get_close_matches
+from io import IOBase
+from typing import Any
 
 import bridgeviz as bv
 from bridgeviz._app import model
 from bridgeviz._app.introduction import INTRODUCTION
 from bridgeviz._app.links import LINKS
 from bridgeviz._app.presets import PRESETS
+from bridgeviz._app.scenario import Scenario
 from bridgeviz._app.settle import settle
 from bridgeviz._app.tabs import data_tab, exits, knobs, overview, paths, rectify, timing
 from bridgeviz._widgets import page
 from bridgeviz._widgets.job import App, Job, Settled, Upload
+from bridgeviz._widgets.traits import refuse_text
 
 APP = App(
     title="bridgeviz",
@@ -46,6 +51,9 @@ class Dashboard(page.Page):
         """The n paths that the overview and the Paths tab show for the current settings."""
         return model.paths(self._scenario, Job())
 
+    def _accept(self, scenario: Scenario) -> None:
+        _check_law(scenario)
+
 
 def dashboard(law: bv.Law | None = None, *, data: object = None, **settings: object) -> Dashboard:
     """The dashboard, as a widget. Make it the last line of a notebook's cell to show it.
@@ -70,22 +78,40 @@ def dashboard(law: bv.Law | None = None, *, data: object = None, **settings: obj
     """
     uploads = {}
     if data is not None:
+        data = data.read() if isinstance(data, IOBase) else data  # it is read more than once
+        _check_table(data)
         uploads["upload"] = Upload("Your table", data)
         settings = {"view": "data", **APP.controls["upload"].sets, **settings}
-    return Dashboard(APP, _start(law, settings), uploads)
+    settled = start(law, settings)
+    _check_law(settled.scenario)
+    return Dashboard(APP, settled, uploads)
 
 
-def query(law: bv.Law | None = None, **settings: object) -> str:
-    """The query of a link that opens the dashboard on a law and some settings."""
-    return page.query(APP, _start(law, settings).scenario)
+def _check_law(scenario: Scenario) -> None:
+    try:
+        model.law(scenario)
+    except ValueError as error:
+        raise model.explain(scenario, error) from None
 
 
-def _start(law: bv.Law | None, settings: dict[str, object]) -> Settled:
+def _check_table(data: Any) -> None:
+    """Raise what the page's own controls cannot mend. The page shows the warnings."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=bv.DataWarning):
+            bv.read_series(data)
+    except bv.ReadError as error:
+        if not error.option:
+            raise
+
+
+def start(law: bv.Law | None, settings: dict[str, object]) -> Settled:
+    """The scenario of a law and of some settings, as a program gives them."""
     for name in settings:
         if name not in APP.controls:
             guesses = get_close_matches(name, APP.controls, 1)
             hint = f": did you mean {guesses[0]}?" if guesses else ""
             raise TypeError(f"dashboard() has no setting {name!r}{hint}")
+    refuse_text(APP, settings)
     scenario = APP.scenario()
     if isinstance(law, bv.Law):
         scenario = replace(scenario, **model.settings(law))

@@ -101,6 +101,10 @@ class Control:
     linked: bool  # whether it is in links, and is a trait
     sets: Values  # what an upload to this control sets besides
 
+    def described(self) -> dict[str, object]:
+        """What the browser needs to build it."""
+        return vars(self) | {"default": None, "whole": type(self.default) is int}
+
     def read(self, value: object) -> object:
         """The value, or its text, as this control's type. A ValueError says what is wrong."""
         if isinstance(self.default, Points):

@@ -1,8 +1,6 @@
 """A live page: an `App` as a widget.
 
-Python holds the scenario, and each linked control is a trait that mirrors it. A change from either
-side is read, settled and then committed, or else refused whole. Views are computed only when a
-browser asks, so a page that nobody looks at costs nothing.
+Views are computed only when a browser asks, so a page that nobody looks at costs nothing.
 
     browser                                 Python
     open, change, preset, upload     ->     state: the values and looks of the controls
@@ -20,34 +18,17 @@ import threading
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import ClassVar
 from urllib.parse import urlencode
 
 import traitlets
 
-from bridgeviz._widgets.form import Control, FieldError, Points, as_text
+from bridgeviz._widgets.form import FieldError, as_text
 from bridgeviz._widgets.job import App, Job, Settled, Upload
-from bridgeviz._widgets.widget import PlotWidget, script
+from bridgeviz._widgets.traits import ScenarioWidget
+from bridgeviz._widgets.widget import script
 from bridgeviz._widgets.wire import wire
 from bridgeviz._widgets.worker import Message, Request, Worker, failure
-
-
-class Setting(traitlets.TraitType[Any, Any]):
-    """The trait of one control."""
-
-    def __init__(self, control: Control, value: object) -> None:
-        super().__init__(value, help=f"{control.label}. {control.help}")
-        self.control = control
-        self.tag(sync=True, to_json=lambda value, page: _plain(value))
-
-    def validate(self, page: "Page", value: object) -> object:
-        if isinstance(value, str) and isinstance(self.control.default, int | float):
-            raise FieldError(str(self.name), f"{self.name}={value!r}: must not be text")
-        return page._app.read(str(self.name), value)
-
-
-def _plain(value: object) -> object:
-    return str(value) if isinstance(value, Points) else value
 
 
 def _binder_launch() -> str | None:
@@ -68,7 +49,7 @@ def query(app: App, scenario: object) -> str:
     return urlencode(entries, safe=":,").replace(",+", ",")
 
 
-class Page(PlotWidget):
+class Page(ScenarioWidget):
     _esm = script("controls", "sidebar", "address", "line", "header", "page")
     about = traitlets.Dict(help="What the browser needs to build the page.").tag(sync=True)
     _address_taken: ClassVar[bool] = False  # only the first page of a kernel uses the address bar
@@ -76,34 +57,20 @@ class Page(PlotWidget):
     def __init__(
         self, app: App, start: Settled | None = None, uploads: Mapping[str, Upload] | None = None
     ) -> None:
-        self._app = app
-        self._scenario, self._notes = start or Settled(app.scenario())
         self._uploads = dict(uploads or {})
         self._arriving = bytearray()
         self._worker = Worker(app, self._reply)
         self._opened = False
         self._has_address = app.links is not None and not Page._address_taken
         Page._address_taken |= self._has_address
-
-        self._names = [name for name, control in app.controls.items() if control.linked]
-        settings = {
-            name: Setting(app.controls[name], getattr(self._scenario, name)) for name in self._names
-        }
-        self.add_traits(**settings)
-        traitlets.validate(*self._names)(Page._check).instance_init(self)  # type: ignore[attr-defined]
-        self.observe(self._follow_traits, self._names)
-        super().__init__(about=wire(self._about()))
+        super().__init__(app, start or Settled(app.scenario()), about=wire(self._about(app)))
         self._warm_up()
 
     def __repr__(self) -> str:
         return f"<{self._app.title}: show this widget in Jupyter or Voilà>"
 
-    def _about(self) -> Message:
-        app = self._app
-        controls = {
-            name: vars(one) | {"default": None, "whole": type(one.default) is int}
-            for name, one in app.controls.items()
-        }
+    def _about(self, app: App) -> Message:
+        controls = {name: one.described() for name, one in app.controls.items()}
         actions = {
             name: {"python": bool(tab.python), "download": bool(tab.download)}
             for name, tab in app.tabs.items()
@@ -133,32 +100,9 @@ class Page(PlotWidget):
 
         threading.Thread(target=first_view, daemon=True).start()
 
-    # Changes from Python
-
-    def _unsettled(self) -> dict[str, object]:
-        """The traits that differ from the scenario."""
-        values = {name: getattr(self, name) for name in self._names}
-        return {name: x for name, x in values.items() if x != getattr(self._scenario, name)}
-
-    def _check(self, proposal: Message) -> object:
-        name, value = proposal["trait"].name, proposal["value"]
-        if value != getattr(self._scenario, name):
-            self._app.changed(self._scenario, self._unsettled() | {name: value})
-        return value
-
-    def _follow_traits(self, change: Message) -> None:
-        if values := self._unsettled():
-            self._commit(self._app.changed(self._scenario, values))
-            if self._opened:
-                self.send(self._state(self._notes) | {"repaint": True})
-
-    def _commit(self, settled: Settled) -> None:
-        self._scenario, self._notes = settled
-        with self.hold_sync(), self.hold_trait_notifications():
-            for name in self._unsettled():
-                setattr(self, name, getattr(self._scenario, name))
-
-    # The talk with the browser
+    def _set_from_python(self) -> None:
+        if self._opened:
+            self.send(self._state(self._notes) | {"repaint": True})
 
     def _state(self, notes: Sequence[str] = ()) -> Message:
         app, scenario = self._app, self._scenario

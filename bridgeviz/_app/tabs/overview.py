@@ -3,7 +3,7 @@
 import bridgeviz as bv
 from bridgeviz._app import looks, model, words
 from bridgeviz._app.scenario import MAXIMUM, Scenario
-from bridgeviz._app.tabs import paths, rectify
+from bridgeviz._app.tabs import paths, rectify, timing
 from bridgeviz._widgets.form import Look
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Blank, Plot, View
@@ -31,7 +31,8 @@ def view(s: Scenario, job: Job) -> View:
     name = (s.given or [MAXIMUM])[0].name
     argmax = Plot(bv.plot.argmax(*timed, of=name), f"Arg{name[:3]}: when the {name} falls", "small")
     plots = [paths.plot(s, drawn, "lead"), rectification, argmax]
-    return View(words.description(s, drawn), plots, notes=[paths.HOW_TO])
+    sentence = f"{words.description(s, drawn)} {timing.fact(drawn.law, name)}"
+    return View(sentence, plots, notes=[paths.HOW_TO])
 
 
 TAB = Tab("Overview", Scenario, controls, view, paths.download, paths.python)

@@ -16,10 +16,12 @@ class Address {
     return Object.fromEntries(entries.slice(0, 100));
   }
 
-  // Browsers limit how often the bar may change, so a drag writes it only when it rests.
+  // The bar stays as it came until something changes. Browsers limit how often it may, so a drag
+  // writes it only when it rests.
   write(query) {
+    const changed = query !== (this.query ?? query);
     this.query = query;
-    if (!this.owned) return;
+    if (!this.owned || !changed) return;
     clearTimeout(this.timer);
     this.timer = setTimeout(() => history.replaceState(history.state, "", `?${query}`), 200);
   }

@@ -52,6 +52,7 @@ class ControlBox {
         this.slider = input("range");
         this.slider.oninput = () => {
           this.value = this.input.value = String(this.fromSlider());
+          this.fillTrack();
           set(this.value, true);
         };
       }
@@ -125,6 +126,12 @@ class ControlBox {
     const [min, max] = [Math.floor(low / step), Math.ceil(high / step)].map((k) => roundTo(k * step, step / 10));
     Object.assign(this.slider, { min, max, step, value });
     this.sliderBounds = this.bounds();
+    this.fillTrack();
+  }
+
+  fillTrack() {
+    const { min, max, value } = this.slider;
+    this.slider.style.setProperty("--share", `${(100 * (value - min)) / (max - min) || 0}%`);
   }
 
   fromSlider() {

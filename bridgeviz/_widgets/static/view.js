@@ -76,7 +76,13 @@ class ViewBox {
       box.show(plot);
       box.overlay?.show(plot, outdated);
     });
-    for (const box of this.plots) box.draw(); // once all have their places
+    // Only now have all their places. A plot that has not changed is not drawn again.
+    view.plots.forEach((plot, i) => {
+      const [box, key] = [this.plots[i], JSON.stringify(plot.figure)];
+      if (key === box.key) box.overlay?.place();
+      else box.draw();
+      box.key = key;
+    });
     this.painted = true;
     this.root.dispatchEvent(new CustomEvent("bv-painted", { bubbles: true }));
   }

@@ -1,0 +1,79 @@
+"""A scenario as a widget's traits.
+
+Python holds the scenario, and each linked control is a trait that mirrors it. A change is read,
+settled and then committed, or else refused whole.
+"""
+
+from typing import Any
+
+import traitlets
+
+from bridgeviz._widgets.form import Control, FieldError, Points, Values
+from bridgeviz._widgets.job import App, Settled
+from bridgeviz._widgets.widget import PlotWidget
+
+
+def refuse_text(app: App, values: Values) -> None:
+    """A box or a link gives a number as text, but a program that does so has a mistake in it."""
+    for name, value in values.items():
+        if isinstance(value, str) and isinstance(app.controls[name].default, int | float):
+            raise FieldError(name, f"{name}={value!r}: must not be text")
+
+
+class _Setting(traitlets.TraitType[Any, Any]):
+    """The trait of one control."""
+
+    def __init__(self, control: Control, value: object) -> None:
+        super().__init__(value, help=f"{control.label}. {control.help}")
+        self.tag(sync=True, to_json=lambda x, widget: str(x) if isinstance(x, Points) else x)
+
+    def validate(self, widget: "ScenarioWidget", value: object) -> object:
+        name = str(self.name)
+        refuse_text(widget._app, {name: value})
+        return widget._app.read(name, value)
+
+
+class ScenarioWidget(PlotWidget):
+    def __init__(self, app: App, start: Settled, **traits: Any) -> None:
+        self._app = app
+        self._scenario, self._notes = start
+        self._names = [name for name, control in app.controls.items() if control.linked]
+        settings = {
+            name: _Setting(app.controls[name], getattr(self._scenario, name))
+            for name in self._names
+        }
+        self.add_traits(**settings)
+        # traitlets runs this check after a `hold_trait_notifications`, on all the new values.
+        check: Any = traitlets.validate(*self._names)(ScenarioWidget._check)
+        check.instance_init(self)
+        self.observe(self._follow_traits, self._names)
+        super().__init__(**traits)
+
+    def _set_from_python(self) -> None:
+        """Is called when a trait has changed the scenario."""
+
+    def _accept(self, scenario: Any) -> None:
+        """May raise for a scenario that Python has set, and of which no view can be made."""
+
+    def _unsettled(self) -> dict[str, object]:
+        """The traits that differ from the scenario."""
+        values = {name: getattr(self, name) for name in self._names}
+        return {name: x for name, x in values.items() if x != getattr(self._scenario, name)}
+
+    def _check(self, proposal: traitlets.Bunch) -> object:
+        name, value = proposal.trait.name, proposal.value
+        if value != getattr(self._scenario, name):
+            settled = self._app.changed(self._scenario, self._unsettled() | {name: value})
+            self._accept(settled.scenario)
+        return value
+
+    def _follow_traits(self, change: traitlets.Bunch) -> None:
+        if values := self._unsettled():
+            self._commit(self._app.changed(self._scenario, values))
+            self._set_from_python()
+
+    def _commit(self, settled: Settled) -> None:
+        self._scenario, self._notes = settled
+        with self.hold_sync(), self.hold_trait_notifications():
+            for name in self._unsettled():
+                setattr(self, name, getattr(self._scenario, name))

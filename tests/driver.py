@@ -101,6 +101,9 @@ class Visit:
         yield
         self.page.wait_for_function(f"paints > {before}")
         self.page.wait_for_selector(".bv-page[aria-busy=false]")
+        self.next_frame()
+
+    def next_frame(self):
         self.page.evaluate(
             "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
         )

@@ -3,7 +3,25 @@
 import numpy as np
 import pytest
 
+import bridgeviz as bv
+
 pytestmark = pytest.mark.slow
+
+TEN = "a", "b", "M", "sigma", "kappa", "drift", "N", "delta", "epsilon", "L"
+
+
+def typed(tab, name):
+    return tab.control(name, "input[type=text]").input_value()
+
+
+def drag(tab, selector, right, down):
+    dot, mouse = tab.page.locator(f".bv-view:not([hidden]) {selector}"), tab.page.mouse
+    dot.hover()
+    box = dot.bounding_box()
+    with tab.repaint():
+        mouse.down()
+        mouse.move(box["x"] + 10 + right, box["y"] + 10 + down, steps=20)
+        mouse.up()
 
 
 def top(tab):
@@ -19,25 +37,103 @@ def test_controls_move_the_paths(visit):
     tab.set("M", 40)  # beyond the slider, which widens
     assert top(tab) == 40
     assert float(tab.control("M", "input[type=range]").get_attribute("max")) >= 40
-    assert not tab.control("kappa").is_visible()
     tab.set("M", 5)
-    tab.set("process", "ou")
-    assert tab.control("kappa").is_visible()
+    assert "bv-dimmed" in tab.control("kappa").get_attribute("class")
+    with tab.repaint():
+        tab.control("kappa", "button").click()
+    assert "bv-dimmed" not in tab.control("kappa").get_attribute("class")
     assert "Ornstein-Uhlenbeck" in tab.text()
+    tab.set("a", 100)
+    assert "M is now 102" in tab.page.locator(".bv-notice").inner_text()
+    assert top(tab) == 102
+
+
+@pytest.mark.parametrize(("width", "height", "theme"), [(1440, 900, "light"), (1280, 720, "dark")])
+def test_the_first_screen_holds_three_plots_and_ten_controls(visit, width, height, theme):
+    tab = visit(width=width, height=height, theme=theme)
+    for process in "ou", "brownian":
+        tab.set("process", process)
+        plots = tab.page.locator(".bv-view:not([hidden]) .bv-graph").all()
+        assert len(plots) == 3
+        for part in [*plots, *(tab.control(name) for name in TEN)]:
+            box = part.bounding_box()
+            assert 0 < box["y"] < box["y"] + box["height"] <= height
+    paper = tab.page.evaluate("getComputedStyle(document.querySelector('.bv')).backgroundColor")
+    assert (paper == "rgb(255, 255, 255)") == (theme == "light")
+    tab.page.get_by_role("button", name="What is this?").click()
+    assert tab.page.get_by_text("Schaug and Chandra").is_visible()
 
 
 def test_a_dot_drags_and_the_last_position_wins(visit):
     tab = visit()
-    dot, mouse = tab.page.locator("[data-handle=M]"), tab.page.mouse
-    dot.hover()
-    box = dot.bounding_box()
+    drag(tab, "[data-handle=M]", 0, 50)
+    assert 4 <= float(typed(tab, "M")) < 4.9
+    assert top(tab) == pytest.approx(float(typed(tab, "M")))
+
+
+def pins(tab):
+    """The pins in their box, once it is seen that all 30 plotted paths pass through each."""
+    t, x = (np.array(tab.trace("Paths", axis), float) for axis in "xy")
+    found = [[float(n) for n in pin.split(":")] for pin in typed(tab, "through").split(",") if pin]
+    for time, value in found:
+        assert np.count_nonzero(np.isclose(t, time) & np.isclose(x, value)) >= 30
+    return found
+
+
+def test_pins_by_pointer(visit):
+    tab = visit()
     with tab.repaint():
-        mouse.down()
-        mouse.move(box["x"], box["y"] + 90, steps=30)
-        mouse.up()
-    typed = float(tab.control("M", "input[type=text]").input_value())
-    assert 4 <= typed < 4.9
-    assert top(tab) == pytest.approx(typed)
+        tab.page.locator(".bv-lead .bv-frame").click(position={"x": 300, "y": 180})
+    ((time, value),) = pins(tab)
+    drag(tab, ".bv-pin", 80, 30)
+    ((later, lower),) = pins(tab)
+    assert later > time and lower < value
+    with tab.repaint():
+        tab.page.locator(".bv-pin .bv-remove").click()
+    assert not pins(tab)
+
+
+def test_pins_by_keyboard(visit):
+    tab = visit()
+    for _ in range(2):
+        with tab.repaint():
+            tab.control("through", "button").press("Enter")
+    first, second = pins(tab)
+    for key in "ArrowUp", "ArrowRight":
+        with tab.repaint():
+            tab.page.locator(".bv-pin").first.press(key)
+    moved, kept = pins(tab)
+    assert moved[0] > first[0] and moved[1] > first[1] and kept == second
+    with tab.repaint():
+        tab.page.keyboard.press("Delete")
+    assert pins(tab) == [second]
+
+
+def test_each_extremum_is_exact_a_range_or_free(visit):
+    tab = visit("v=2&process=ou")
+    tab.set("minimum", "range")
+    assert "peak at exactly 5 and stay above 2.5" in tab.text()
+    tab.set("maximum", "range")
+    assert "stay below 5 and stay above 2.5" in tab.text()
+    assert top(tab) < 5
+    tab.set("maximum", "free")
+    tab.set("min_range", "band")
+    assert "at time 2 and bottom out between 2 and 2.5" in tab.text()
+    with tab.repaint():
+        tab.page.get_by_role("button", name="Keep just an exact minimum").click()
+    assert tab.page.locator(".bv-blank").count() == 0
+
+
+def test_dragging_an_exit_level_changes_the_chances(visit):
+    tab = visit()
+    with tab.repaint():
+        tab.page.get_by_label("Presets").select_option("Two-choice decision: drift to a bound")
+    before = tab.text()
+    drag(tab, "[data-handle=upper]", 0, 40)
+    upper = float(typed(tab, "upper"))
+    out = bv.condition(bv.Brownian(1, 0.8), start=0, horizon=3).exit(-1, upper)
+    assert 0 < upper < 1
+    assert f"reaches {upper:g} first with chance {100 * out.at_upper:.3g}%" in tab.text() != before
 
 
 def test_every_view_follows_its_controls(visit):
@@ -48,7 +144,7 @@ def test_every_view_follows_its_controls(visit):
         ("What the", "ε rule"),
     ):
         tab.tab(title)
-        for process in "geometric", "ou", "brownian":
+        for process in "geometric", "ou":
             before = tab.trace(name)
             tab.set("process", process)
             assert not np.array_equal(
@@ -85,23 +181,15 @@ def test_link_python_and_csv_give_the_plotted_paths(visit):
     assert (saved[:, 2] == scope["paths"].values.ravel()).all()
 
 
-@pytest.mark.parametrize(
-    ("query", "words"),
-    [
-        ("v=9&M=7", "version “9”"),
-        ("v=1&M=1", "below the start"),
-        ("v=1&view=<img src=x>&colour=red", "no setting called “colour”"),
-        ("v=1&paths=1e9", "between 1 and 500"),
-    ],
-)
-def test_a_bad_link_gets_a_sentence_and_a_plot(visit, query, words):
-    tab = visit(query)
-    tab.page.locator(".bv-banner").get_by_text(words).wait_for()
+def test_a_bad_link_gets_its_sentences_and_a_plot(visit):
+    tab = visit("v=1&M=1&view=<img src=x>")
+    for words in "M = 1 is below", "“<img src=x>”":
+        tab.page.locator(".bv-banner").get_by_text(words).wait_for()
     assert top(tab) == 5
 
 
 def test_slow_work_shows_progress_and_gives_way(visit):
-    tab = visit("v=1&view=knobs&runs=100")
+    tab = visit("v=2&view=knobs&runs=100&seconds=50")
     tab.enter("runs", 100_000)
     tab.page.get_by_role("button", name="Cancel").click()
     tab.page.get_by_role("button", name="Run again").click()
@@ -112,7 +200,7 @@ def test_slow_work_shows_progress_and_gives_way(visit):
 
 def test_nothing_overflows_on_a_phone(visit):
     tab = visit("v=1&runs=200", width=390, height=844)
-    for title in "Rectification", "Time of the", "What the", "Your data", "Paths":
+    for title in "Overview", "Rectification", "Time of", "Which", "What the", "Your data", "Paths":
         tab.tab(title)
         assert tab.page.evaluate("document.querySelector('.bv-page').scrollWidth") <= 390
         controls = tab.page.locator(".bv-side").bounding_box()

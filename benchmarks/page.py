@@ -23,9 +23,9 @@ slider.observe(lambda change: figure.data[0].update(y=[1, 2, 3, 4, change.new]),
 ipywidgets.VBox([slider, figure])
 """
 
-# From a key on a slider to the frame after the plot that follows from it, in milliseconds.
+# From a key on a slider to the frame after the last plot that follows from it, in milliseconds.
 WATCH = """selector => {
-  const graph = document.querySelector(selector);
+  const graph = [...document.querySelectorAll(selector)].at(-1);
   window.took = new Promise(done => {
     let pressed;
     addEventListener("keydown", () => (pressed = performance.now()), {once: true, capture: true});
@@ -34,6 +34,14 @@ WATCH = """selector => {
   });
 }"""
 OURS, THEIRS = ".bv-view:not([hidden]) .bv-graph", ".js-plotly-plot"
+TARGETS = {
+    "Overview": 4,
+    "Paths": 3,
+    "Rectification": 5,
+    "Time of the extremum": 5,
+    "Which level first": 5,
+    "What the knobs do": 5,
+}
 
 
 def repaint(page, slider, graph):
@@ -88,17 +96,12 @@ def latency(browser, wait, unit):
         report("first plot / the trivial page's", ours / wait, 1, f"{ours:.1f} s")
         tab = driver.Visit(browser, server.url).ready()
         time.sleep(9)
-        for title in "Paths", "Rectification", "Time of the extremum", "What the knobs do":
+        for title, target in TARGETS.items():
             tab.tab(title)
             for process in "geometric", "ou", "brownian":
                 tab.set("process", process)
                 ours = repaint(tab.page, tab.control("M", "input[type=range]"), OURS)
-                report(
-                    f"{title}, {process}",
-                    ours / unit,
-                    3 if title == "Paths" else 5,
-                    f"{ours:.0f} ms",
-                )
+                report(f"{title}, {process}", ours / unit, target, f"{ours:.0f} ms")
         tab.tab("Your data")
         ours = repaint(tab.page, tab.control("bar", "input[type=range]"), OURS)
         report("Your data", ours / unit, 5, f"{ours:.0f} ms")
@@ -116,7 +119,7 @@ def memory(server):
 def crowd(browser):
     with driver.served() as server:
         tabs = [
-            driver.Visit(browser, f"{server.url}?v=1&process=ou&M={5 + k / 10}") for k in range(10)
+            driver.Visit(browser, f"{server.url}?v=2&process=ou&M={5 + k / 10}") for k in range(10)
         ]
         for k, tab in enumerate(tabs):
             assert f"exactly {5 + k / 10:g}." in tab.ready().text()

@@ -74,13 +74,17 @@ def served(*arguments, python=sys.executable, **options):
 class Visit:
     """One tab. It records console errors, and requests to any other host."""
 
-    def __init__(self, browser, url, width=1440, height=900, script="", theme="light"):
+    def __init__(
+        self, browser, url, width=1440, height=900, script="", theme="light", fake_clock=False
+    ):
         size = {"width": width, "height": height}
         self.context = browser.new_context(viewport=size, color_scheme=theme)
         self.context.grant_permissions(["clipboard-read", "clipboard-write"])
         self.page, self.errors = self.context.new_page(), []
         page = self.page
         page.set_default_timeout(PATIENCE)
+        if fake_clock:  # it keeps time until a test winds it on
+            page.clock.install()
         page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", self._requested)

@@ -198,6 +198,18 @@ def test_slow_work_shows_progress_and_gives_way(visit):
     assert "60 paths" in tab.text("figcaption >> nth=1")
 
 
+def test_an_idle_page_is_silent(visit):
+    """Binder stops a server only after minutes in which no message has passed."""
+    counting = """sent = 0; const send = WebSocket.prototype.send;
+        WebSocket.prototype.send = function (data) { sent++; send.call(this, data); };"""
+    tab = visit(script=counting, fake_clock=True)
+    tab.set("M", 6)
+    before = tab.page.evaluate("sent")
+    tab.page.clock.run_for("15:00")
+    assert tab.page.evaluate("sent") == before > 0
+    assert not tab.page.get_by_text("not answering").is_visible()
+
+
 def test_nothing_overflows_on_a_phone(visit):
     tab = visit("v=1&runs=200", width=390, height=844)
     for title in "Overview", "Rectification", "Time of", "Which", "What the", "Your data", "Paths":

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import bridgeviz as bv
 from bridgeviz._app import looks, model
-from bridgeviz._app.scenario import Scenario
+from bridgeviz._app.scenario import Scenario, tidy
 from bridgeviz._app.tabs.rectify import DOES_NOT_APPLY
 from bridgeviz._studies.compare import Timing, part, timing
 from bridgeviz._widgets import form
@@ -66,7 +66,9 @@ def values(s: Settings) -> list[float]:
     step = s.sigma * math.sqrt(s.T / s.N)  # ε runs from a small share of one step to several steps
     if s.geometric:
         step *= getattr(s, s.given[0].level)
-    return [float(f"{step * share:.2g}") for share in (0.14, 0.35, 0.7, 1.0, 1.4, 2.8, 5.6)]
+    return [
+        tidy(step * share, step * share / 15) for share in (0.14, 0.35, 0.7, 1.0, 1.4, 2.8, 5.6)
+    ]
 
 
 def _point(
@@ -142,7 +144,7 @@ def _view(s: Settings, points: list[Point], stopped: bool = False) -> View:
     sentence, offers = f"Sweeping {symbol}: {progress}", []
     if len(full) == count:
         sentence = (
-            f"As {symbol} varies, the paper's ε rule {_verdict(points, 'epsilon')}. "
+            f"As {symbol} varies, the paper's ε rule {_verdict(points, 'epsilon')}.\n"
             f"The exact rule {_verdict(points, 'exact')}."
         )
     elif stopped:

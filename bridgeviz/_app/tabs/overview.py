@@ -31,7 +31,7 @@ def view(s: Scenario, job: Job) -> View:
     name = (s.given or [MAXIMUM])[0].name
     argmax = Plot(bv.plot.argmax(*timed, of=name), f"Arg{name[:3]}: when the {name} falls", "small")
     plots = [paths.plot(s, drawn, "lead"), rectification, argmax]
-    sentence = f"{words.description(s, drawn)} {timing.fact(drawn.law, name)}"
+    sentence = f"{words.description(s, drawn)}\n{timing.fact(drawn.law, name)}"
     return View(sentence, plots, notes=[paths.HOW_TO])
 
 

@@ -162,7 +162,7 @@ def timings(law: bv.Law, methods: list[Method], n: int, steps: int, seed: int, j
     worst, suspect = max(verdicts)
     facts.append(_IN_A_SENTENCE[worst].format(n=n, method=suspect))
     notes = [_GRID_NOTE, _NOTE] if any(map(on_grid, methods)) else [_NOTE]
-    return View(" ".join(facts), plots, table=table, notes=notes)
+    return View("\n".join(facts), plots, table=table, notes=notes)
 
 
 def _methods(s: Settings) -> list[Method]:

@@ -1,7 +1,7 @@
 // The page: controls on one side, tabs of views on the other. Python holds the state.
 
 const COMPILING = "Compiling the samplers for this machine. That happens once, and takes up to a minute.";
-const SILENT = "The server is not answering. If it does not come back, reload the page: the link keeps your settings.";
+const SILENT = "Python is not answering. It may be busy: if it does not come back, reload the page or run the cell again.";
 const NOTICE_TIME = 12000; // milliseconds
 
 class PageBox {
@@ -106,7 +106,7 @@ class PageBox {
   }
 
   showState(state, outdated) {
-    if (state.repaint) this.ask("view"); // Python has set a trait
+    if (state.repaint) this.followPython();
     const { error, values } = state;
     const typed = this.sidebar.controls.get(error?.name)?.input.value;
     this.sidebar.show(state, this.moving, outdated);
@@ -119,6 +119,12 @@ class PageBox {
     if (!outdated) this.complain(error);
     const input = this.sidebar.controls.get(error?.name)?.input;
     if (input?.type === "text") input.value = typed; // so that it can be mended
+  }
+
+  // Python has set a trait.
+  followPython() {
+    this.header.presets.value = "";
+    this.ask("view");
   }
 
   showTab(chosen) {

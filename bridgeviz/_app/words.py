@@ -64,7 +64,7 @@ def description(s: Scenario, paths: bv.Paths) -> str:
     if paths.on_grid:
         sentences.append(f"The ε rule is biased: it takes within {s.epsilon:g} for a touch.")
         if missed := np.count_nonzero(~paths.attained):
-            sentences.append(f"Of these, {missed} never come that near.")
+            sentences.append(f"It never came that near in {missed} of them.")
     return " ".join(sentences)
 
 

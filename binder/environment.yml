@@ -9,7 +9,6 @@ dependencies:
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jupyterlab>=4.2
-  - latex2mathml>=3.77
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1

@@ -3,9 +3,63 @@
 The dashboard itself is `bridgeviz.dashboard`.
 """
 
+from collections.abc import Sequence
+
 from ipywidgets import DOMWidget
 
-__all__ = ["stress"]
+import bridgeviz as bv
+
+__all__ = ["claims", "figure", "hitting_times", "stress"]
+
+
+def figure(
+    law: bv.Law, title: str = "", *, vary: Sequence[str] = (), **settings: object
+) -> DOMWidget:
+    """One view of the dashboard, small enough to stand between two paragraphs.
+
+    >>> import bridgeviz as bv
+    >>> law = bv.condition(bv.Brownian(), start=3, end=4, maximum=5, horizon=2)
+    >>> bv.pages.figure(law, "When it peaks", vary=["sigma", "M"], view="time", runs=1000)
+    <When it peaks: show this widget in Jupyter or Voilà>
+
+    It is computed when it is shown. The figures of a page come one at a time, the nearest to the
+    screen first. Beside the served dashboard, each has a link that opens it there.
+
+    title: shown as plain text.
+    vary: the settings that get a control.
+    settings: as for `bridgeviz.dashboard`. By default, the view is of four paths.
+    """
+    from bridgeviz._app.dashboard import APP, start
+    from bridgeviz._widgets.card import Card
+
+    settled = start(law, {"view": "paths", "n": 4, "density": False, **settings})
+    return Card(APP, settled.scenario, title, vary)
+
+
+def hitting_times() -> DOMWidget:
+    """An Ornstein-Uhlenbeck hitting time by Laplace inversion, and by the paper's two methods.
+
+    >>> import bridgeviz as bv
+    >>> bv.pages.hitting_times()
+    <Hitting times: show this widget in Jupyter or Voilà>
+    """
+    from bridgeviz._app.paper import APP
+    from bridgeviz._widgets.card import Card
+
+    return Card(APP, APP.scenario(view="hitting"), "Hitting times", ["start", "level", "until"])
+
+
+def claims() -> DOMWidget:
+    """The paper's claims, each with a test that runs when the table is shown, and its verdict.
+
+    >>> import bridgeviz as bv
+    >>> bv.pages.claims()
+    <The claims: show this widget in Jupyter or Voilà>
+    """
+    from bridgeviz._app.paper import APP
+    from bridgeviz._widgets.card import Card
+
+    return Card(APP, APP.scenario(view="claims"), "The claims", ["seed"])
 
 
 def stress() -> DOMWidget:

@@ -124,7 +124,7 @@ def test_binder_and_the_command_from_a_clean_install(browser, tmp_path):
         assert "IBM" in tab.text()
         for name in ("explorer", "stress", "backtest", "paper"):
             go_to(tab, name)
-        tab.page.get_by_text("Rows marked *").wait_for()
+        tab.page.get_by_text("claims hold.").wait_for()
         tab.close()
     assert compiled() == built
 

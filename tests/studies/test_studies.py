@@ -46,11 +46,12 @@ def test_the_printed_argmax_density_is_that_of_a_free_maximum():
     assert law.time_of_maximum.pdf(t) == pytest.approx(claims.printed_argmax_density(t, 0.5, 2))
 
 
+@pytest.mark.slow
 def test_which_claims_fail():
     """Eight true claims are tested at 1 in 1,000, so a new seed has under a 1% chance of alarm."""
-    found = [claim for claim in claims.claims() if not claim.test.startswith("Time for")]
-    failed = [claim.claim for claim in found if not claim.holds]
-    assert len(found) == 16
+    untimed = [claim for claim in claims.CLAIMS if not claim.test.startswith("Time for")]
+    failed = [claim.statement for claim in untimed if not claim.run(claims.Trial()).holds]
+    assert len(untimed) == 16
     for claim, words in zip(
         failed, ["ε = 0.2", "floor", "Abel", "caption", "ε = 0.1"], strict=True
     ):

@@ -1,9 +1,123 @@
-// A fixed view in a notebook.
+// One view in a notebook, with a few controls. The cards of a page are drawn one at a time, the
+// nearest to the screen first, and a card whose control is moved goes before them all.
 
-function showCard(model, el) {
-  const box = new ViewBox(element("div", "bv bv-card", el), () => loadPlotly(model));
-  box.show(model.get("content"));
-  return box;
+const CARDS = (window.bridgevizCards ??= new Set()); // each widget runs this script anew
+
+function drawNextCard() {
+  const cards = [...CARDS].filter((card) => !card.lost);
+  if (cards.some((card) => card.busy)) return;
+  const waiting = cards.filter((card) => !card.drawn);
+  waiting.sort((one, other) => one.distance() - other.distance());
+  waiting[0]?.ask("view");
 }
 
-export default mount(showCard, { inline: true });
+class CardBox {
+  constructor(model, el) {
+    const { title, controls, view } = model.get("about");
+    const library = loadPlotly(model);
+    this.line = new Line(model, (message, _, outdated) => this.hear(message, outdated), (silent) => this.lose(silent));
+    el.classList.add("bv-card-host");
+    document.body.classList.add("bv-cards");
+    this.root = element("section", "bv bv-card", el);
+    Object.assign(this.root.dataset, { view, lmSuppressShortcuts: true });
+    this.root.onkeydown = (event) => event.stopPropagation(); // JupyterLab would take the arrows
+
+    const head = element("header", "", this.root);
+    element("h3", "", head, title);
+    this.reset = Object.assign(element("button", "", head, "Reset"), { hidden: true });
+    this.reset.onclick = () => this.ask("reset");
+    this.open = Object.assign(element("a", "bv-open", head, "Open in the dashboard"), { hidden: true });
+
+    const row = element("div", "bv-card-controls", this.root);
+    const change = (values, moving) => this.change(values, moving);
+    this.controls = new Map();
+    for (const [name, spec] of Object.entries(controls)) this.controls.set(name, new ControlBox(row, name, spec, change));
+    const stage = element("div", "bv-card-stage", this.root);
+    this.view = new ViewBox(stage, () => library);
+    this.status = element("p", "bv-card-status", stage, "Waiting its turn…");
+    this.status.setAttribute("role", "status");
+
+    CARDS.add(this);
+    setTimeout(drawNextCard); // once it has its place on the page
+  }
+
+  // From the card to the screen, in pixels.
+  distance() {
+    if (!this.root.offsetParent) return Infinity;
+    const { top, bottom } = this.root.getBoundingClientRect();
+    return Math.max(top - innerHeight, -bottom, 0);
+  }
+
+  ask(type) {
+    this.setBusy(true);
+    this.line.ask(type);
+  }
+
+  change(values, moving) {
+    for (const card of CARDS) if (card !== this && card.busy) card.line.send({ type: "cancel" });
+    this.moving = moving ? Object.keys(values)[0] : null;
+    this.setBusy(true);
+    this.line.change(values, moving);
+  }
+
+  setBusy(busy) {
+    this.busy = busy;
+    this.root.setAttribute("aria-busy", busy);
+  }
+
+  hear(message, outdated) {
+    const { type, view, share, compiling } = message;
+    if (view) this.paint(view);
+    if (outdated) return;
+    if (type === "state") this.showState(message);
+    else if (type === "progress") this.say(compiling ? "Compiling the samplers, which happens once…" : `Working… ${Math.round(100 * share)}%`);
+    else if (type === "done") this.finish(message);
+  }
+
+  // In a row of cards, a legend would take a quarter of each plot.
+  paint(view) {
+    if (this.root.closest(".widget-hbox") && this.root.dataset.view === "paths") {
+      for (const { figure } of view.plots) figure.layout.showlegend = false;
+    }
+    this.view.show(view);
+  }
+
+  showState({ values, looks, query, varied, notice, error }) {
+    for (const [name, control] of this.controls) {
+      control.adapt(Object.fromEntries(Object.entries(looks[name] ?? {}).filter(([, look]) => look !== null)));
+      if (name === this.moving) continue;
+      control.show(values[name]);
+      control.placeSlider();
+    }
+    const dashboard = whereInSite()?.address("dashboard");
+    Object.assign(this.open, { href: `${dashboard}?${query}`, hidden: !(dashboard && query) });
+    this.reset.hidden = !varied;
+    this.remark = error?.text ?? notice;
+  }
+
+  finish({ view, error, stopped }) {
+    this.drawn = !stopped;
+    this.view.root.classList.toggle("bv-stale", !view);
+    this.say(stopped ? "Waiting its turn…" : (error?.text ?? this.remark ?? ""));
+    this.setBusy(false);
+    requestAnimationFrame(() => setTimeout(drawNextCard)); // after this one is painted
+  }
+
+  lose(lost) {
+    this.lost = lost;
+    if (lost) this.say("The server is not answering. If it does not come back, reload the page.");
+  }
+
+  say(text) {
+    setText(this.status, text);
+  }
+
+  remove() {
+    CARDS.delete(this);
+    this.line.close();
+    this.view.remove();
+    drawNextCard();
+  }
+}
+
+export default mount((model, el) => new CardBox(model, el), { inline: true });

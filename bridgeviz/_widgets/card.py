@@ -1,0 +1,80 @@
+"""One view of an `App` with a few of its controls, to stand between the paragraphs of a notebook.
+
+It talks as a `Page` does. A view is computed only when a browser asks, so a notebook full of cards
+runs at once, and `static/card.js` has them drawn in turn.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import traitlets
+
+from bridgeviz._widgets import page
+from bridgeviz._widgets.form import FieldError, as_text
+from bridgeviz._widgets.job import App
+from bridgeviz._widgets.widget import PlotWidget, script
+from bridgeviz._widgets.wire import wire
+from bridgeviz._widgets.worker import Message, Request, Worker, failure
+
+_STYLE = Path(__file__).parent / "static" / "card.css"
+
+
+class Card(PlotWidget):
+    _esm = script("controls", "line", "card")
+    _css = f"{PlotWidget._css}\n{_STYLE.read_text('utf-8')}"
+    about = traitlets.Dict(help="What the browser needs to build the card.").tag(sync=True)
+
+    def __init__(self, app: App, scenario: Any, title: str, vary: Sequence[str]) -> None:
+        self._app, self._title, self._vary = app, title, vary
+        self._first = self._scenario = scenario
+        self._worker = Worker(app, self._reply)
+        looks = app.tabs[scenario.view].controls(scenario)
+        if isinstance(vary, str):
+            raise TypeError(f"vary={vary!r}: must be a list of names, such as [{vary!r}]")
+        for name in vary:
+            if name not in looks or app.controls[name].kind in ("file", "points"):
+                raise ValueError(f"vary has {name!r}, which this figure cannot vary")
+        controls = {name: app.controls[name].described() for name in vary}
+        super().__init__(about=wire({"title": title, "controls": controls, "view": scenario.view}))
+
+    def __repr__(self) -> str:
+        return f"<{self._title or 'A figure'}: show this widget in Jupyter or Voilà>"
+
+    def _receive(self, message: Message, buffers: list[memoryview]) -> None:
+        kind = message.get("type")
+        if kind == "cancel":
+            self._worker.cancel()
+        elif kind in ("view", "change", "reset"):
+            outcome = self._follow(message)
+            self.send(wire(self._state() | outcome | {"id": message["id"]}))
+            self._worker.submit(Request("view", message["id"], self._scenario))
+        else:
+            super()._receive(message, buffers)
+
+    def _follow(self, message: Message) -> Message:
+        """Change the scenario as asked. Returns what else that moved, or why it was refused."""
+        if message["type"] == "reset":
+            self._scenario = self._first
+        if message["type"] != "change":
+            return {}
+        values = {name: value for name, value in message["values"].items() if name in self._vary}
+        try:
+            self._scenario, notes = self._app.changed(self._scenario, values)
+        except FieldError as error:
+            return failure(error)
+        return {"notice": " ".join(notes)}
+
+    def _state(self) -> Message:
+        app, scenario = self._app, self._scenario
+        looks = app.tabs[scenario.view].controls(scenario)
+        return {
+            "type": "state",
+            "values": {name: as_text(getattr(scenario, name)) for name in self._vary},
+            "looks": {name: looks.get(name) for name in self._vary},
+            "query": page.query(app, scenario),
+            "varied": scenario != self._first,
+        }
+
+    def _reply(self, request: Request, message: Message) -> None:
+        self.send(wire(message | {"id": request.id, "want": request.want}))

@@ -17,7 +17,7 @@ Settings = Mapping[str, object]  # part of a plotly layout
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, SKY = "#0072B2", "#D55E00", "#009E73", "#56B4E9"
-INK, GREY = "#66717E", "#87919C"
+INK, GREY = "#707A86", "#87919C"
 CLEAR = "rgba(0,0,0,0)"
 
 

@@ -21,10 +21,15 @@ class PlotBox {
     this.picked = this.frame.appendChild(svgElement("svg", { class: "bv-picked" }));
     this.buildTools();
     this.graph.addEventListener("pointerdown", (event) => this.press(event), true);
-    this.redraw = () => this.draw();
-    addEventListener("bv-theme", this.redraw);
     this.observer = new ResizeObserver(() => this.size !== this.measure() && this.draw());
     this.observer.observe(this.frame);
+    // JupyterLab hides everything as its theme changes. Observing afresh waits until we show again.
+    this.redraw = () => {
+      this.size = null;
+      this.observer.disconnect();
+      this.observer.observe(this.frame);
+    };
+    addEventListener("bv-theme", this.redraw);
   }
 
   buildTools() {
@@ -61,8 +66,8 @@ class PlotBox {
   }
 
   async draw() {
-    if (!this.plot || !this.frame.clientWidth) return;
     this.size = this.measure();
+    if (!this.plot || !this.frame.clientWidth) return; // a hidden plot is drawn when it shows
     const { data, layout } = this.dressed();
     await this.Plotly.react(this.graph, data, layout, PLOTLY_CONFIG);
     if (!this.graph._fullLayout) return; // it was removed meanwhile

@@ -2,8 +2,8 @@
 
 // The mid-tones of plot/_style.py, and what takes their place once the theme is known.
 const STRONGER = {
-  light: { "#66717E": "#1C2733" },
-  dark: { "#66717E": "#E3E8EE", "#0072B2": "#4DA9EA", "#D55E00": "#F5914A", "#009E73": "#2FC79C" },
+  light: { "#707A86": "#1C2733" },
+  dark: { "#707A86": "#E3E8EE", "#0072B2": "#4DA9EA", "#D55E00": "#F5914A", "#009E73": "#2FC79C" },
 };
 const PAPER = { light: "#FFFFFF", dark: "#14181D" };
 const DARK_BROWSER = matchMedia("(prefers-color-scheme: dark)");
@@ -60,7 +60,7 @@ function darkenTemplate(layout) {
   const base = ((layout.template ??= {}).layout ??= {});
   const rule = "rgba(135,145,156,0.2)";
   base.paper_bgcolor = base.plot_bgcolor = "rgba(0,0,0,0)";
-  base.font = { ...base.font, color: STRONGER.dark["#66717E"] };
+  base.font = { ...base.font, color: STRONGER.dark["#707A86"] };
   for (const axis of ["xaxis", "yaxis"]) base[axis] = { ...base[axis], gridcolor: rule, zerolinecolor: rule };
 }
 

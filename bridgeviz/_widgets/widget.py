@@ -7,11 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import anywidget
-import traitlets
 
 from bridgeviz._widgets import PLOTLY
-from bridgeviz._widgets.view import View
-from bridgeviz._widgets.wire import wire
 
 _STATIC = Path(__file__).parent / "static"
 _SHARED = ("site", "mount", "theme", "plot", "handles", "view")
@@ -38,16 +35,3 @@ class PlotWidget(anywidget.AnyWidget):
     def _receive(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
         if message.get("type") == "library":
             self.send({"type": "library"}, [PLOTLY.read_bytes()])
-
-
-class Card(PlotWidget):
-    """One fixed view, for notebooks."""
-
-    _esm = script("card")
-    content = traitlets.Dict().tag(sync=True)
-
-    def __init__(self, view: View) -> None:
-        super().__init__(content=wire(view))
-
-    def __repr__(self) -> str:
-        return self.content["sentence"]

@@ -76,7 +76,8 @@ class CardBox {
 
   // In a row of cards, a legend would take a quarter of each plot.
   paint(view) {
-    if (this.root.closest(".widget-hbox") && this.root.dataset.view === "paths") {
+    const cramped = this.root.closest(".widget-hbox") && this.root.offsetWidth < NARROW;
+    if (cramped && this.root.dataset.view === "paths") {
       for (const { figure } of view.plots) figure.layout.showlegend = false;
     }
     this.view.show(view);

@@ -9,6 +9,12 @@ import bridgeviz as bv
 GIVEN = {"start": 3, "end": 4, "maximum": 5, "horizon": 2}
 
 
+def numpy_bridge():
+    """The unit B: 10,000 unconditioned bridges of 100 steps."""
+    walk = np.cumsum(np.random.default_rng(0).standard_normal((10_000, 100)), axis=1) * 0.02**0.5
+    return 3 + walk - np.linspace(0.01, 1, 100) * (walk[:, -1:] - 1)
+
+
 def best(*jobs, rounds=15):
     """The least time of each job, in seconds. They take turns, so they meet the same machine."""
     times = np.empty((rounds + 1, len(jobs)))

@@ -4,18 +4,11 @@ import compileall
 import subprocess
 import sys
 
-import numpy as np
 from aleatory.processes import BrownianMeander
-from common import best, report, sampling
+from common import best, numpy_bridge, report, sampling
 from diffusionx.simulation import BrownianBridge
 
 import bridgeviz as bv
-
-
-def numpy_bridge():
-    """The unit B: 10,000 unconditioned bridges of 100 steps."""
-    walk = np.cumsum(np.random.default_rng(0).standard_normal((10_000, 100)), axis=1) * 0.02**0.5
-    return 3 + walk - np.linspace(0.01, 1, 100) * (walk[:, -1:] - 1)
 
 
 def diffusionx(n, steps):

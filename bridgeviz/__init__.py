@@ -9,6 +9,7 @@ import typing as _typing
 
 from bridgeviz._checks import AccuracyWarning, ConflictError, TooExtremeError, UnsupportedError
 from bridgeviz._laws.distribution import Distribution
+from bridgeviz._laws.exit import Exit
 from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
 
 if _typing.TYPE_CHECKING:
@@ -32,6 +33,7 @@ __all__ = [
     "DataWarning",
     "Diffusion",
     "Distribution",
+    "Exit",
     "GeometricBrownian",
     "Imputed",
     "Law",

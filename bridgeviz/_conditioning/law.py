@@ -3,24 +3,27 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bridgeviz._checks import Array, UnsupportedError, real, seed_or_fresh, whole
+from bridgeviz._checks import Array, Seed, real, reals, seed_or_fresh, whole
 from bridgeviz._conditioning import drawing
-from bridgeviz._conditioning.methods import Bayesian, Method, check_method, choose
+from bridgeviz._conditioning.advice import explained
+from bridgeviz._conditioning.given import SAME_TIME, Given, check
+from bridgeviz._conditioning.methods import Method, Samplers
 from bridgeviz._conditioning.paths import Paths
-from bridgeviz._conditioning.reduce import Given, check, reduce
+from bridgeviz._conditioning.sampling import Run, new_records
 from bridgeviz._conditioning.solution import Solution
-from bridgeviz._laws.brownian import TIE
-from bridgeviz._laws.distribution import Distribution
-from bridgeviz._laws.families import Atoms, Clock, Normal, Tabulated
-from bridgeviz._laws.problem import FAR, NEAR
-from bridgeviz._numerics.noise import path_keys
+from bridgeviz._laws.distribution import Distribution, check_shares, html_table
+from bridgeviz._laws.exit import Exit, check_levels
 from bridgeviz._processes import Process
-from bridgeviz._samplers.base import LEVEL, TIME, Sampler
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Mapping
+
+    from plotly.graph_objects import Figure
 
 T = TypeVar("T")
 
@@ -30,34 +33,54 @@ def condition(
     *,
     start: float,
     end: float | None = None,
+    through: "Mapping[float, float] | Iterable[tuple[float, float]] | None" = None,
     maximum: float | tuple[float, float] | None = None,
     minimum: float | tuple[float, float] | None = None,
     horizon: float = 1.0,
 ) -> "Law":
     """The law of a process on [0, horizon], given where it starts and what else is known.
 
-    Without `end` the path is open-ended. `maximum` and `minimum` are the extremes of the whole
-    continuous path: give either, both or neither. One of them alone may be a range (low, high),
-    with infinite bounds allowed, for Brownian and geometric processes.
+    >>> import bridgeviz as bv
+    >>> law = bv.condition(bv.Brownian(), start=3, end=4, maximum=5, horizon=2)
+    >>> law.sample(10, steps=50).maximum.tolist() == [5.0] * 10
+    True
+    >>> corridor = {"maximum": (-math.inf, 0.6), "minimum": (-0.6, math.inf)}
+    >>> round(bv.condition(bv.Brownian(), start=0, end=0, **corridor).probability, 4)
+    0.1357
+
+    Without `end` the path is open-ended. `through` maps times to known values. `maximum` and
+    `minimum` are the extremes of the whole continuous path. Each is a number, a range (low, high)
+    whose bounds may be infinite, or None.
     """
-    return Law(check(process, start, end, maximum, minimum, horizon))
+    return Law(check(process, start, end, through, maximum, minimum, horizon))
 
 
 class Law:
-    """A conditioned process: its theory and its samplers. Made by `condition`; it pickles."""
+    """A conditioned process: its theory and its samplers. Made by `condition`; it pickles.
+
+    >>> import bridgeviz as bv
+    >>> law = bv.condition(bv.OrnsteinUhlenbeck(kappa=2), start=-0.5, minimum=(-1, math.inf))
+    >>> round(law.probability, 2), round(law.at(1).median(), 2), round(law.maximum.median(), 2)
+    (0.65, 0.01, 0.61)
+    """
 
     def __init__(self, given: Given) -> None:
         self._given = given
-        self._solution = Solution(*reduce(given))
-        self._last: tuple[Method, Array, Sampler] | None = None
+        with explained(given):
+            self._solution = Solution(given)
+        self._samplers = Samplers(self._solution)
 
     def __reduce__(self) -> tuple[type, tuple[Given]]:
         return Law, (self._given,)
 
     def __repr__(self) -> str:
-        known = vars(self._given).items()
-        arguments = [f"{name}={value}" for name, value in known if value is not None][1:]
-        return f"condition({self._given.process}, {', '.join(arguments)})"
+        arguments = ", ".join(f"{name}={value}" for name, value in self.given.items())
+        return f"condition({self.process}, {arguments})"
+
+    def _repr_html_(self) -> str:
+        return html_table(
+            f"A law of {self.process}: see .sample(), .plot() and .at()", {**self.given}
+        )
 
     @property
     def process(self) -> Process:
@@ -69,6 +92,7 @@ class Law:
 
     @property
     def end(self) -> float | None:
+        """None for an open end."""
         return self._given.end
 
     @property
@@ -77,99 +101,90 @@ class Law:
 
     @property
     def through(self) -> dict[float, float]:
-        return {}
+        """The known points between the ends, by time."""
+        return dict(self._given.through)
 
     @property
     def given(self) -> dict[str, Any]:
-        return {k: v for k, v in vars(self._given).items() if v is not None and k != "process"}
+        """What is known, so that `condition(law.process, **law.given)` is the same law."""
+        facts = {
+            "start": self.start,
+            "end": self.end,
+            "through": self.through or None,
+            "maximum": self._given.maximum,
+            "minimum": self._given.minimum,
+            "horizon": self.horizon,
+        }
+        return {name: value for name, value in facts.items() if value is not None}
 
-    def quantiles(self, t: ArrayLike, q: ArrayLike) -> Array:
-        times, shares = np.atleast_1d(t) / self.horizon, np.atleast_1d(q)
-        found = np.full((len(shares), len(times)), self.start)
-        found[:, times >= 1] = self.end or 0
-        free = (times > 0) & ((times < 1) | (self.end is None))
-        found[:, free] = self._solution.bands(times[free], shares)
-        return found
-
-    def plot(self, **options: Any) -> Any:
-        from bridgeviz import plot
-
-        return plot.law(self, **options)
-
-    @property
+    @cached_property
     def probability(self) -> float:
-        """The chance of an extremum's given range: 1 if none is given, 0 for an exact value."""
-        if self._solution.problem.heights is None:
-            return 0.0 if self._solution.problem.walls else 1.0
-        return math.exp(self._solution.ranged.log_probability)
+        """The chance of the ranges, given the known points: 1 with none, 0 for an exact value."""
+        with explained(self._given):
+            return self._solution.probability()
 
     def at(self, t: float) -> Distribution:
         """The law of the value at time t."""
-        given, solution, t = self._given, self._solution, real("t", t)
-        if not 0 <= t <= given.horizon * (1 + 1e-12):
-            raise ValueError(f"t={t}: must be between 0 and the horizon, {given.horizon}")
-        share, left = min(t / given.horizon, 1.0), max(given.horizon - t, 0) / given.horizon
-        if share == 0 or (left == 0 and given.end is not None):
-            return Atoms(given.end if share and given.end is not None else given.start)
-        if solution.gaussian:
-            mean, deviation = solution.normal(np.array(share), np.array(left))
-            return Normal(float(mean), float(deviation), solution.frame)
-        support = given.span("minimum")[0], given.span("maximum")[1]
-        return Tabulated(solution.value(share, left), solution.frame, support)
+        t = float(self._times(np.array(real("t", t))))
+        with explained(self._given):
+            return self._solution.value(t)._named(f"Value at time {t:g}")
+
+    def quantiles(self, t: ArrayLike, q: ArrayLike) -> Array:
+        """`at(t).ppf(q)` for many times, shape (len(q), len(t)): quick, and good enough to draw."""
+        times, shares = self._times(reals("t", t).ravel()), check_shares("q", q).ravel()
+        with explained(self._given):
+            return self._solution.quantiles(times, shares)
+
+    def _times(self, t: Array) -> Array:
+        outside = (t < 0) | (t > self.horizon * (1 + SAME_TIME))
+        if outside.any():
+            raise ValueError(
+                f"t={t[outside][0]}: must be between 0 and the horizon, {self.horizon}"
+            )
+        return np.minimum(t, self.horizon) * (t > 1e-100 * self.horizon)
+
+    @cached_property
+    def maximum(self) -> Distribution:
+        """The law of the maximum: a single point if it was given as a number."""
+        with explained(self._given):
+            return self._solution.extremum("maximum")._named("Maximum")
+
+    @cached_property
+    def minimum(self) -> Distribution:
+        """The law of the minimum."""
+        with explained(self._given):
+            return self._solution.extremum("minimum")._named("Minimum")
 
     @cached_property
     def time_of_maximum(self) -> Distribution:
         """The law of the time of the maximum."""
-        return self._time_of("maximum")
+        with explained(self._given):
+            return self._solution.time_of("maximum")._named("Time of the maximum")
 
     @cached_property
     def time_of_minimum(self) -> Distribution:
         """The law of the time of the minimum."""
-        return self._time_of("minimum")
+        with explained(self._given):
+            return self._solution.time_of("minimum")._named("Time of the minimum")
 
-    @cached_property
-    def maximum(self) -> Distribution:
-        """The law of the maximum itself: a single point unless it is free or given as a range."""
-        return self._extremum("maximum")
+    def exit(self, lower: float = -math.inf, upper: float = math.inf) -> Exit:
+        """Which level a path reaches first within the horizon, and when. Either may be infinite.
 
-    @cached_property
-    def minimum(self) -> Distribution:
-        """The law of the minimum itself."""
-        return self._extremum("minimum")
+        >>> import bridgeviz as bv
+        >>> process = bv.GeometricBrownian(sigma=0.1678094)
+        >>> bar = bv.condition(process, start=1, end=1.05, maximum=1.12, minimum=0.88)
+        >>> round(bar.exit(0.9, 1.1).at_upper, 6)
+        0.238377
+        """
+        lower, upper = check_levels(lower, upper)
+        with explained(self._given):
+            return self._solution.exit(lower, upper)
 
-    def _time_of(self, name: str) -> Distribution:
-        solution, wall = self._side(name)
-        ties, horizon = self._ties(wall), self._given.horizon
-        if ties:
-            return Atoms(*(tie * horizon for tie in ties))
-        return Tabulated(solution.time(wall), Clock(horizon), (0.0, horizon))
+    def plot(self, **options: Any) -> "Figure":
+        """A plotly figure; see `bridgeviz.plot.law`."""
+        from bridgeviz import plot
 
-    def _extremum(self, name: str) -> Distribution:
-        value = getattr(self._given, name)
-        if isinstance(value, float):
-            return Atoms(value)
-        solution, _ = self._side(name)
-        density = solution.ranged.extremum(solution.depth)
-        return Tabulated(density, solution.frame, self._given.span(name))
-
-    def _side(self, name: str) -> tuple[Solution, int]:
-        given = self._given
-        if getattr(given, name) is not None:
-            return self._solution, NEAR if name == given.names[0] else FAR
-        if not (self._solution.gaussian and self._solution.problem.brownian):
-            raise UnsupportedError(
-                f"this law is not conditioned on its {name}, and has no theory for it: "
-                f"pass {name}= to condition()"
-            )
-        free = Given(**{**vars(given), name: (-math.inf, math.inf)})
-        return Solution(*reduce(free)), NEAR
-
-    def _ties(self, wall: int) -> list[float]:
-        """The ends, as times 0 and 1, that lie on a wall."""
-        problem = self._solution.problem
-        level, slack = (0.0, TIE) if wall == NEAR else (problem.width, 1e-13 * problem.width)
-        ends = [problem.start] + ([] if problem.end is None else [problem.end])
-        return [t for t, r in enumerate(ends) if problem.walls & wall and abs(r - level) <= slack]
+        return plot.law(self, **options)
 
     def sample(
         self,
@@ -177,60 +192,29 @@ class Law:
         steps: int | None = None,
         *,
         times: ArrayLike | None = None,
-        seed: int | None = None,
+        seed: Seed = None,
         method: Method = None,
         workers: int | None = None,
         first: int = 0,
     ) -> Paths:
         """Draw n paths on `steps` equal steps (100 by default), or at the given `times`.
 
-        seed: path i depends only on the seed and i. None takes a fresh one, kept in `paths.seed`.
+        seed: path i depends only on the seed and i. None takes a fresh one, and a NumPy Generator
+            gives its next. Either is kept in `paths.seed`.
         method: None for the fastest unbiased one, else "meander", "reflection" or `Bayesian(...)`.
         workers: the number of threads; all cores by default.
         first: start at this path of the seed's sequence.
         """
         n, first = whole("n", n, 1), whole("first", first, 0, 2**62)
-        seed, grid = seed_or_fresh(seed), drawing.grid(steps, times, self._given.horizon)
+        seed, grid = seed_or_fresh(seed), drawing.grid(steps, times, self.horizon)
         drawing.check_size(n, len(grid))
-        sampler = self._sampler(method, grid)
-        values, marks = np.empty((n, len(grid))), np.full((n, 2, 2), math.nan)
-        keys, problem = path_keys(seed, first + np.arange(n)), self._solution.problem
-        for side, level in enumerate((0.0, problem.width)[: problem.walls.bit_count()]):
-            marks[:, side, LEVEL] = level
+        records = new_records(seed, first + np.arange(n))
+        with explained(self._given):
+            values = self._run(method, grid, workers).draw(records)
+        return Paths(self, method, grid, values, records, seed, workers=workers)
 
-        def work(rows: slice) -> None:
-            sampler(keys[rows], values[rows], marks[rows])
-            self._leave(values[rows], marks[rows])
-
-        drawing.in_blocks(work, n, len(grid), workers)
-        on_grid = isinstance(method, Bayesian) and method.epsilon is not None
-        for side, wall in enumerate((NEAR, FAR)):
-            if (ties := self._ties(wall)) and not on_grid:
-                marks[:, side, TIME] = ties[0] if len(ties) == 1 else marks[:, side, TIME].round()
-        return Paths(self, grid, values, marks, seed, first + np.arange(n), on_grid, method)
-
-    def _sampler(self, method: Method, grid: Array) -> Sampler:
-        """The last sampler is kept, so that chunks share its tables."""
-        check_method(method)
-        last, times = self._last, grid / self._given.horizon
-        if last is None or last[0] != method or not np.array_equal(last[1], times):
-            last = self._last = method, times, choose(self._solution, method, times)
-        return last[2]
-
-    def _leave(self, values: Array, marks: Array) -> None:
-        """Back to the user's units, in place, with what was given held to the last bit."""
-        given, frame = self._given, self._solution.frame
-        frame.outward(values, out=values)
-        if self._solution.problem.walls != NEAR:  # else r ≥ 0 already keeps the bound
-            np.clip(values, given.span("minimum")[0], given.span("maximum")[1], out=values)
-        if frame.geometric and not (values.min() > 0 and values.max() < math.inf):
-            raise ValueError(
-                f"paths of {given.process} over horizon={given.horizon} leave the range of "
-                "floating point: use a smaller sigma, drift or horizon"
-            )
-        values[:, 0] = given.start
-        if given.end is not None:
-            values[:, -1] = given.end
+    def _run(self, method: Method, grid: Array, workers: int | None) -> Run:
+        return Run(self._solution, self._samplers, method, grid, workers)
 
     def chunks(
         self, n: int, *, size: int | None = None, progress: bool = False, **options: Any

@@ -1,6 +1,5 @@
 """Which sampler serves which request."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,15 +7,17 @@ import numpy as np
 
 from bridgeviz._checks import Array, UnsupportedError, positive, whole
 from bridgeviz._conditioning.solution import Solution
+from bridgeviz._laws.brownian import BrownianTheory
+from bridgeviz._laws.frame import Frame
+from bridgeviz._laws.lattice.sweep import Lattice
 from bridgeviz._laws.problem import FAR, NEAR, Problem
-from bridgeviz._numerics.noise import Keys, uniforms
-from bridgeviz._samplers.base import Sampler
-from bridgeviz._samplers.bayesian import bayesian
-from bridgeviz._samplers.both import both
-from bridgeviz._samplers.chain import chain
-from bridgeviz._samplers.gaussian import gaussian
-from bridgeviz._samplers.meander import meander
-from bridgeviz._samplers.reflection import reflection
+from bridgeviz._samplers.bayesian import Increments, Tables, tabulate
+from bridgeviz._samplers.bridges import Bridges
+from bridgeviz._samplers.chain import Chain
+from bridgeviz._samplers.gaussian import Gaussian
+from bridgeviz._samplers.meander import Meanders
+from bridgeviz._samplers.outline import Sampler
+from bridgeviz._samplers.reflection import Reflection
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +28,13 @@ class Bayesian:
     levels: 2 ≤ L ≤ 10⁶, the number of levels.
     epsilon: None attains the extremum by the exact rule. A number above 0 is the paper's biased
         rule: the extremum counts as attained once a point is within ε of it, in the path's units.
+
+    >>> import bridgeviz as bv
+    >>> law = bv.condition(bv.Brownian(), start=3, end=4, maximum=5, horizon=2)
+    >>> exact = law.sample(200, seed=0, method=bv.Bayesian())
+    >>> biased = law.sample(200, seed=0, method=bv.Bayesian(epsilon=0.02))
+    >>> bool(exact.attained.all()), bool(biased.attained.all())
+    (True, False)
     """
 
     delta: float = 1e-3
@@ -52,33 +60,59 @@ def check_method(method: Any) -> None:
         raise ValueError(rule)
 
 
-def choose(solution: Solution, method: Method, times: Array) -> Sampler:
-    problem = solution.problem
-    if isinstance(method, Bayesian):
-        if problem.walls != NEAR:
+class Samplers:
+    """The samplers of one law. The last is kept, so that chunks share its tables."""
+
+    def __init__(self, solution: Solution) -> None:
+        self._solution = solution
+        self._last: tuple[Method, Array, Sampler] | None = None
+        self._tables: tuple[tuple[bytes, float, int], Tables] | None = None
+
+    def get(self, method: Method, times: Array) -> Sampler:
+        check_method(method)
+        last = self._last
+        if last is None or last[0] != method or not np.array_equal(last[1], times):
+            last = self._last = method, times, self._choose(method, times)
+        return last[2]
+
+    def _choose(self, method: Method, times: Array) -> Sampler:
+        solution, problem = self._solution, self._solution.problem
+        if isinstance(method, Bayesian):
+            return self._bayesian(method, times)
+        if method and not problem.brownian:
             raise UnsupportedError(
-                "method=Bayesian needs exactly one extremum, given as a number; omit method"
+                f"method={method!r} is for Brownian and GeometricBrownian only; omit method"
             )
-        tables = solution.tables(times.tobytes(), method.delta, method.levels)
-        return bayesian(problem, tables, _band(solution, method))
-    if method and not problem.brownian:
-        raise UnsupportedError(
-            f"method={method!r} is for Brownian and GeometricBrownian only; omit method"
-        )
-    if method == "reflection":
-        if problem.end is not None or abs(problem.drift) > 1e-12 or problem.walls & FAR:
+        if method == "reflection":
+            if not (problem.simple and problem.open_ended and abs(problem.drift) <= 1e-12):
+                raise UnsupportedError(
+                    "method='reflection' needs an open end, no other known point, at most one "
+                    "extremum and no drift (of log X, for a geometric process); omit method"
+                )
+            return Reflection(problem, times)
+        wanted = method or getattr(solution.given, solution.given.names[NEAR]) is not None
+        if wanted and problem.brownian and problem.simple:
+            return Meanders(problem, times)
+        if problem.gaussian:
+            return Gaussian(problem, times)
+        if _too_narrow_to_pull(problem):
+            return Bridges(BrownianTheory(replace(problem, drift=0.0, rate=0.0)), times)
+        theory = solution.theory
+        return Chain(theory, times) if isinstance(theory, Lattice) else Bridges(theory, times)
+
+    def _bayesian(self, method: Bayesian, times: Array) -> Sampler:
+        """The last tables are kept, since both rules and every ε share them."""
+        solution, problem = self._solution, self._solution.problem
+        if not (problem.simple and problem.exact(NEAR)):
             raise UnsupportedError(
-                "method='reflection' needs an open end, at most one extremum and no drift "
-                "(for a geometric process, no drift of log X); omit method"
+                "method=Bayesian needs exactly one extremum, given as a number, and no known "
+                "point but the ends; omit method"
             )
-        return reflection(solution.with_wall, times)
-    if problem.walls & FAR and (problem.brownian or _too_narrow_to_pull(problem)):
-        return both(problem, times, _ends(solution))
-    if problem.brownian and (problem.walls or problem.heights or method):
-        return meander(solution.with_wall, times)
-    if solution.gaussian:
-        return gaussian(problem, times)
-    return chain(solution.lattice, times, _ends(solution))
+        key, kept = (times.tobytes(), method.delta, method.levels), self._tables
+        if kept is None or kept[0] != key:
+            kept = self._tables = key, tabulate(solution.theory, times, method.delta, method.levels)
+        epsilon = None if method.epsilon is None else _distance(solution.frame, method.epsilon)
+        return Increments(problem, kept[1], epsilon)
 
 
 def _too_narrow_to_pull(problem: Problem) -> bool:
@@ -87,26 +121,15 @@ def _too_narrow_to_pull(problem: Problem) -> bool:
     A path crosses a strip of width w about 1/w² times, so a potential of slope V′ averages out: it
     moves any chance by at most 0.03·V′·w², here below 5e-5.
     """
-    slope = problem.rate * (abs(problem.drift) + problem.rate * problem.width)
-    linear_bridge = problem.field is None and problem.end is not None
-    return linear_bridge and problem.width < 0.09 and slope * problem.width**2 < 1.6e-3
+    width = problem.sides[FAR].outer - problem.sides[NEAR].outer
+    if problem.field is not None or problem.open_ended or width >= 0.09:
+        return False
+    return problem.rate * (abs(problem.drift) + problem.rate * width) * width**2 < 1.6e-3
 
 
-def _ends(solution: Solution) -> Callable[[Keys], Array]:
-    """An open path is a bridge to an end drawn from its law."""
-    end = solution.problem.end
-    if end is not None:
-        return lambda keys: np.full(len(keys), end)
-    density = solution.value(1.0, 0.0)
-    return lambda keys: density.ppf(uniforms(keys, 2))
-
-
-def _band(solution: Solution, method: Bayesian) -> float | None:
+def _distance(frame: Frame, epsilon: float) -> float:
     """ε in the unit coordinate."""
-    frame = solution.frame
-    if method.epsilon is None:
-        return None
-    offset = np.array([np.copysign(method.epsilon, frame.scale)])
+    offset = np.array([np.copysign(epsilon, frame.scale)])
     if frame.geometric:
         return max(float(replace(frame, origin=1.0).inward(1 + offset / frame.origin)[0]), 1e-300)
     return max(float(offset[0]) / frame.scale, 1e-300)

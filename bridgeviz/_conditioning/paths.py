@@ -1,67 +1,114 @@
 """A sample of paths."""
 
-from typing import TYPE_CHECKING, Any
+import copy
+import math
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
-from bridgeviz._checks import Array, UnsupportedError
+from bridgeviz._checks import Array, Indices, UnsupportedError
+from bridgeviz._conditioning.advice import explained
+from bridgeviz._conditioning.methods import Bayesian, Method
 from bridgeviz._conditioning.rectify import rectify
-from bridgeviz._conditioning.reduce import reduce
-from bridgeviz._numerics.noise import path_keys
-from bridgeviz._samplers.afterwards import far_extremum, near_extremum
-from bridgeviz._samplers.base import LEVEL, TIME
+from bridgeviz._conditioning.sampling import Records, new_records
+from bridgeviz._laws.distribution import html_table
+from bridgeviz._laws.exit import check_levels
+from bridgeviz._laws.problem import NEAR
+from bridgeviz._numerics.noise import Keys
+from bridgeviz._samplers import extremes
+from bridgeviz._samplers.exits import first_exits
+from bridgeviz._samplers.outline import Outline
 
 if TYPE_CHECKING:
     import pandas as pd
     from plotly.graph_objects import Figure
 
+    from bridgeviz._conditioning.law import Law
+
+
+class Exits(NamedTuple):
+    """How each path left an interval."""
+
+    side: Indices  # 1 at the upper level, −1 at the lower, 0 for neither
+    time: Array  # infinite for neither
+
 
 class Paths:
     """Paths drawn by `Law.sample`.
 
+    >>> import bridgeviz as bv
+    >>> paths = bv.condition(bv.Brownian(), start=0, maximum=1).sample(9, steps=4, seed=0)
+    >>> np.asarray(paths).shape, paths[2:5].highs.shape
+    ((9, 5), (3, 4))
+    >>> bool((paths.highs.max(axis=1) == 1).all()), bool(paths.values.max() < 1)
+    (True, True)
+
     times: shape (steps + 1,).
     values: shape (n, steps + 1).
-    seed: the seed that reproduces them.
-
-    The extrema are those of the continuous path, which falls between grid points. Paths drawn by
-    the ε rule, and rectified ones, exist on the grid alone, and report the grid's extrema.
+    law, method, seed: what reproduces them.
+    on_grid: whether they exist on the grid alone, as rectified paths and those of the ε rule do.
+        These report the grid's extrema. All others report those of the continuous path.
     """
 
     def __init__(
-        self, law: Any, times: Array, values: Array, marks: Array, seed: int, numbers: Any,
-        on_grid: bool, method: Any,
+        self, law: "Law", method: Method, times: Array, values: Array, records: Records, seed: int,
+        *, workers: int | None = None,
     ) -> None:  # fmt: skip
-        self.times, self.values, self.seed = times, values, seed
-        self.law, self.on_grid, self.method, self._numbers = law, on_grid, method, numbers
-        self._given, self._marks, self._on_grid = law._given, marks, on_grid
-        self._extrema: dict[str, tuple[Array, Array]] = {}
+        self.law, self.method, self.times, self.values, self.seed = law, method, times, values, seed
+        self.on_grid = isinstance(method, Bayesian) and method.epsilon is not None
+        self._records, self._workers = records, workers
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(_from_first_release(state) if "_marks" in state else state)
+
+    def _with(self, values: Array, records: Records) -> "Paths":
+        other = copy.copy(self)
+        other.values, other._records = values, records
+        vars(other).pop("_steps", None)
+        return other
 
     def __len__(self) -> int:
         return len(self.values)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         return np.array(self.values, dtype=dtype, copy=copy)
 
     def __getitem__(self, which: Any) -> "Paths":
+        """Some of the paths, by a number, a slice, a list or a mask. `values` has the numbers."""
+        if isinstance(which, tuple):
+            raise TypeError("paths take one index, for the paths; use paths.values[i, j]")
         rows = np.atleast_1d(np.arange(len(self))[which])
-        values, marks, numbers = self.values[rows], self._marks[rows], self._numbers[rows]
-        return Paths(
-            self.law, self.times, values, marks, self.seed, numbers, self.on_grid, self.method
-        )
+        return self._with(self.values[rows], self._records[rows])
+
+    def __iter__(self) -> Iterator["Paths"]:
+        return (self[i : i + 1] for i in range(len(self)))
 
     @staticmethod
-    def concatenate(chunks: Any) -> "Paths":
-        return joined(list(chunks))
+    def concatenate(chunks: Iterable["Paths"]) -> "Paths":
+        """Samples of one law, on one grid and by one method, as one."""
+        parts = list(chunks)
+        kinds = [(p.law._given, p.method, p.on_grid, p.times.tobytes()) for p in parts]
+        if not kinds or any(kind != kinds[0] for kind in kinds):
+            raise ValueError("chunks: must be one or more samples of the same law, grid and method")
+        values, records = [p.values for p in parts], [p._records for p in parts]
+        return parts[0]._with(np.concatenate(values), np.concatenate(records))
 
     def __repr__(self) -> str:
-        steps = len(self.times) - 1
-        return (
-            f"<Paths: {len(self):,} × {steps:,} steps of {self._given.process}, seed {self.seed}>"
+        size = f"{len(self):,} × {len(self.times) - 1:,} steps"
+        return f"<Paths: {size} of {self.law.process}, seed {self.seed}>"
+
+    def _repr_html_(self) -> str:
+        sizes = {"paths": f"{len(self):,}", "steps": f"{len(self.times) - 1:,}", "seed": self.seed}
+        return html_table(
+            f"Paths of {self.law.process}: see .values and .plot()", sizes | self.law.given
         )
 
     @property
     def maximum(self) -> Array:
+        """Of each path."""
         return self._extremum("maximum")[1]
 
     @property
@@ -77,59 +124,124 @@ class Paths:
         return self._extremum("minimum")[0]
 
     @property
+    def highs(self) -> Array:
+        """The true maximum within each step, shape (n, steps). Drawn jointly with `lows`."""
+        return self._steps[1]
+
+    @property
+    def lows(self) -> Array:
+        """The true minimum within each step."""
+        return self._steps[0]
+
+    @property
     def attained(self) -> NDArray[np.bool_]:
         """Whether each path attained the given extremum. Only the ε rule can fail to."""
-        return ~np.isnan(self._marks[:, 0, TIME]) if self._on_grid else np.ones(len(self), bool)
+        return ~np.isnan(self._records["time"][:, NEAR]) | (not self.on_grid)
+
+    def exit(self, lower: float = -math.inf, upper: float = math.inf) -> Exits:
+        """The level that each continuous path reaches first, as `side`, and its `time`.
+
+        >>> import bridgeviz as bv
+        >>> paths = bv.condition(bv.Brownian(), start=0, end=2).sample(3, steps=1)
+        >>> paths.exit(upper=1).side.tolist()
+        [1, 1, 1]
+        """
+        (lower, upper), solution, start = (
+            check_levels(lower, upper),
+            self.law._solution,
+            self.law.start,
+        )
+        found = Exits(np.full(len(self), -1 if start <= lower else 1), np.zeros(len(self)))
+        signs = np.array(
+            [-1, 1, 0] if solution.frame.scale > 0 else [1, -1, 0]
+        )  # NEVER is the last
+
+        def read(rows: slice, keys: Keys, outline: Outline) -> None:
+            sides, times = first_exits(keys, outline, *solution.interval(lower, upper))
+            found.side[rows], found.time[rows] = signs[sides], times * self.law.horizon
+
+        if lower < start < upper:
+            self._in_detail(read)
+        return found
+
+    def _in_detail(self, read: Callable[[slice, Keys, Outline], None]) -> None:
+        if self.on_grid:
+            raise UnsupportedError(
+                "rectified paths and those of the ε rule exist on the grid alone, and have nothing "
+                "between its points: use values"
+            )
+        with explained(self.law._given):
+            self.law._run(self.method, self.times, self._workers).in_detail(self._records, read)
+
+    @cached_property
+    def _steps(self) -> tuple[Array, Array]:
+        solution, found = self.law._solution, np.empty((2, len(self), len(self.times) - 1))
+        times = self.law._run(self.method, self.times, self._workers).times
+
+        def read(rows: slice, keys: Keys, outline: Outline) -> None:
+            found[:, rows] = solution.outward(np.array(extremes.of_steps(keys, outline, times)))
+
+        self._in_detail(read)
+        lows, highs = found if solution.frame.scale > 0 else found[::-1]
+        for values in self.values[:, :-1], self.values[:, 1:]:  # against rounding
+            np.minimum(lows, values, out=lows)
+            np.maximum(highs, values, out=highs)
+        return lows, highs
 
     def _extremum(self, name: str) -> tuple[Array, Array]:
-        if name not in self._extrema:
-            self._extrema[name] = self._grid_extremum(name) if self._on_grid else self._true(name)
-        return self._extrema[name]
+        """Its times and levels."""
+        if self.on_grid:
+            at = self.values.argmax(axis=1) if name == "maximum" else self.values.argmin(axis=1)
+            return self.times[at], self.values[np.arange(len(self)), at]
+        solution, records = self.law._solution, self._records
+        side = solution.given.names.index(name)
 
-    def _grid_extremum(self, name: str) -> tuple[Array, Array]:
-        at = self.values.argmax(axis=1) if name == "maximum" else self.values.argmin(axis=1)
-        return self.times[at], self.values[np.arange(len(self)), at]
+        def read(rows: slice, keys: Keys, outline: Outline) -> None:
+            records["time"][rows], records["level"][rows] = extremes.of_paths(keys, outline)
 
-    def _true(self, name: str) -> tuple[Array, Array]:
-        given, marks, side = self._given, self._marks, self._given.names.index(name)
-        problem, frame = reduce(given)
-        for k, draw in enumerate((near_extremum, far_extremum)[: side + 1]):
-            if np.isnan(marks[0, k, TIME]):
-                if not problem.brownian:
-                    raise UnsupportedError(
-                        f"the true {name} of {type(given.process).__name__} paths is known only if "
-                        f"they are conditioned on it; values.{name[:3]}(axis=1) is the grid's"
-                    )
-                keys = path_keys(self.seed, self._numbers)
-                draw(keys, self.times / given.horizon, frame.inward(self.values), marks)
-        level = np.clip(frame.outward(marks[:, side, LEVEL]), *given.span(name))
-        return np.clip(marks[:, side, TIME], 0, 1) * given.horizon, level
+        if np.isnan(records["time"][:, side]).any():
+            self._in_detail(read)
+        times = np.clip(records["time"][:, side], 0, 1) * self.law.horizon
+        if ties := solution.problem.ties(side):  # they were drawn as lying just off the wall
+            tied = solution.times[ties]
+            times = tied[np.searchsorted((tied[1:] + tied[:-1]) / 2, times)]
+        return times, np.clip(
+            solution.frame.outward(records["level"][:, side]), *solution.given.span(name)
+        )
 
     def rectified(self) -> "Paths":
         """A copy, rescaled so that a grid point attains the extremum and the ends stay put."""
-        given, (name, other) = self._given, self._given.names
-        if getattr(given, name) is None or getattr(given, other) is not None:
-            raise UnsupportedError("rectified() needs paths conditioned on exactly one extremum")
-        _, frame = reduce(given)
-        walls, marks = self._marks[:, :1, LEVEL], self._marks.copy()
+        given, frame, (name, other) = (
+            self.law._given,
+            self.law._solution.frame,
+            self.law._given.names,
+        )
+        if getattr(given, name) is None or getattr(given, other) is not None or given.through:
+            raise UnsupportedError(
+                "rectified() needs paths conditioned on exactly one extremum, and on no known "
+                "point but the ends"
+            )
+        if not self.on_grid:
+            self._extremum(name)
+        records = self._records.copy()
+        walls = records["level"][:, NEAR, None]
         r, at = rectify(self.times, frame.inward(self.values) - walls, given.end is not None)
-        values = frame.outward(r + walls)
-        level = np.clip(frame.outward(walls), *given.span(name))
+        values, level = frame.outward(r + walls), np.clip(frame.outward(walls), *given.span(name))
         values = np.minimum(values, level) if name == "maximum" else np.maximum(values, level)
         values[np.arange(len(self)), at] = level[:, 0]
         values[:, 0] = given.start
         if given.end is not None:
             values[:, -1] = given.end
-        marks[:, 0, TIME] = self.times[at] / given.horizon
-        return Paths(
-            self.law, self.times, values, marks, self.seed, self._numbers, True, self.method
-        )
+        records["time"][:, NEAR] = self.times[at] / given.horizon
+        rectified = self._with(values, records)
+        rectified.on_grid = True
+        return rectified
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a time, one column a path."""
         import pandas as pd
 
-        numbers = pd.Index(self._numbers, name="path")
+        numbers = pd.Index(self._records["number"], name="path")
         return pd.DataFrame(self.values.T, index=pd.Index(self.times, name="t"), columns=numbers)
 
     def plot(self, **options: Any) -> "Figure":
@@ -139,12 +251,14 @@ class Paths:
         return plot.paths(self, **options)
 
 
-def joined(chunks: list[Paths]) -> Paths:
-    """Consecutive chunks as one sample."""
-    first = chunks[0]
-    values = np.concatenate([chunk.values for chunk in chunks])
-    marks = np.concatenate([chunk._marks for chunk in chunks])
-    numbers = np.concatenate([chunk._numbers for chunk in chunks])
-    return Paths(
-        first.law, first.times, values, marks, first.seed, numbers, first.on_grid, first.method
+def _from_first_release(state: dict[str, Any]) -> dict[str, Any]:
+    """Paths pickled by 0.1.0 keep their values, and the extrema that had been drawn."""
+    from bridgeviz._conditioning.law import Law
+
+    records = new_records(state["seed"], state["_first"] + np.arange(len(state["values"])))
+    marks = state["_marks"]
+    records["witness"], records["time"], records["level"] = math.nan, marks[..., 0], marks[..., 1]
+    paths = Paths(
+        Law(state["_given"]), None, state["times"], state["values"], records, state["seed"]
     )
+    return vars(paths) | {"on_grid": state["_on_grid"]}

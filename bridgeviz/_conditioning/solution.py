@@ -1,4 +1,4 @@
-"""The theory of one reduced problem, each part computed when first asked for."""
+"""The theory of one law, in the user's units. Each part is computed when first asked for."""
 
 import math
 from dataclasses import replace
@@ -7,95 +7,162 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import special
 
-from bridgeviz._checks import Array
-from bridgeviz._laws.brownian import BrownianPassage
-from bridgeviz._laws.gaussian import transition
-from bridgeviz._laws.lattice.solve import Lattice, solve
-from bridgeviz._laws.problem import NEAR, Frame, Problem
-from bridgeviz._laws.ranged import Ranged
-from bridgeviz._laws.theory import Passage, Theory
-from bridgeviz._numerics.density import Density, rough_quantiles
-from bridgeviz._samplers.bayesian import Tables, tabulate
-
-_LOGITS = np.sinh(np.linspace(-6, 6, 385))  # to within exp(−200) of an end; densest in the middle
+from bridgeviz._checks import Array, TooExtremeError
+from bridgeviz._conditioning.given import SAME_TIME, Given
+from bridgeviz._conditioning.reduce import check_sizes, reduce
+from bridgeviz._laws import tables
+from bridgeviz._laws.brownian import BrownianTheory
+from bridgeviz._laws.distribution import Distribution
+from bridgeviz._laws.exit import Exit, Way
+from bridgeviz._laws.families import Atom, Clock, Normal, Tabulated
+from bridgeviz._laws.gaussian import step_towards
+from bridgeviz._laws.lattice.solve import solve
+from bridgeviz._laws.leaving import exit_tables, must_leave
+from bridgeviz._laws.mixture import Mixture
+from bridgeviz._laws.problem import FAR, FREE, NEAR, Problem
+from bridgeviz._laws.theory import Moment, Theory
+from bridgeviz._numerics.density import Table, rough_quantiles
 
 
 class Solution:
-    def __init__(self, problem: Problem, frame: Frame) -> None:
-        self.problem, self.frame = problem, frame
-        self.gaussian = not (problem.walls or problem.heights or problem.field)
+    def __init__(self, given: Given) -> None:
+        self.given = given
+        self.problem, self.frame = reduce(given)
+        self.times = np.array([0.0, *dict(given.through), given.horizon])  # where stretches meet
+        self.bounds = given.span("minimum")[0], given.span("maximum")[1]
         # The moments of exp(scale·r) reach further into the tail than its quantiles.
-        self.depth = (9 + 2 * min(abs(frame.scale), 15) * frame.geometric) ** 2 / 2
-        self._tables: tuple[tuple[bytes, float, int], Tables] | None = None
+        self._depth = (9 + 2 * min(abs(self.frame.scale), 15) * self.frame.geometric) ** 2 / 2
+        self._levels: dict[int, Table] = {}
 
     @cached_property
-    def with_wall(self) -> Problem:
-        """The same Brownian law, with a free extremum written as an unbounded range."""
-        if not self.gaussian:
-            return self.problem
-        return replace(self.problem, heights=(max(0.0, -(self.problem.end or 0.0)), math.inf))
-
-    @cached_property
-    def lattice(self) -> Lattice:
-        return solve(self.problem)
-
-    @cached_property
-    def passage(self) -> Passage:
-        closed_form = self.problem.brownian and self.problem.walls == NEAR
-        return BrownianPassage(self.problem) if closed_form else self.lattice
-
-    @cached_property
-    def ranged(self) -> Ranged:
-        return Ranged(self.with_wall)
-
-    @property
     def theory(self) -> Theory:
-        return self.ranged if self.problem.brownian and not self.problem.walls else self.passage
+        return _theory_of(self.problem)
 
-    def tables(self, times: bytes, delta: float, levels: int) -> Tables:
-        """Method 2's tables. The last are kept, since both rules and every ε share them."""
-        key, kept = (times, delta, levels), self._tables
-        if kept is None or kept[0] != key:
-            kept = self._tables = key, tabulate(self.passage, np.frombuffer(times), delta, levels)
-        return kept[1]
+    def probability(self) -> float:
+        problem = self.problem
+        if problem.exact_flags or problem.sides == FREE:
+            return 0.0 if problem.exact_flags else 1.0
+        log = float(self.theory.log_total)
+        if len(problem.known) > 1:  # else all paths together weigh 1
+            log -= float(_theory_of(replace(problem, sides=FREE)).log_total)
+        return math.exp(min(log, 0.0))
 
-    def normal(self, t: Array, left: Array) -> tuple[Array, Array]:
-        carry, shift, deviation = transition(self.problem, t, left)
-        return carry * self.problem.start + shift, deviation
+    def known_at(self, t: Array) -> Array:
+        """The known value at each time; NaN where there is none."""
+        points = self.given.points
+        times, values = np.array(list(points)), np.array(list(points.values()))
+        nearest = np.searchsorted((times[1:] + times[:-1]) / 2, t)
+        inner = (nearest > 0) & (times[nearest] < self.given.horizon)
+        slack = SAME_TIME * self.given.horizon * inner
+        return np.where(np.abs(t - times[nearest]) <= slack, values[nearest], math.nan)
 
-    def value(self, t: float, left: float) -> Density:
-        theory = self.theory
-        return Density(
-            partial(self._log_values, np.array(t), np.array(left)),
-            np.linspace(*theory.bounds, 257),
-            kinks=theory.kinks,
-            depth=self.depth,
-            tolerance=theory.tolerance,
+    def _moment(self, stretch: int, t: Array) -> Moment:
+        since, until = self.times[stretch : stretch + 2]
+        return Moment(stretch, (t - since) / self.given.horizon, (until - t) / self.given.horizon)
+
+    def _normal(self, when: Moment) -> tuple[Array, Array]:
+        first, last = self.problem.values[when.stretch : when.stretch + 2]
+        carry, shift, deviation = step_towards(
+            self.problem, when.elapsed, when.remaining, np.array(last)
+        )
+        return carry * first + shift, deviation
+
+    def value(self, t: float) -> Distribution:
+        known = float(self.known_at(np.array(t)))
+        if not math.isnan(known):
+            return Atom(known)
+        when = self._moment(int(np.searchsorted(self.times, t)) - 1, np.array(t))
+        if self.problem.gaussian:
+            mean, deviation = self._normal(when)
+            return Normal(float(mean), float(deviation), self.frame)
+        return Tabulated(
+            tables.value_table(self.theory, when, self._depth), self.frame, self.bounds
         )
 
-    def _log_values(self, t: Array, left: Array, r: Array) -> Array:
-        flat = (np.broadcast_to(part, r.shape).flatten() for part in (t, left, r))
-        return self.theory.log_value(*flat).reshape(r.shape)
+    def quantiles(self, t: Array, q: Array) -> Array:
+        known, shares = self.known_at(t), q if self.frame.scale > 0 else 1 - q
+        found = np.tile(known, (len(q), 1))
+        stretches = np.where(np.isnan(known), np.searchsorted(self.times, t) - 1, -1)
+        for stretch in np.unique(stretches[stretches >= 0]).tolist():
+            some = stretches == stretch
+            when = self._moment(stretch, t[some, None])
+            if self.problem.gaussian:
+                mean, deviation = self._normal(when)
+                r = (mean + deviation * special.ndtri(shares)).T
+            else:
+                log_density = partial(self.theory.log_value, when)
+                r = rough_quantiles(log_density, *self.theory.bounds, int(some.sum()), shares)
+            found[:, some] = np.clip(self.frame.outward(r), *self.bounds)
+        return found
 
-    def time(self, wall: int) -> Density:
-        """The law of the logit of the time at which a wall is touched."""
-        return Density(partial(self._log_logits, wall), _LOGITS, tolerance=self.theory.tolerance)
+    def _level(self, side: int) -> Table:
+        if side not in self._levels:
+            self._levels[side] = tables.level_table(self.theory, side, self._depth)
+        return self._levels[side]
 
-    def _log_logits(self, wall: int, y: Array) -> Array:
-        near = np.clip(y, -600, 600).ravel()
-        t, left = special.expit(near), special.expit(-near)
-        return (self.theory.log_time(wall, t, left) + np.log(t * left)).reshape(y.shape)
-
-    def bands(self, t: Array, q: Array) -> Array:
-        """Quantiles of x at times inside (0, 1], shape (len(q), len(t)), good enough to draw."""
-        shares = q if self.frame.scale > 0 else 1 - q
-        if self.gaussian:
-            mean, deviation = self.normal(t, 1 - t)
-            return self.frame.outward(mean + deviation * special.ndtri(shares)[:, None])
-        found = rough_quantiles(
-            lambda r: self._log_values(t[:, None], 1 - t[:, None], r),
-            *self.theory.bounds,
-            len(t),
-            shares,
+    def extremum(self, name: str) -> Distribution:
+        side, span = self.given.names.index(name), self.given.span(name)
+        return (
+            Atom(span[0])
+            if self.problem.exact(side)
+            else Tabulated(self._level(side), self.frame, span)
         )
-        return self.frame.outward(found)
+
+    def time_of(self, name: str) -> Distribution:
+        side, last = self.given.names.index(name), len(self.times) - 1
+        if ties := self.problem.ties(side):  # a point between two stretches can be met from both
+            weights = {float(self.times[k]): 1 if k in (0, last) else 2 for k in ties}
+            return Mixture(
+                (weight / sum(weights.values()), Atom(t)) for t, weight in weights.items()
+            )
+        if self.problem.exact(side):
+            return self._over_time(tables.exact_time_tables(self.theory, side))[1]
+        return self._over_time(tables.mixed_time_tables(self.theory, side, self._level(side)))[1]
+
+    def _over_time(self, found: list[Table]) -> Way:
+        """The mass of a table for each stretch, and their law together."""
+        logs = np.array([table.log_mass for table in found])
+        total = np.logaddexp.reduce(logs)
+        parts = [
+            (math.exp(log - total), Tabulated(table, Clock(since, until), (since, until)))
+            for log, table, since, until in zip(
+                logs, found, self.times, self.times[1:], strict=False
+            )
+            if log > total - 100
+        ]
+        return math.exp(total), parts[0][1] if len(parts) == 1 else Mixture(parts)
+
+    def exit(self, lower: float, upper: float) -> Exit:
+        if at_once := Exit._at_once(self.given.start, lower, upper):
+            return at_once
+        interval = self.interval(lower, upper)
+        ways = [self._over_time(found) for found in exit_tables(self.theory, interval)]
+        total, certain = ways[NEAR][0] + ways[FAR][0], must_leave(self.problem, interval)
+        if total > 1.002 or (certain and total < 0.998):
+            raise TooExtremeError(f"the chances of leaving add up to {total:.6g}")
+        if certain or total > 1:
+            ways = [(chance / total, time) for chance, time in ways]
+        return Exit(*(ways if self.frame.scale > 0 else ways[::-1]))
+
+    def interval(self, lower: float, upper: float) -> tuple[float, float]:
+        """Two levels in r. They stay far enough from the start to be told from it."""
+        low, high = sorted(self.frame.inward(np.array([lower, upper])).tolist())
+        start = self.problem.start
+        least = max(4 * math.ulp(start), 1e-20)
+        return min(low, start - least), max(high, start + least)
+
+    def outward(self, r: Array, out: Array | None = None) -> Array:
+        """To the user's units, within what was given to the last bit."""
+        problem = self.problem
+        at_far_wall = r == problem.sides[FAR].outer if out is None else None
+        x = self.frame.outward(r, out)
+        if not (problem.exact(NEAR) and problem.sides[FAR] == FREE[FAR]):  # else r ≥ 0 sees to it
+            np.clip(x, *self.bounds, out=x)
+        if at_far_wall is not None and problem.exact(FAR):
+            x[at_far_wall] = getattr(self.given, self.given.names[FAR])
+        return x
+
+
+def _theory_of(problem: Problem) -> Theory:
+    check_sizes(problem)
+    return BrownianTheory(problem) if problem.brownian else solve(problem)

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.problem import log_ratio
+from bridgeviz._laws.frame import log_ratio
 from bridgeviz._reading.read import read_series
 
 Stamps = NDArray[np.datetime64]

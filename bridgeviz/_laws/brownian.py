@@ -1,76 +1,95 @@
-"""Closed forms for Brownian motion with one exact extremum. c is the drift towards the wall."""
+"""The weights of Brownian motion with a constant drift, from closed forms."""
 
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.problem import Problem
-from bridgeviz._laws.theory import Passage
-from bridgeviz._numerics.jit import kernel
-from bridgeviz._numerics.special import excess, log_add, log_gauss, log_one_minus_exp, log_tail
+from bridgeviz._laws.open_end import log_open
+from bridgeviz._laws.problem import FAR, FREE, NEAR, Problem, Side
+from bridgeviz._laws.strip import log_bridge
+from bridgeviz._laws.theory import Theory, Weights
+from bridgeviz._numerics.jit import lean
+from bridgeviz._numerics.special import log_gauss
 
-TIE = 1e-30  # a tie with the wall is the limit of starting or ending this close to it
-
-
-@kernel
-def log_step(r: float, s: float, t: float) -> tuple[float, float]:
-    """From r to s in time t: φ_t(r−s)(1 − e^(−2rs/t)) clear of the wall, 2h(r+s, t) touching it."""
-    free, exponent = log_gauss(r - s, t), -2 * r * s / t
-    return free + log_one_minus_exp(exponent), free + exponent + math.log(2 * (r + s) / t)
+_FARTHEST = 50.0  # beyond where it must go, a path has a chance below exp(−1000)
 
 
-@kernel
-def log_open(r: float, t: float, c: float) -> tuple[float, float, float]:
-    """From r for a time t: the chance to stay clear, the density to touch, the chance to cross."""
-    rho, gamma = r / math.sqrt(t), c * math.sqrt(t)
-    above, below = gamma + rho, gamma - rho
-    if above > 0:  # the mirror image, e^(2cr) Φ(−(r + ct)/√t), by the hazard rate
-        image = log_gauss(below, 1.0) - math.log(above + excess(above))
-    else:
-        image = 2 * gamma * rho + log_tail(above)
-    direct = log_tail(below)
-    if below > 0:
-        ratio = math.log((below + excess(below)) / (above + excess(above)))
-    else:
-        ratio = image - direct
-    if ratio > -1e-5:
-        ratio = -2 * rho * excess(gamma)
-    touch = image + math.log(2 * (excess(above) + rho) / math.sqrt(t))
-    return direct + log_one_minus_exp(ratio), touch, min(log_add(log_tail(-below), image), 0.0)
-
-
-@kernel
-def _from_point(origin: float, t: Array, r: Array) -> Array:
-    out = np.empty((2, len(r)))
-    for i in range(len(r)):
-        out[0, i], out[1, i] = log_step(origin, r[i], t[i])
-    return out
-
-
-@kernel
-def _to_open_end(c: float, t: Array, r: Array) -> Array:
-    out = np.empty((2, len(r)))
-    for i in range(len(r)):
-        clear, touch, _ = log_open(r[i], t[i], c) if t[i] > 0 else (0.0, -math.inf, 0.0)
-        undo_drift = c * (c * t[i] / 2 - r[i])
-        out[0, i], out[1, i] = clear + undo_drift, touch + undo_drift
-    return out
-
-
-class BrownianPassage(Passage):
+class BrownianTheory(Theory):
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._start = max(problem.start, TIE)
-        far = abs(problem.drift) if problem.end is None else problem.end
-        self.speed = self._start + far
-        self.bounds = 0.0, self.speed + 50
-        self.log_total = float(self.future(np.ones(1), np.array([self._start]))[1, 0])
+        near, far = problem.sides
+        self._levels: list[tuple[ArrayLike, ArrayLike]] = [near, far]
+        drift = problem.drift if problem.open_ended else 0.0
+        low, high = problem.reached(NEAR), problem.reached(FAR)
+        self.bounds = self.extent = (
+            max(near.outer, low + min(drift, 0) - _FARTHEST),
+            min(far.outer, high + max(drift, 0) + _FARTHEST),
+        )
+        self.speed = problem.start + problem.known[-1] * (not problem.open_ended) + abs(drift)
+        by_quadrature = problem.open_ended and near != FREE[NEAR] and far != FREE[FAR]
+        size = (high - low + abs(drift)) ** 2 + (far.outer - near.outer) ** -2.0  # of the logs
+        self.tolerance = max(1e-7 if by_quadrature else 1e-9, 1e-15 * size)
 
-    def past(self, t: Array, r: Array) -> Array:
-        return _from_point(self._start, t, r)
+    def at_levels(self, side: int, levels: Array) -> list["BrownianTheory"]:
+        reached = self.problem.reached(side)
+        theory = BrownianTheory(self.problem.with_side(side, reached, reached))
+        theory._levels[side] = levels[:, None], levels[:, None]
+        return [theory]
 
-    def future(self, left: Array, r: Array) -> Array:
-        if self.problem.end is None:
-            return _to_open_end(-self.problem.drift, left, r)
-        return _from_point(max(self.problem.end, TIE), left, r)
+    def wall(self, side: int) -> ArrayLike:
+        return self._levels[side][1]
+
+    def leaving(self, stretch: int, elapsed: ArrayLike, r: ArrayLike) -> Weights:
+        return self._weights(r, elapsed, self.problem.values[stretch])
+
+    def arriving(self, stretch: int, remaining: ArrayLike, r: ArrayLike) -> Weights:
+        problem = self.problem
+        weights = self._weights(r, remaining, problem.values[stretch + 1])
+        if not math.isnan(problem.values[stretch + 1]):
+            return weights
+        # An open end's chance has the drift in it from now on. Add that of the past.
+        now = 1 - np.asarray(remaining)
+        tilt = problem.drift * (np.asarray(r) - problem.start - problem.drift * now / 2)
+        return {state: log + tilt for state, log in weights.items()}
+
+    def _weights(self, r: ArrayLike, t: ArrayLike, end: float) -> Weights:
+        shape = np.broadcast(r, t, self.wall(NEAR), self.wall(FAR)).shape
+        cases, found = np.empty((6, *shape)), {}
+        cases[0], cases[1] = r, t
+        for state in self.problem.states:
+            for side in (NEAR, FAR):
+                inner, outer = self._levels[side]
+                if self.problem.flagged(side) and not state & (1 << side):
+                    inner, outer = FREE[side].inner, inner  # it stays short of the inner level
+                cases[2 + 2 * side], cases[3 + 2 * side] = inner, outer
+            logs = np.empty(shape)
+            if math.isnan(end):
+                _to_open_end(cases.reshape(6, -1), self.problem.drift, state, logs.reshape(-1))
+            else:
+                _to_point(cases.reshape(6, -1), end, logs.reshape(-1))
+            found[state] = logs
+        return found
+
+
+# Each column of `cases` holds r, t and the inner and outer level of each side.
+
+
+@lean
+def _to_point(cases: Array, end: float, out: Array) -> None:
+    for i in range(len(out)):
+        r, t = cases[0, i], cases[1, i]
+        near, far = Side(cases[2, i], cases[3, i]), Side(cases[4, i], cases[5, i])
+        out[i] = log_gauss(r - end, t) + log_bridge(r, end, t, near, far)
+
+
+@lean
+def _to_open_end(cases: Array, drift: float, state: int, out: Array) -> None:
+    for i in range(len(out)):
+        r, t = cases[0, i], cases[1, i]
+        near, far = Side(cases[2, i], cases[3, i]), Side(cases[4, i], cases[5, i])
+        if t > 0:
+            out[i] = log_open(r, t, drift, near, far)
+        else:
+            out[i] = 0.0 if state == 0 else -math.inf

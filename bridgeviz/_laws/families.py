@@ -8,49 +8,53 @@ from scipy import special
 
 from bridgeviz._checks import Array
 from bridgeviz._laws.distribution import Distribution
-from bridgeviz._laws.problem import Frame
-from bridgeviz._numerics.density import Density
+from bridgeviz._laws.frame import Frame
+from bridgeviz._numerics.density import Table
 
 
 @dataclass(frozen=True)
 class Clock:
-    """t = horizon / (1 + exp(−y)): the logit resolves times close to either end."""
+    """t = since + scale/(1 + exp(−y)): the logit resolves times close to either end."""
 
-    scale: float
+    since: float
+    until: float
+
+    @property
+    def scale(self) -> float:
+        return self.until - self.since
 
     def outward(self, y: Array) -> Array:
-        return self.scale * special.expit(y)
+        return self.since + self.scale * special.expit(y)
 
     def inward(self, t: Array) -> Array:
-        t = np.clip(t, 0, self.scale)
+        t = np.clip(t, self.since, self.until)
         with np.errstate(divide="ignore"):
-            return np.log(t) - np.log(self.scale - t)
+            return np.log(t - self.since) - np.log(self.until - t)
 
     def log_slope(self, y: Array) -> Array:
         return math.log(self.scale) + special.log_expit(y) + special.log_expit(-y)
 
 
-class Atoms(Distribution):
-    """Equal chances on one or two points. `pdf` is infinite there and 0 elsewhere."""
+class Atom(Distribution):
+    """A value that is certain. `pdf` is infinite there and 0 elsewhere."""
 
-    def __init__(self, *points: float) -> None:
-        self._points = np.sort(points)
-        self.atoms = tuple(self._points.tolist())
+    def __init__(self, point: float) -> None:
+        self._point, self.atoms = point, (point,)
 
     def _pdf(self, x: Array) -> Array:
-        return np.where(np.isin(x, self._points), np.inf, 0.0)
+        return np.where(x == self._point, np.inf, 0.0)
 
     def _cdf(self, x: Array) -> Array:
-        return np.searchsorted(self._points, x, side="right") / len(self._points)
+        return np.where(x >= self._point, 1.0, 0.0)
 
     def _ppf(self, q: Array) -> Array:
-        return np.where(q <= 0.5, self._points[0], self._points[-1])
+        return np.full_like(q, self._point)
 
     def mean(self) -> float:
-        return float(self._points.mean())
+        return self._point
 
     def std(self) -> float:
-        return float(self._points[-1] - self._points[0]) / 2
+        return 0.0
 
 
 class Normal(Distribution):
@@ -69,6 +73,9 @@ class Normal(Distribution):
     def _cdf(self, x: Array) -> Array:
         return special.ndtr(self._frame.inward(x))
 
+    def _sf(self, x: Array) -> Array:
+        return special.ndtr(-self._frame.inward(x))
+
     def _ppf(self, q: Array) -> Array:
         return self._frame.outward(special.ndtri(q))
 
@@ -85,16 +92,16 @@ class Normal(Distribution):
 
 
 class Tabulated(Distribution):
-    """A `Density` seen through a monotone change of variable; `support` is in the user's units."""
+    """A `Table` seen through a monotone change of variable; `support` is in the user's units."""
 
-    def __init__(self, density: Density, axis: Frame | Clock, support: tuple[float, float]) -> None:
+    def __init__(self, density: Table, axis: Frame | Clock, support: tuple[float, float]) -> None:
         self._density, self._axis, self._support = density, axis, support
 
     def _pdf(self, x: Array) -> Array:
         y, out = self._axis.inward(x), np.zeros_like(x)
         inside = (x >= self._support[0]) & (x <= self._support[1]) & (np.abs(y) < 1e100)
-        logs = self._density.log_density(y[inside]) - self._axis.log_slope(y[inside])
-        out[inside] = np.exp(np.minimum(logs, 700)) / self._density.mass
+        logs = self._density.log_pdf(y[inside]) - self._axis.log_slope(y[inside])
+        out[inside] = np.exp(np.minimum(logs, 700))
         return out
 
     def _cdf(self, x: Array) -> Array:

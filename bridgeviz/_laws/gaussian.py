@@ -1,5 +1,7 @@
 """Brownian and Ornstein-Uhlenbeck motion given no extremum, where every value is normal."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import exprel
 
@@ -7,18 +9,39 @@ from bridgeviz._checks import Array
 from bridgeviz._laws.problem import Problem
 
 
-def transition(problem: Problem, step: Array, left: Array) -> tuple[Array, Array, Array]:
-    """After a step from r, with `left` still to run, the law is N(carry·r + shift, deviation²)."""
+class Transition(NamedTuple):
+    """The value is N(carry·earlier + gain·later + shift, deviation²)."""
 
-    def free(t: Array) -> tuple[Array, Array, Array]:
-        decay = -problem.rate * t
-        return np.exp(decay), problem.drift * t * exprel(decay), t * exprel(2 * decay)
+    carry: Array
+    gain: Array
+    shift: Array
+    deviation: Array
 
-    carry, shift, variance = free(step)
-    if problem.end is None:
-        return carry, shift, np.sqrt(variance)
-    onward, onward_shift, onward_variance = free(left)
-    total = onward_variance + onward**2 * variance
-    kept, gain = onward_variance / total, onward * variance / total
-    shift = kept * shift + gain * (problem.end - onward_shift)
-    return kept * carry, shift, np.sqrt(kept * variance)
+
+def free_step(problem: Problem, elapsed: Array) -> Transition:
+    """The law of a value, given one that is `elapsed` earlier."""
+    decay = -problem.rate * elapsed
+    shift, variance = problem.drift * elapsed * exprel(decay), elapsed * exprel(2 * decay)
+    return Transition(np.exp(decay), np.zeros_like(decay), shift, np.sqrt(variance))
+
+
+def bridge_step(problem: Problem, elapsed: Array, remaining: Array) -> Transition:
+    """The same, given also one that is `remaining` later."""
+    first, second = free_step(problem, elapsed), free_step(problem, remaining)
+    total = second.deviation**2 + (second.carry * first.deviation) ** 2
+    kept, gain = second.deviation**2 / total, second.carry * first.deviation**2 / total
+    shift = kept * first.shift - gain * second.shift
+    return Transition(kept * first.carry, gain, shift, np.sqrt(kept) * first.deviation)
+
+
+def step_towards(
+    problem: Problem, elapsed: Array, remaining: Array, later: Array
+) -> tuple[Array, Array, Array]:
+    """Carry, shift and deviation of a step towards known values, or towards open ends at NaN."""
+    free, tied = free_step(problem, elapsed), bridge_step(problem, elapsed, remaining)
+    is_open = np.isnan(later)
+    return (
+        np.where(is_open, free.carry, tied.carry),
+        np.where(is_open, free.shift, tied.shift + tied.gain * later),
+        np.where(is_open, free.deviation, tied.deviation),
+    )

@@ -1,60 +1,146 @@
-"""What the theory of every case provides, and the part that exact extrema share."""
+"""Every law, as a weight for the past times a weight for the future.
 
+By Girsanov's theorem a path with drift A weighs as a driftless one times exp(G(end) − ∫V dt),
+where G′ = A, G(start) = 0 and the potential is V = (A² + A′)/2. A part of a path has one weight
+for each state: that of the paths which stay within the walls and set exactly those flags.
+
+Two parts join if they set no exact flag twice. The whole path must set every flag, so
+
+    density of r at time t = Σ past[s]·future[s′] / total,   over s, s′ that join to all flags.
+
+A subclass gives the weights within one stretch. This file carries them across the known points.
+"""
+
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import expit
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.problem import NEAR, Problem
+from bridgeviz._laws.problem import TIE, Problem
+
+Weights = dict[int, Array]  # logs, by state
+_NOTHING: Weights = {0: np.zeros(())}  # of a part of no length
+
+
+class Moment(NamedTuple):
+    """Times within one stretch. Each is measured from both ends, to keep its digits near either."""
+
+    stretch: int
+    elapsed: Array
+    remaining: Array
+
+    @classmethod
+    def at_logits(cls, stretch: int, length: float, logits: Array) -> Self:
+        """Logits of the share of the stretch that has passed resolve both of its ends."""
+        near = np.clip(logits, -600, 600)
+        return cls(stretch, length * expit(near), length * expit(-near))
+
+    def log_pace(self) -> Array:
+        """log dt/d logit."""
+        return np.log(self.elapsed * (self.remaining / (self.elapsed + self.remaining)))
+
+
+def joins(first: Weights, second: Weights, exact_flags: int) -> Iterator[tuple[int, int]]:
+    """The pairs of states in which two parts can be."""
+    return ((s, other) for s in first for other in second if not s & other & exact_flags)
+
+
+def join(first: Weights, second: Weights, exact_flags: int, only: int | None = None) -> Weights:
+    """The weights of two parts together: of every state, or of `only` one."""
+    found: Weights = {}
+    for s, other in joins(first, second, exact_flags):
+        state = s | other
+        if only in (None, state):
+            log = first[s] + second[other]
+            found[state] = np.logaddexp(found[state], log) if state in found else log
+    return found
 
 
 class Theory(ABC):
-    """Log-densities in the unit coordinate. `left` is 1 − t, passed apart to keep its digits."""
-
     problem: Problem
     bounds: tuple[float, float]  # r stays inside these, but for a negligible chance
-    kinks: tuple[float, ...] = ()
-    tolerance = 1e-9  # what quadrature may ask of these densities
-
-    @abstractmethod
-    def log_value(self, t: Array, left: Array, r: Array) -> Array:
-        """The log-density of r at time t. The arguments are flat and of one length."""
-
-    @abstractmethod
-    def log_time(self, wall: int, t: Array, left: Array) -> Array:
-        """The log-density of the time at which the path touches a wall."""
-
-
-class Passage(Theory):
-    """A law as the product of a weight for the past and a weight for the future.
-
-    By Girsanov's theorem a path with drift A weighs as a driftless one times
-    exp(G(end) − ∫V dt), where G′ = A and the potential is V = (A² + A′)/2. Row s of a weight is
-    for paths that touch exactly the walls in the set s.
-    """
-
-    log_total: float
+    extent: tuple[float, float]  # the same, more tightly where that saves work
+    tolerance: float  # what quadrature may ask of these densities
     speed: float  # about the greatest pace of a typical path
-    steps = 1  # how many steps it takes to treat the potential as constant within each
+    short_steps = 1  # how many steps it takes to treat the potential as constant within each
 
     @abstractmethod
-    def past(self, t: Array, r: Array) -> Array:
-        """Log-weights of going from the start to r in time t."""
+    def leaving(self, stretch: int, elapsed: ArrayLike, r: ArrayLike) -> Weights:
+        """Of going from the stretch's first point to r."""
 
     @abstractmethod
-    def future(self, left: Array, r: Array) -> Array:
-        """Log-weights of going from r to the end in time `left`, which is 0 only for open ends."""
+    def arriving(self, stretch: int, remaining: ArrayLike, r: ArrayLike) -> Weights:
+        """Of going from r to the stretch's end. `remaining` is 0 only at an open end."""
+
+    @abstractmethod
+    def at_levels(self, side: int, levels: Array) -> Iterable["Theory"]:
+        """The theories with an exact extremum at each level. One may hold a column of them."""
 
     def potential(self, r: Array) -> Array:
+        """V, but for a constant."""
         return np.zeros_like(r)
 
-    def log_value(self, t: Array, left: Array, r: Array) -> Array:
-        joined = self.past(t, r) + self.future(left, r)[::-1]
-        return np.logaddexp.reduce(joined, axis=0) - self.log_total
+    def whole_stretch(self, k: int) -> Weights:
+        length, (start, end) = self.problem.lengths[k], self.problem.values[k : k + 2]
+        return self.arriving(k, length, start) if math.isnan(end) else self.leaving(k, length, end)
 
-    def log_time(self, wall: int, t: Array, left: Array) -> Array:
-        # On a wall, the weight of having touched it is twice the density of first passage.
-        r = np.full_like(t, 0.0 if wall == NEAR else self.problem.width)
-        past, future, walls = self.past(t, r), self.future(left, r), self.problem.walls
-        joined = [past[s] + future[(walls ^ s) | wall] for s in range(walls + 1) if s & wall]
-        return np.logaddexp.reduce(joined, axis=0) - np.log(2) - self.log_total
+    @cached_property
+    def inner_stretches(self) -> list[Weights]:
+        """The weights of each stretch but the last."""
+        return [self.whole_stretch(k) for k in range(len(self.problem.lengths) - 1)]
+
+    @cached_property
+    def before(self) -> list[Weights]:
+        """For each stretch, the weights of all that comes before it."""
+        found = [_NOTHING]
+        for weights in self.inner_stretches:
+            found.append(join(found[-1], weights, self.problem.exact_flags))
+        return found
+
+    @cached_property
+    def last_stretch(self) -> Weights:
+        return self.whole_stretch(len(self.problem.lengths) - 1)
+
+    @cached_property
+    def after(self) -> list[Weights]:
+        found = [_NOTHING]
+        for weights in [*self.inner_stretches, self.last_stretch][:0:-1]:
+            found.append(join(found[-1], weights, self.problem.exact_flags))
+        return found[::-1]
+
+    @cached_property
+    def log_total(self) -> Array:
+        return self.log_whole(self.before[-1], self.last_stretch)
+
+    def past(self, when: Moment, r: ArrayLike) -> Weights:
+        own = self.leaving(when.stretch, when.elapsed, r)
+        return join(self.before[when.stretch], own, self.problem.exact_flags)
+
+    def future(self, when: Moment, r: ArrayLike) -> Weights:
+        own = self.arriving(when.stretch, when.remaining, r)
+        return join(own, self.after[when.stretch], self.problem.exact_flags)
+
+    def log_whole(self, past: Weights, future: Weights) -> Array:
+        flags = self.problem.flags
+        return join(past, future, self.problem.exact_flags, only=flags)[flags]
+
+    def log_value(self, when: Moment, r: ArrayLike) -> Array:
+        """The log-density of r."""
+        return self.log_whole(self.past(when, r), self.future(when, r)) - self.log_total
+
+    def log_touch(self, side: int, when: Moment) -> Array:
+        """The log of the total times the density of the time of an exact extremum.
+
+        At a distance ε from the wall, the density of r is 4ε times that of touching it just then.
+        """
+        past, future = self.past(when, self.wall(side)), self.future(when, self.wall(side))
+        return self.log_whole(past, future) - math.log(4 * TIE)
+
+    def wall(self, side: int) -> ArrayLike:
+        return self.problem.sides[side].outer

@@ -1,50 +1,57 @@
 """From the log of a density to its distribution function, by adaptive quadrature."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from bridgeviz._checks import Array
-from bridgeviz._numerics import panels
+from bridgeviz._numerics import interrupt, panels
 
 LogDensity = Callable[[Array], Array]
 
 DEPTH = 40.0  # a density counts as zero this far, in logs, below its peak
 _MOST_PANELS = 600
+_LAYERS = 4.0 ** -np.arange(3, 9)  # thin layers form at a wall
 
 
-def zoom(
-    log_density: LogDensity, low: Array, high: Array, points: int, depth: float
-) -> tuple[Array, Array]:
-    """Narrow each [low, high] to where its row of the log-density is within `depth` of its peak."""
-    rows, shares = np.arange(len(low)), np.linspace(0, 1, points)
-    for _ in range(24):
-        grid = low[:, None] + (high - low)[:, None] * shares
-        logs = log_density(grid)
-        alive = logs >= logs.max(axis=1, keepdims=True) - depth
-        first = np.maximum(alive.argmax(axis=1) - 1, 0)
-        last = np.minimum(points - alive[:, ::-1].argmax(axis=1), points - 1)
-        low, high = grid[rows, first], grid[rows, last]
-        if np.all(last - first > points // 4):
-            break
-    return low, high
+class Table:
+    """A density of any mass, from its logs at the nodes of panels: shape (panels, ORDER)."""
+
+    def __init__(self, edges: Array, logs: Array) -> None:
+        self.edges, self.nodes = edges, panels.nodes(edges).ravel()
+        top = float(logs.max())
+        values = np.exp(logs - top) if top > -math.inf else np.ones_like(logs)
+        masses = values * panels.WEIGHTS * np.diff(edges)[:, None]
+        running = np.concatenate([[0], np.cumsum(masses.sum(axis=1))])
+        self.log_mass = top + math.log(running[-1])
+        # From here on it is a law, of mass 1.
+        self.masses = masses.ravel() / running[-1]
+        self._values, self._running = values / running[-1], running / running[-1]
+
+    def log_pdf(self, y: Array) -> Array:
+        panel = np.searchsorted(self.edges[1:-1], y)
+        place = 2 * (y - self.edges[panel]) / np.diff(self.edges)[panel] - 1
+        powers = panels.TO_POWERS @ self._values[panel].T
+        values = np.polynomial.polynomial.polyval(np.clip(place, -1, 1), powers, tensor=False)
+        with np.errstate(divide="ignore"):
+            return np.log(np.where(np.abs(place) <= 1, np.maximum(values, 0), 0))
+
+    def cdf(self, y: Array) -> Array:
+        inside = np.empty(len(y))
+        panels.integrate(self.edges, self._values.ravel(), self._running, np.array(y), inside)
+        return np.where(y >= self.edges[-1], 1.0, np.where(y <= self.edges[0], 0.0, inside))
+
+    def ppf(self, q: Array) -> Array:
+        y = np.empty(len(q))
+        panels.invert(self.edges, self._values.ravel(), self._running, np.array(q), y)
+        return y
 
 
-def rough_quantiles(log_density: LogDensity, low: float, high: float, rows: int, q: Array) -> Array:
-    """Quantiles of many densities at once, shape (len(q), rows): good enough to draw."""
-    lows, highs = zoom(log_density, np.full(rows, low), np.full(rows, high), 33, 14.0)
-    logs = log_density(panels.nodes(np.linspace(lows, highs, 9, axis=1)).reshape(rows, -1))
-    out = np.empty((len(q), rows))
-    for i, row in enumerate(np.ascontiguousarray(logs)):
-        panels.normalise(row, len(row))
-        out[:, i] = [panels.quantile(row, len(row), lows[i], highs[i], share) for share in q]
-    return out
+class Density(Table):
+    """A table whose panels are halved until `tolerance` is met.
 
-
-class Density:
-    """A normalised log-density, tabulated. One that misses mass 1 is refused.
-
-    `scan` spans its support, closely enough to meet each of its modes, or the flank of a sole one.
+    `scan` spans the support, closely enough to meet the flank of each mode. `kinks` become edges.
     """
 
     def __init__(
@@ -55,45 +62,78 @@ class Density:
         kinks: Sequence[float] = (),
         depth: float = DEPTH,
         tolerance: float = 1e-9,
+        walled: bool = True,
     ) -> None:
-        self.log_density = log_density
-        logs = log_density(scan)
-        alive = np.flatnonzero(~(logs < logs.max() - depth))
-        scan = scan[max(alive[0] - 1, 0) : alive[-1] + 2]
-        if len(scan) < 33:
-            (low,), (high,) = zoom(log_density, scan[:1], scan[-1:], 129, depth)
-            scan = np.linspace(low, high, 33)
-        low, high = scan[0], scan[-1]
+        self._log_density = log_density
+        edges = _first_edges(*_resolve_modes(log_density, scan, depth), depth)
+        low, high = edges[0], edges[-1]
+        layers = (high - low) * _LAYERS[: len(_LAYERS) * walled]
         inner = [kink for kink in kinks if low < kink < high]
-        ends = (high - low) * 4.0 ** -np.arange(3, 9)  # thin layers form at a barrier
-        edges = np.unique([*scan[:: len(scan) // 32], high, *inner, *(low + ends), *(high - ends)])
-        values = self._evaluate(panels.nodes(edges))
-        while len(edges) < _MOST_PANELS:
-            error = np.abs(values @ panels.TO_LEGENDRE[-2:].T).sum(axis=1) * np.diff(edges)
-            rough = (error > tolerance) & (np.diff(edges) > 1e-12 * np.abs(edges[1:]))
-            if not rough.any():
-                break
-            edges = np.sort([*edges, *(edges[:-1] + np.diff(edges) / 2)[rough]])
-            values, fresh = np.repeat(values, 1 + rough, axis=0), np.repeat(rough, 1 + rough)
-            values[fresh] = self._evaluate(panels.nodes(edges)[fresh])
-        masses = values * panels.WEIGHTS * np.diff(edges)[:, None]
-        running = np.concatenate([[0], np.cumsum(masses.sum(axis=1))])
-        self.mass = float(running[-1])
-        if not abs(self.mass - 1) < 3e-3:
-            raise ValueError(
-                f"this law is beyond the numerics: its density integrates to {self.mass:.4g}, "
-                "not 1; use less extreme values"
-            )
-        self._table = edges, values.ravel() / self.mass, running / self.mass
-        self.nodes, self.masses = panels.nodes(edges).ravel(), masses.ravel() / self.mass
+        edges = np.unique([*edges, *inner, *(low + layers), *(high - layers)])
+        super().__init__(*refine(log_density, edges, tolerance))
 
-    def _evaluate(self, points: Array) -> Array:
-        return np.exp(np.minimum(self.log_density(points), 700))
+    def log_pdf(self, y: Array) -> Array:
+        return self._log_density(y) - self.log_mass
 
-    def cdf(self, y: Array) -> Array:
-        edges = self._table[0]
-        inside = panels.integrate(*self._table, y)
-        return np.where(y >= edges[-1], 1.0, np.where(y <= edges[0], 0.0, inside))
 
-    def ppf(self, q: Array) -> Array:
-        return panels.invert(*self._table, q)
+def refine(log_density: LogDensity, edges: Array, tolerance: float) -> tuple[Array, Array]:
+    """Halve panels until each errs by less than this share of the mass. Returns edges and logs."""
+    logs = log_density(panels.nodes(edges))
+    while len(edges) < _MOST_PANELS and logs.max() > -math.inf:
+        interrupt.check()
+        values, widths = np.exp(logs - logs.max()), np.diff(edges)
+        error = np.abs(values @ panels.TO_LEGENDRE[-2:].T).sum(axis=1) * widths
+        rough = error > tolerance * (values @ panels.WEIGHTS @ widths)
+        rough &= widths > 1e-12 * np.abs(edges[1:])
+        if not rough.any():
+            break
+        edges = np.sort(np.append(edges, (edges[:-1] + widths / 2)[rough]))
+        logs, fresh = np.repeat(logs, 1 + rough, axis=0), np.repeat(rough, 1 + rough)
+        logs[fresh] = log_density(panels.nodes(edges)[fresh])
+    return edges, logs
+
+
+def _resolve_modes(log_density: LogDensity, scan: Array, depth: float) -> tuple[Array, Array]:
+    """Add points around each mode that is narrower than the scan. Returns points and logs."""
+    logs, shares = log_density(scan), np.arange(1, 8) / 8
+    for _ in range(16):
+        if not logs.max() > -math.inf:
+            break
+        with np.errstate(invalid="ignore"):
+            rises = np.diff(logs)
+        drops = np.array([np.append(0, rises), np.append(-rises, 0)])  # to the left and the right
+        hidden = np.where(np.isfinite(drops), drops, 0).max(axis=0)  # how much higher it could be
+        sharp = (drops.min(axis=0) >= 0) & (drops.max(axis=0) > 3)
+        modes = np.flatnonzero(sharp & (logs + hidden > logs.max() - depth))[:16]
+        cells = np.unique(np.clip([modes - 1, modes], 0, len(scan) - 2))
+        fresh = np.setdiff1d(scan[cells, None] + np.diff(scan)[cells, None] * shares, scan)
+        if not len(fresh):
+            break
+        order = np.argsort(np.append(scan, fresh))
+        scan, logs = np.append(scan, fresh)[order], np.append(logs, log_density(fresh))[order]
+    return scan, logs
+
+
+def _first_edges(scan: Array, logs: Array, depth: float) -> Array:
+    """Some of the points at which the density is alive, and the ends of each run of them."""
+    alive = np.convolve(~(logs < logs.max() - depth), np.ones(3), "same") > 0
+    ends = alive & ~(np.append(False, alive[:-1]) & np.append(alive[1:], False))
+    points = scan[alive]
+    return np.union1d(points[:: max(len(points) // 24, 1)], scan[ends])
+
+
+def rough_quantiles(log_density: LogDensity, low: float, high: float, rows: int, q: Array) -> Array:
+    """Quantiles of many densities at once, shape (len(q), rows): good enough to draw."""
+    lows, highs, each = np.full(rows, low), np.full(rows, high), np.arange(rows)
+    for _ in range(24):  # narrow each range to where its density is alive
+        grid = np.linspace(lows, highs, 33, axis=1)
+        logs = log_density(grid)
+        alive = logs >= logs.max(axis=1, keepdims=True) - 14
+        first = np.maximum(alive.argmax(axis=1) - 1, 0)
+        last = np.minimum(33 - alive[:, ::-1].argmax(axis=1), 32)
+        lows, highs = grid[each, first], grid[each, last]
+        if np.all(last - first > 8):
+            break
+    edges = np.linspace(lows, highs, 9, axis=1)
+    logs = log_density(panels.nodes(edges).reshape(rows, -1)).reshape(rows, -1, panels.ORDER)
+    return np.array([Table(np.array(e), row).ppf(q) for e, row in zip(edges, logs, strict=True)]).T

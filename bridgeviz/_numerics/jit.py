@@ -34,11 +34,11 @@ class _Kernel(registry.CPUDispatcher):
 
 class _Inner(_Kernel):
     def __call__(self, *args: Any) -> None:
-        raise TypeError(f"{self.__name__} can only be called from a kernel")
+        raise TypeError(f"{self.py_func.__name__} can only be called from a kernel")
 
 
 def _make(kind: type[_Kernel], function: F, **options: bool) -> F:
-    if config.DISABLE_JIT:
+    if config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     common = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     # Unless each option is stated, a function inherits that of its first caller.

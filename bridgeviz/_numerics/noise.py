@@ -9,8 +9,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from bridgeviz._checks import Array
-from bridgeviz._numerics.jit import inline, kernel, lean
+from bridgeviz._checks import Array, Indices
+from bridgeviz._numerics.jit import inline, inner, lean
 from bridgeviz._numerics.special import horner, quick_log
 
 Key = np.uint64
@@ -31,9 +31,9 @@ def _bits(key: Key, counter: int) -> Key:
 
 
 @inline
-def stream(key: Key, number: int) -> Key:
+def stream(key: Key, use: int) -> Key:
     """An independent key, one for each use that a path makes of noise."""
-    return _bits(~key, number)
+    return _bits(~key, use)
 
 
 @inline
@@ -57,12 +57,12 @@ def _normal_pair(log: float, turn: float) -> tuple[float, float]:
     return diameter * sine * cosine, math.copysign(diameter, turn - 0.5) * (0.5 - sine * sine)
 
 
-@kernel
+@inner
 def normal(key: Key, counter: int) -> float:
     return _normal_pair(-exponential(key, 2 * counter), uniform(key, 2 * counter + 1))[0]
 
 
-@lean
+@inner
 def fill_normals(key: Key, out: Array) -> None:
     """Pair j goes to place j of each half. Three short loops overlap better than one long one."""
     first, second = out[: len(out) // 2], out[len(out) // 2 :]
@@ -74,29 +74,45 @@ def fill_normals(key: Key, out: Array) -> None:
         first[j], second[j] = _normal_pair(first[j], second[j])
 
 
-@kernel
-def normal_buffer(count: int) -> Array:
-    """Room for `count` normals, padded to whole vectors."""
-    return np.empty((count + 15) // 16 * 16)
+def padded(count: int) -> int:
+    """Room for `count` normals, in whole vectors."""
+    return (count + 15) // 16 * 16
 
 
-@kernel
-def _keys(root: Key, numbers: NDArray[np.int64]) -> Keys:
+def path_keys(seed: int, numbers: Indices) -> Keys:
+    """The keys of a seed's paths with these numbers."""
     keys = np.empty(len(numbers), np.uint64)
-    for i in range(len(numbers)):
-        keys[i] = _bits(root, numbers[i])
+    _keys(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0], numbers, keys)
     return keys
 
 
-def path_keys(seed: int, numbers: NDArray[np.int64]) -> Keys:
-    """The keys of a seed's paths with these numbers."""
-    return _keys(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0], numbers)
+@lean
+def _keys(root: Key, numbers: Indices, out: Keys) -> None:
+    for i in range(len(numbers)):
+        out[i] = _bits(root, numbers[i])
 
 
-@kernel
-def uniforms(keys: Keys, number: int) -> Array:
-    """One uniform a path, from the stream with this number."""
+def uniforms(keys: Keys, use: int, counter: int = 0) -> Array:
+    """One uniform a path."""
     out = np.empty(len(keys))
-    for i in range(len(keys)):
-        out[i] = uniform(stream(keys[i], number), 0)
+    _uniforms(keys, use, counter, out)
     return out
+
+
+@lean
+def _uniforms(keys: Keys, use: int, counter: int, out: Array) -> None:
+    for i in range(len(keys)):
+        out[i] = uniform(stream(keys[i], use), counter)
+
+
+def normals(keys: Keys, use: int, count: int) -> Array:
+    """`count` normals a path."""
+    out = np.empty((len(keys), count + count % 2))
+    _normals(keys, use, out)
+    return out[:, :count]
+
+
+@lean
+def _normals(keys: Keys, use: int, out: Array) -> None:
+    for i in range(len(keys)):
+        fill_normals(stream(keys[i], use), out[i])

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from bridgeviz._numerics.jit import inline, kernel
+from bridgeviz._numerics.jit import inline, inner
 
 LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 _LN2 = math.log(2)
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(11, -1, -1))
 _LOG_SERIES = tuple(2 / k for k in range(13, 0, -2))
+_SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, -1, -1))
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
@@ -20,6 +21,12 @@ def horner(series: tuple[float, ...], x: float) -> float:
     for term in series:
         total = total * x + term
     return total
+
+
+@inline
+def power_of_two(n: float) -> float:
+    """2ⁿ, for a whole number n from −1022 to 1023."""
+    return np.int64((np.float64(n + _ROUNDER).view(np.int64) + 1023) << 52).view(np.float64)
 
 
 @inline
@@ -43,12 +50,19 @@ def quick_log(x: float) -> float:
 
 
 @inline
+def quick_cos(x: float) -> float:
+    """cos(πx) to 1e-11, for x from 0 to 1."""
+    angle = math.pi * (0.5 - x)
+    return angle * horner(_SINE_SERIES, angle * angle)
+
+
+@inline
 def miss_chance(x: float, hit: float) -> float:
     """1 − hit, where hit = exp(−x), without cancellation at small x."""
     return x * (1 - x * (0.5 - x * (1 / 6))) if x < 1e-4 else 1 - hit
 
 
-@kernel
+@inner
 def log_one_minus_exp(x: float) -> float:
     """log(1 − exp(x)) for x ≤ 0."""
     if x >= 0:
@@ -56,9 +70,9 @@ def log_one_minus_exp(x: float) -> float:
     return math.log(-math.expm1(x)) if x > -1 else math.log1p(-math.exp(x))
 
 
-@kernel
+@inner
 def log_add(x: float, y: float) -> float:
-    top = max(x, y)
+    top = x if x > y else y
     return top if top == -math.inf else top + math.log1p(math.exp(-abs(x - y)))
 
 
@@ -68,7 +82,7 @@ def tail(x: float) -> float:
     return 0.5 * math.erfc(x * math.sqrt(0.5))
 
 
-@kernel
+@inner
 def excess(x: float) -> float:
     """E[Z − x | Z > x]. The normal hazard rate is x + excess(x)."""
     if x < 8:
@@ -79,7 +93,7 @@ def excess(x: float) -> float:
     return 1 / fraction
 
 
-@kernel
+@inner
 def log_tail(x: float) -> float:
     """log P(Z > x), however far out."""
     if x < 0:

@@ -13,26 +13,24 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bridgeviz._checks import AccuracyWarning, Array
-from bridgeviz._laws.brownian import TIE
-from bridgeviz._laws.problem import Problem
-from bridgeviz._laws.theory import Passage
-from bridgeviz._numerics.jit import inline, kernel, lean
+from bridgeviz._checks import AccuracyWarning, Array, Indices, Mask
+from bridgeviz._laws.problem import NEAR, TIE, Problem
+from bridgeviz._laws.theory import Theory
+from bridgeviz._numerics.jit import inline, inner, lean
 from bridgeviz._numerics.noise import Keys, normal, stream, uniform
 from bridgeviz._numerics.special import miss_chance, quick_exp
-from bridgeviz._samplers.base import TIME, Sampler
+from bridgeviz._samplers import uses
 from bridgeviz._samplers.floor import floor
+from bridgeviz._samplers.outline import Outline, Sampler, subdivided, untouched
 from bridgeviz._samplers.peak import peak_share
 
 MOST_ENTRIES = 5 * 10**6
-Indices = NDArray[np.int64]
 
 
 class Tables(NamedTuple):
     times: Array  # the user's, and inner ones where the potential needs shorter steps
-    columns: Indices  # where each time goes in the output, or −1
+    shown: Mask  # whether each time is the user's
     levels: int
     spacing: float  # level i lies at (i + ½)·spacing
     speed: float
@@ -41,28 +39,35 @@ class Tables(NamedTuple):
     logs: Array  # log u and log v
 
 
-def bayesian(problem: Problem, tables: Tables, epsilon: float | None) -> Sampler:
+class Increments(Sampler):
     """`epsilon` is the distance in r that the paper's rule takes for a touch; None is exact."""
-    start = max(problem.start, TIE)
-    end = math.nan if problem.end is None else problem.end
 
-    def sample(keys: Keys, out: Array, marks: Array) -> None:
-        marks[:, 0, TIME] = _walk(keys, tables, start, end, epsilon or math.nan, out)
+    def __init__(self, problem: Problem, tables: Tables, epsilon: float | None) -> None:
+        self.times, self.inner_steps = tables.times[tables.shown], int(np.sum(~tables.shown))
+        self._problem, self._tables, self._epsilon = problem, tables, epsilon or math.nan
 
-    return sample
+    def draw(self, keys: Keys, out: Array) -> Outline:
+        problem, tables = self._problem, self._tables
+        values = np.empty((len(keys), len(tables.times))) if self.inner_steps else out
+        values[:, 0], values[:, -1] = max(problem.start, TIE), problem.end
+        touched = values[:, 0] < self._epsilon
+        peaks, weights = np.where(touched, 0.0, math.nan), np.empty((2, tables.levels + 3))
+        _walk(keys, tables, self._epsilon, weights, touched, peaks, values)
+        if self.inner_steps:
+            out[:] = values[:, tables.shown]
+        touches = untouched(len(keys), *problem.sides)
+        touches["time"][:, NEAR] = peaks
+        return Outline(tables.times[None], values, touches)
 
 
-def tabulate(passage: Passage, grid: Array, delta: float, levels: int) -> Tables:
-    spacing = floor(passage, delta) / levels
-    parts = np.ceil(np.diff(grid) * passage.steps * (1 - 1e-9)).astype(np.int64)
-    places = np.concatenate([[0], np.cumsum(parts)])
-    times = np.interp(np.arange(places[-1] + 1), places, grid)
-    columns = np.full(len(times), -1)
-    columns[places] = np.arange(len(grid))
-    drawn = len(times) - 1 - (passage.problem.end is not None)
+def tabulate(theory: Theory, grid: Array, delta: float, levels: int) -> Tables:
+    spacing = floor(theory, delta) / levels
+    times, places = subdivided(grid, theory.short_steps)
+    shown = np.isin(np.arange(len(times)), places)
+    drawn = len(times) - 1 - (not theory.problem.open_ended)
     gap, left = np.diff(times)[:drawn], 1 - times[1 : drawn + 1]
     spread = np.sqrt(np.where(left > 0, gap * left / (gap + left), gap))
-    widest = min(0.4 * spread.min(initial=math.inf), 0.05 / passage.speed)
+    widest = min(0.4 * spread.min(initial=math.inf), 0.05 / theory.speed)
     if drawn and spacing > widest:
         warnings.warn(
             f"levels={levels}: the levels lie too far apart for these steps and this drift, which "
@@ -70,51 +75,49 @@ def tabulate(passage: Passage, grid: Array, delta: float, levels: int) -> Tables
             AccuracyWarning,
             stacklevel=2,
         )
-    finest = np.minimum(spread, 2 / passage.speed)
+    finest = np.minimum(spread, 2 / theory.speed)
     strides = np.clip(finest / (4 * spacing), 1, max(levels // 32, 1)).astype(np.int64)
     counts = 2 * -(-levels // (2 * strides)) + 1
     offsets = np.concatenate([[0], np.cumsum(counts)])
     if offsets[-1] > MOST_ENTRIES:
         raise ValueError(
             f"levels={levels} with {drawn:,} steps needs tables of {offsets[-1]:,} "
-            "entries, and the "
-            f"limit is {MOST_ENTRIES:,}: use fewer levels or steps, or the default method"
+            f"entries, and the limit is {MOST_ENTRIES:,}: use fewer levels or steps, or the "
+            "default method"
         )
     step = np.repeat(np.arange(drawn), counts)
     r = ((np.arange(offsets[-1]) - offsets[step]) * strides[step] + 0.5) * spacing
-    logs = passage.future(left[step], r) - gap[step] * passage.potential(r) / 2
-    return Tables(times, columns, levels, spacing, passage.speed, strides, offsets, logs)
+    future = theory.arriving(0, left[step], r)
+    logs = np.array([future[0], future[1]]) - gap[step] * theory.potential(r) / 2
+    return Tables(times, shown, levels, spacing, float(theory.speed), strides, offsets, logs)
 
 
-@kernel
+@lean
 def _walk(
-    keys: Keys, tables: Tables, start: float, end: float, epsilon: float, out: Array
-) -> Array:
-    """Returns when each path touched the wall; under the ε rule, NaN if it never came near."""
+    keys: Keys, tables: Tables, epsilon: float, weights: Array, touched: Mask, peaks: Array,
+    values: Array,
+) -> None:  # fmt: skip
+    """`peaks` gets when each path touched the wall; under the ε rule, NaN if it never came near."""
     times, exact = tables.times, math.isnan(epsilon)
-    peaks, places = np.full(len(keys), math.nan), np.full(len(keys), start)
-    touched = np.full(len(keys), start < epsilon)
-    weights = np.empty((2, 2 * (tables.levels // 2) + 3 if len(tables.strides) else 0))
-    for i in range(len(keys)):
-        out[i, 0] = start
-        peaks[i] = 0.0 if touched[i] else math.nan
     for k in range(len(times) - 1):
-        gap, column = times[k + 1] - times[k], tables.columns[k + 1]
+        gap = times[k + 1] - times[k]
         for i in range(len(keys)):
-            r, s, touch = places[i], end, not touched[i]
+            r, s, touch = values[i, k], values[i, -1], not touched[i]
             if k < len(tables.strides):
-                s, touch = _step(tables, k, r, touched[i], uniform(stream(keys[i], 0), k), weights)
+                q = uniform(stream(keys[i], uses.GRID), k)
+                s, touch = _step(tables, k, r, touched[i], q, weights)
             if touch and exact:
-                noise = normal(stream(keys[i], 1), 0)
-                peaks[i] = times[k] + gap * peak_share(r, max(s, TIE), gap, noise)
-            places[i], touched[i] = s, touched[i] or touch
-            if column >= 0:
-                out[i, column] = s
-                if not exact:  # the ε rule forgets what happened between grid points
-                    if s < epsilon and math.isnan(peaks[i]):
-                        peaks[i] = times[k + 1]
-                    touched[i] = not math.isnan(peaks[i])
-    return peaks
+                noise = normal(stream(keys[i], uses.TOUCH), 0)
+                peaks[i] = min(
+                    times[k] + gap * peak_share(r, max(s, TIE), gap, noise), times[k + 1]
+                )
+            values[i, k + 1], touched[i] = s, touched[i] or touch
+            if (
+                tables.shown[k + 1] and not exact
+            ):  # the ε rule forgets what lies between grid points
+                if s < epsilon and math.isnan(peaks[i]):
+                    peaks[i] = times[k + 1]
+                touched[i] = not math.isnan(peaks[i])
 
 
 @inline
@@ -173,7 +176,7 @@ def _pair(weights: Array, pair: int, moments: tuple[float, float, float]) -> flo
     return moments[0] * weights[j] + moments[1] * weights[one] + moments[2] * weights[two]
 
 
-@lean
+@inner
 def _sum(weights: Array, stride: int, levels: int) -> float:
     last, whole = (levels - 1) // (2 * stride), _moments(stride, 2 * stride)
     total = _pair(weights, last, _moments(stride, levels - 2 * stride * last))
@@ -182,7 +185,7 @@ def _sum(weights: Array, stride: int, levels: int) -> float:
     return total
 
 
-@lean
+@inner
 def _pick(weights: Array, stride: int, levels: int, target: float) -> int:
     pair, last, whole = 0, (levels - 1) // (2 * stride), _moments(stride, 2 * stride)
     while pair < last and target >= _pair(weights, pair, whole):

@@ -1,170 +1,221 @@
 """The default sampler for Ornstein-Uhlenbeck and other diffusions.
 
-1. From the end back to the start, walk a Markov chain on the lattice's nodes.
-2. Draw the path halfway between node times, and forget the nodes. The quadrature then integrates
-   them out, so these halfway points have a continuous law.
-3. Draw the extrema's times and the user's grid between the halfway points.
+The lattice's forward sweep holds the weight w[k](node, state) of every way to be on a node in layer
+k. Given where a path is one step later, at y in state s′, it came from (x, s) with a chance
+
+    ∝ w[k](x, s) · weight of the step from (x, s) to (y, s′).
+
+1. Draw an open end, and the flags that each stretch sets, as for a Brownian path.
+2. Walk each stretch backwards by that rule. The path is now on a node in every layer.
+3. Draw it halfway between the layers, and forget the nodes. The quadrature then integrates them
+   out, so these halfway points have a continuous law.
+4. Draw the touches and the user's grid between the halfway points, as for a Brownian path, with a
+   small push from the potential.
 """
 
-import math
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bridgeviz._checks import Array
-from bridgeviz._laws.lattice.mesh import BAND, SLOPE, Mesh, curve_at, factor_buffer, reach
-from bridgeviz._laws.lattice.solve import Lattice
-from bridgeviz._laws.lattice.sweep import Sweep, band_scale, feeds
+from bridgeviz._checks import Array, Indices
+from bridgeviz._laws.lattice.mesh import SETTING, Transitions
+from bridgeviz._laws.lattice.potential import SLOPE, curves_at
+from bridgeviz._laws.lattice.step import Reach, reach
+from bridgeviz._laws.lattice.sweep import Lattice, relative, top_exponent
 from bridgeviz._laws.problem import FAR, NEAR
-from bridgeviz._numerics.jit import kernel, lean
-from bridgeviz._numerics.noise import Keys, fill_normals, normal_buffer, stream
+from bridgeviz._numerics import interrupt
+from bridgeviz._numerics.blocks import Scaled
+from bridgeviz._numerics.jit import inner, lean
+from bridgeviz._numerics.noise import Keys, fill_normals, padded, stream
 from bridgeviz._numerics.panels import ORDER, find
 from bridgeviz._numerics.special import tail
-from bridgeviz._samplers.base import TIME, Sampler
-from bridgeviz._samplers.fill import add_touches, fill
+from bridgeviz._samplers import uses
+from bridgeviz._samplers.bridges import KnownPoints
+from bridgeviz._samplers.crossings import first_crossings
+from bridgeviz._samplers.fill import Slopes, fill, finer
+from bridgeviz._samplers.outline import Outline, Sampler, add_touches, untouched
 
-Codes = NDArray[np.int32]  # 4 × node + the set of walls touched so far
-_ROW = 3 * (2 * BAND + 1) * ORDER
-_CELLS = 2**21  # paths × inner steps held at once
+
+class _Choices(NamedTuple):
+    """Where a path may have come from. Paths that are in the same place share a row."""
+
+    running: Array  # the sums of the weights before each source
+    sources: NDArray[np.int32]  # as codes: 4 × node + the state's place in `problem.states`
+    lengths: Indices  # of each row
+    rows: Indices  # for each code, its row; −1 if it has none yet
 
 
-def chain(lattice: Lattice, times: Array, ends: Callable[[Keys], Array]) -> Sampler:
-    mesh, low = lattice.mesh, lattice.bounds[0]
-    slopes = curve_at(mesh, SLOPE, np.linspace(0, mesh.width, 4 * len(mesh.nodes)))
-    node_times = np.concatenate([[0], (np.arange(mesh.steps) + 0.5) / mesh.steps, [1]])
-    halfway = np.linspace(0, 1, mesh.steps + 1)
+class Chain(Sampler):
+    def __init__(self, lattice: Lattice, times: Array) -> None:
+        self.times, self.inner_steps = times, lattice.steps
+        self._lattice, self._known, problem = lattice, KnownPoints(lattice), lattice.problem
+        layers = [t + lattice.layer_times(k) for k, t in enumerate(problem.times[:-1])]
+        self._anchors = np.sort(np.concatenate([problem.times, *layers]))
+        self._halfway = np.sort(
+            np.concatenate([problem.times, *((t[1:] + t[:-1]) / 2 for t in layers)])
+        )
+        self._slopes, self.detail_steps = slopes_of(lattice), 4.0 * lattice.steps
 
-    def sample(keys: Keys, out: Array, marks: Array) -> None:
-        size = _CELLS // mesh.steps
-        for part in (slice(i, i + size) for i in range(0, len(keys), size)):
-            last = lattice.inside(ends(keys[part]))
-            codes = _walk(mesh, lattice.forward, last, _uniforms(keys[part], mesh.steps))
-            grids = node_times, halfway, times
-            marks[part, :, TIME] = _smooth(
-                keys[part], mesh, slopes, lattice.forward.origin, last, codes, *grids, out[part]
+    def draw(self, keys: Keys, out: Array) -> Outline:
+        sides = self._lattice.problem.sides
+        values, setting = self._walk(keys)
+        on_nodes = Outline(self._anchors[None], values, untouched(len(keys), *sides))
+        add_touches(keys, uses.NODE_TOUCH, on_nodes, setting)
+        middles = np.empty((len(keys), len(self._halfway)))
+        fill(keys, uses.HALFWAY, on_nodes, self._halfway, middles, self._slopes)
+        crossings = first_crossings(keys, on_nodes, self._halfway, middles)
+        outline = Outline(self._halfway[None], middles, untouched(len(keys), *sides))
+        add_touches(
+            keys, uses.TOUCH, outline, np.searchsorted(self._halfway[1:-1], crossings, "right")
+        )
+        fill(keys, uses.GRID, outline, self.times, out, self._slopes)
+        return outline
+
+    def detail(self, keys: Keys) -> Outline:
+        return finer(keys, super().detail(keys), self.detail_steps, self._slopes)
+
+    def _walk(self, keys: Keys) -> tuple[Array, Indices]:
+        """The values at the anchors, and after which anchor each side's flag is first set."""
+        lattice, problem = self._lattice, self._lattice.problem
+        known = self._known.values(keys)
+        own = self._known.states(keys, known)
+        places = np.searchsorted(self._anchors, problem.times)
+        values, setting = (
+            np.empty((len(keys), len(self._anchors))),
+            np.zeros((len(keys), 2), np.int64),
+        )
+        values[:, places] = known
+        noise = np.empty((lattice.steps, len(keys)))
+        _shaped_uniforms(keys, np.empty((2, padded(lattice.steps))), noise)
+        states = np.array(problem.states)
+        for k in reversed(range(len(problem.lengths))):
+            interrupt.check()
+            first, count = places[k], places[k + 1] - places[k] - 1
+            if count:
+                ends, rows = np.unique(known[:, k + 1], return_inverse=True)
+                codes = (4 * rows + np.searchsorted(states, own[:, k])).astype(np.int32)
+                codes = self._walk_stretch(k, ends, codes, noise[first - k :][:count])
+                values[:, first + 1 : first + 1 + count] = lattice.mesh.nodes[codes >> 2].T
+            for side in (NEAR, FAR):
+                if problem.flagged(side):
+                    unset = ((states >> side & 1 == 0)[codes & 3]).sum(axis=0) if count else 0
+                    setting[:, side] = np.where(
+                        own[:, k] >> side & 1, first + unset, setting[:, side]
+                    )
+        return values, setting
+
+    def _walk_stretch(
+        self, k: int, ends: Array, last: NDArray[np.int32], noise: Array
+    ) -> NDArray[np.int32]:
+        """Codes for each layer and path. In `last`, an index of `ends` stands for the node."""
+        lattice, mesh, sweep = self._lattice, self._lattice.mesh, self._lattice.forward(k)
+        codes = np.empty((len(noise) + 1, len(last)), np.int32)
+        codes[-1] = last
+        to_ends = reach(mesh, lattice.curves, ends, np.full(len(ends), sweep.first))
+        width = min(len(mesh.transitions), 4) * to_ends.weights.shape[2] + 1
+        room = min(len(last), 4 * max(len(ends), len(mesh.nodes)))
+        choices = _Choices(
+            np.empty((room, width)),
+            np.empty((room, width), np.int32),
+            np.empty(room, np.int64),
+            np.full(4 * max(len(ends), len(mesh.nodes)), -1),
+        )
+        for step, first, stop in (
+            (to_ends, len(noise) - 1, len(noise)),
+            (lattice.between_nodes, 0, len(noise) - 1),
+        ):
+            layers = Scaled(sweep.layers.values[first:stop], sweep.layers.exponents[first:stop])
+            _walk_back(
+                step,
+                mesh.transitions,
+                layers,
+                len(mesh.edges) - 1,
+                noise[first:stop],
+                choices,
+                codes[first : stop + 1],
             )
-        if low:
-            out += low
-
-    return sample
+        return codes[:-1]
 
 
-@kernel
-def _uniforms(keys: Keys, steps: int) -> Array:
-    """One uniform a step, by Lévy's construction: doubling the steps keeps a path's shape."""
-    out, noise = np.empty((len(keys), steps)), normal_buffer(steps)
-    for i in range(len(keys)):
-        fill_normals(stream(keys[i], 1), noise)
-        row, count = out[i], 1
-        row[0] = noise[0]
-        while count < steps:
-            for k in range(count - 1, -1, -1):
-                pair, side = divmod(count + k, 2)
-                whole, detail = row[k] * 0.5**0.5, noise[pair + side * (len(noise) // 2)] * 0.5**0.5
-                row[2 * k], row[2 * k + 1] = whole + detail, whole - detail
-            count *= 2
-        for k in range(steps):
-            row[k] = tail(row[k])
-    return out
-
-
-@kernel
-def _walk(mesh: Mesh, past: Sweep, ends: Array, uniforms: Array) -> Codes:
-    """Paths at one node share the table of where they came from, made when the first needs it."""
-    paths, steps, states = len(ends), mesh.steps, 4 * len(mesh.nodes)
-    codes, factors = np.empty((steps, paths), np.int32), factor_buffer()
-    slots = min(paths, states)
-    running, choices = np.empty(slots * _ROW), np.empty(slots * _ROW, np.int32)
-    lengths, slot_of = np.empty(slots, np.int64), np.empty(states, np.int64)
-    kernels = np.empty((len(mesh.nodes), *factors.shape))
-    bands = np.zeros((len(mesh.nodes), 2), np.int64)
-    for i in range(paths):
-        if i == 0 or ends[i] != ends[i - 1]:
-            first, count, _ = reach(mesh, ends[i], 0.5 / steps, factors)
-            length = _row(
-                mesh, past, steps - 1, mesh.walls, first, count, factors, running, choices
-            )
-        target = uniforms[i, steps - 1] * running[length]
-        codes[steps - 1, i] = choices[find(running, 0, length, target)]
-    for k in range(steps - 2, -1, -1):
-        used = 0
-        slot_of.fill(-1)
-        for i in range(paths):
-            code = codes[k + 1, i]
-            if slot_of[code] < 0:
-                node, start = code >> 2, used * _ROW
-                if bands[node, 1] == 0:
-                    first, count, _ = reach(mesh, mesh.nodes[node], 1 / steps, kernels[node])
-                    bands[node, 0], bands[node, 1] = first, count
-                lengths[used] = _row(
-                    mesh, past, k, code & 3, bands[node, 0], bands[node, 1], kernels[node],
-                    running[start:], choices[start:],
-                )  # fmt: skip
-                slot_of[code], used = used, used + 1
-        for i in range(paths):
-            slot = slot_of[codes[k + 1, i]]
-            start, length = slot * _ROW, lengths[slot]
-            target = uniforms[i, k] * running[start + length]
-            codes[k, i] = choices[find(running, start, length, target)]
-    return codes
+def slopes_of(lattice: Lattice) -> Slopes:
+    places, spacing = np.linspace(*lattice.bounds, 4 * len(lattice.mesh.nodes), retstep=True)
+    return Slopes(lattice.bounds[0], float(1 / spacing), curves_at(lattice.curves, places)[SLOPE])
 
 
 @lean
-def _row(
-    mesh: Mesh, past: Sweep, k: int, state: int, first: int, count: int, factors: Array,
-    running: Array, choices: Codes,
+def _shaped_uniforms(keys: Keys, work: Array, out: Array) -> None:
+    """One uniform a layer, by Lévy's construction: doubling the layers keeps a path's shape."""
+    noise, row, half = work[0], work[1], work.shape[1] // 2
+    for i in range(len(keys)):
+        fill_normals(stream(keys[i], uses.NODES), noise)
+        row[0], count = noise[0], 1
+        while count < len(out):
+            for k in range(count - 1, -1, -1):
+                number = count + k
+                whole, detail = row[k], noise[(number >> 1) + (number & 1) * half]
+                row[2 * k], row[2 * k + 1] = (
+                    (whole + detail) * 0.5**0.5,
+                    (whole - detail) * 0.5**0.5,
+                )
+            count *= 2
+        for k in range(len(out)):
+            out[k, i] = tail(row[k])
+
+
+@lean
+def _walk_back(
+    step: Reach, transitions: Transitions, layers: Scaled, panels: int, noise: Array,
+    choices: _Choices, codes: NDArray[np.int32],
+) -> None:  # fmt: skip
+    """Fill `codes` from its last row back. Choices are listed when the first path needs them."""
+    for k in range(len(noise) - 1, -1, -1):
+        later, used = codes[k + 1], 0
+        layer = Scaled(layers.values[k], layers.exponents[k])
+        for code in later:
+            if choices.rows[code] < 0:
+                running, sources = choices.running[used], choices.sources[used]
+                choices.lengths[used] = _list(
+                    step, transitions, layer, panels, code, running, sources
+                )
+                choices.rows[code], used = used, used + 1
+        for i in range(len(later)):
+            row = np.uint64(choices.rows[np.uint64(later[i])])
+            running, length = choices.running[row], choices.lengths[row]
+            codes[k, i] = choices.sources[
+                row, find(running, 0, length, noise[k, i] * running[length])
+            ]
+        for code in later:
+            choices.rows[np.uint64(code)] = -1
+
+
+@inner
+def _list(
+    step: Reach, transitions: Transitions, layer: Scaled, panels: int, code: int,
+    running: Array, sources: NDArray[np.int32],
 ) -> int:  # fmt: skip
-    """Running weights of the possible sources, with the walls unfolded like mirrors.
+    """The sources of one code, with the walls unfolded like mirrors. Returns how many they are.
 
     In that order, nearby uniforms pick nearby sources, and paths bend when a parameter moves.
     """
-    top = band_scale(mesh, past.scales, k, state, first, count)
-    length, total = 0, 0.0
-    for wall in (NEAR, 0, FAR):
-        if feeds(mesh, wall, state, first, count):
-            source = past.values[k, state ^ wall]
-            for p in range(count):
-                q = count - 1 - p if wall else p
-                scale = math.exp(past.scales[k, state ^ wall, first + q] - top)
-                for i in range(ORDER):
-                    j = q * ORDER + (ORDER - 1 - i if wall else i)
-                    node = first * ORDER + j
-                    running[length], choices[length] = total, 4 * node + (state ^ wall)
-                    weight = scale * factors[wall, j] * source[node]
-                    length += weight > 1e-17 * total
-                    total += weight
+    weights, first, state = step.weights[code >> 2], step.first[code >> 2], code & 3
+    top = top_exponent(weights, first, transitions, layer.exponents, panels, state)
+    length, total, count = 0, 0.0, weights.shape[1] // ORDER
+    for k in range(len(transitions)):
+        way = transitions[k]
+        mirrored = way.near == SETTING or way.far == SETTING
+        for turn in range(count if way.target == state else 0):
+            p = count - 1 - turn if mirrored else turn
+            row = np.uint64(way.source * panels + first + p)
+            scale = relative(layer.exponents[row], top)
+            for i in range(ORDER):
+                j = ORDER - 1 - i if mirrored else i
+                weight = (
+                    scale * weights[k, np.uint64(p * ORDER + j)] * layer.values[row, np.uint64(j)]
+                )
+                place = np.uint64(length)
+                running[place], sources[place] = total, 4 * ((first + p) * ORDER + j) + way.source
+                length += weight > 1e-17 * total
+                total += weight
     running[length] = total
     return length
-
-
-@kernel
-def _smooth(
-    keys: Keys, mesh: Mesh, slopes: Array, start: float, ends: Array, codes: Codes,
-    node_times: Array, halfway: Array, times: Array, out: Array,
-) -> Array:  # fmt: skip
-    steps, width = mesh.steps, mesh.width
-    touches, knots = np.full((len(keys), 2), math.nan), np.empty((2, steps + 4))
-    nodes, middles = np.empty(steps + 2), np.empty(steps + 1)
-    inner, outer = normal_buffer(5 * steps), normal_buffer(5 * len(times))
-    for i in range(len(keys)):
-        key, near, far = keys[i], 0, 0  # the steps in which the walls are touched
-        for k in range(steps):
-            code = codes[k, i]
-            nodes[k + 1] = mesh.nodes[code >> 2]
-            near += code & NEAR == 0
-            far += code & FAR == 0
-        nodes[0] = middles[0] = out[i, 0] = start
-        nodes[-1] = middles[-1] = out[i, -1] = ends[i]
-        near, far = near if mesh.walls & NEAR else -1, far if mesh.walls & FAR else -1
-        count = add_touches(
-            stream(key, 4), node_times, nodes, (near, far), width, knots, touches[i]
-        )
-        fill_normals(stream(key, 5), inner)
-        fill(knots, count, width, slopes, halfway, inner, middles)
-        near = min(int(touches[i, 0] * steps), steps - 1) if near >= 0 else -1
-        far = min(int(touches[i, 1] * steps), steps - 1) if far >= 0 else -1
-        count = add_touches(stream(key, 6), halfway, middles, (near, far), width, knots, touches[i])
-        fill_normals(stream(key, 0), outer)
-        fill(knots, count, width, slopes, times, outer, out[i])
-    return touches

@@ -1,76 +1,166 @@
-"""Fill in a path between knots that are so close that it is nearly Brownian between them."""
+"""Draw a path on a grid, given its outline.
+
+Between two knots the path is a bridge within walls. One grid point is drawn between them, which
+leaves two such bridges, and so on. The point whose index has the most trailing zeros goes first,
+so each draw keeps its part in the shape when a knot moves, and paths bend rather than jump.
+
+A process with a potential V has knots so close together that it is nearly Brownian between them.
+To first order, V moves a point that lies t₀ and t₁ from its neighbours by −V′·t₀·t₁/2.
+"""
 
 import math
+from typing import NamedTuple
+
+import numpy as np
 
 from bridgeviz._checks import Array
-from bridgeviz._numerics.jit import lean
-from bridgeviz._numerics.noise import Key, normal
-from bridgeviz._samplers.peak import peak_share
+from bridgeviz._laws.problem import FAR, NEAR
+from bridgeviz._laws.strip import NEGLIGIBLE
+from bridgeviz._numerics.jit import inline, lean
+from bridgeviz._numerics.noise import Key, Keys, fill_normals, normal, padded, stream
+from bridgeviz._samplers import uses
+from bridgeviz._samplers.between import Gap, above_wall, suits, within_walls
+from bridgeviz._samplers.outline import Outline, knot_buffer, list_knots, subdivided, wall
+
+_DEEPEST = 200  # more points than can ever wait to the right of the current one
 
 
-@lean
-def add_touches(
-    key: Key, times: Array, values: Array, steps: tuple[int, int], width: float,
-    knots: Array, touches: Array,
-) -> int:  # fmt: skip
-    """Copy points to `knots`, with one more on each wall within the step that touches it.
+class Slopes(NamedTuple):
+    """V′ at even spacing."""
 
-    Writes the times of these to `touches`, and returns the number of knots.
-    """
-    count = 0
-    for k in range(len(times)):
-        knots[0, count], knots[1, count] = times[k], values[k]
-        count += 1
-        for side in range(2):
-            if steps[side] == k:
-                wall, t = side * width, knots[0, count - 1]
-                r, s = abs(knots[1, count - 1] - wall), abs(values[k + 1] - wall)
-                gap = times[k + 1] - t
-                touches[side] = t + gap * peak_share(r, s, gap, normal(key, side))
-                knots[0, count], knots[1, count] = touches[side], wall
-                count += 1
-    return count
+    low: float
+    per_unit: float
+    values: Array
 
 
-@lean
+FLAT = Slopes(0.0, 0.0, np.zeros(1))
+
+
+class _Row(NamedTuple):
+    """One path's grid."""
+
+    key: Key
+    times: Array
+    normals: Array  # one for each time
+    waiting: Array  # shape (_DEEPEST, 3): time, value and grid index of points drawn ahead
+    out: Array
+
+
 def fill(
-    knots: Array, count: int, width: float, slopes: Array, times: Array, noise: Array, out: Array
+    keys: Keys, use: int, outline: Outline, times: Array, out: Array, slopes: Slopes = FLAT
 ) -> None:
-    """Between knots, the distance from the nearer wall is the length of a bridge in space.
+    """`times` is one grid, or a row for each path."""
+    knots, normals = knot_buffer(outline), np.empty(padded(out.shape[1]))
+    _fill(
+        keys,
+        use,
+        outline,
+        np.atleast_2d(times),
+        slopes,
+        knots,
+        normals,
+        np.empty((_DEEPEST, 3)),
+        out,
+    )
 
-    `noise` holds five normals a time. `slopes` is V′ at even spacing: it bends the bridge, whose
-    mean moves by −V′·(t − t₀)(t₁ − t)/2.
-    """
-    k, t = -1, 0.0
-    x = y = z = goal_x = goal_y = since = until = 0.0
-    far, per_width = False, (len(slopes) - 1) / width
-    for j in range(1, len(times) - 1):
-        draws = noise[5 * j : 5 * j + 5]
-        if k < 0 or times[j] > until:
-            k += 1
-            while k < count - 2 and knots[0, k + 1] < times[j]:
-                k += 1
-            since, until, r, s = knots[0, k], knots[0, k + 1], knots[1, k], knots[1, k + 1]
-            far = r + s > width
-            r, s = (width - r, width - s) if far else (r, s)
-            # The goal's direction: 1 − cos is exponential with rate rs/Δ, cut off at 2.
-            turn = (
-                (draws[3] ** 2 + draws[4] ** 2)
-                * (until - since)
-                / (2 * r * s + 1e-9 * (until - since))
-            )
-            turn -= 2 * math.floor(turn / 2)
-            t, x, y, z = since, r, 0.0, 0.0
-            goal_x, goal_y = s * (1 - turn), s * math.sqrt(turn * (2 - turn))
-        part = (times[j] - t) / (until - t)
-        spread = math.sqrt(part * (until - times[j]))
-        x += part * (goal_x - x) + spread * draws[0]
-        y += part * (goal_y - y) + spread * draws[1]
-        z += spread * draws[2] - part * z
-        t, square = times[j], x * x + y * y + z * z
-        r = min(math.sqrt(square), width)
-        slope = slopes[int((width - r if far else r) * per_width + 0.5)]
-        bow = (t - since) * (until - t) / 2
-        lean = (slope if far else -slope) * bow / math.sqrt(square + bow / (until - since) + 1e-300)
-        r = min(r * (1 + max(lean, -0.5)), width)
-        out[j] = width - r if far else r
+
+def finer(keys: Keys, outline: Outline, steps: float, slopes: Slopes) -> Outline:
+    """The same paths with more anchors, at most 1/steps apart."""
+    times, _ = subdivided(outline.times[0], steps)
+    values = np.empty((len(keys), len(times)))
+    fill(keys, uses.FINER, outline, times, values, slopes)
+    return Outline(times[None], values, outline.touches)
+
+
+@lean
+def _fill(
+    keys: Keys, use: int, outline: Outline, grids: Array, slopes: Slopes,
+    knots: Array, normals: Array, waiting: Array, out: Array,
+) -> None:  # fmt: skip
+    for i in range(len(keys)):
+        key, times = stream(keys[i], use), grids[i % len(grids)]
+        fill_normals(stream(key, 0), normals)
+        row = _Row(key, times, normals, waiting, out[i])
+        near, far = outline.touches[i, NEAR], outline.touches[i, FAR]
+        j = 1
+        for k in range(list_knots(outline, i, knots) - 1):
+            since, until, stop = knots[0, k], knots[0, k + 1], j
+            while times[stop] < until:
+                stop += 1
+            if stop > j:
+                waiting[0, 0], waiting[0, 1], waiting[0, 2] = until, knots[1, k + 1], stop
+                _fill_bridge(
+                    row, j, since, knots[1, k], wall(near, since), wall(far, since), slopes
+                )
+            j = stop
+            if times[j] == until and j < len(times) - 1:
+                out[i, j] = knots[1, k + 1]
+                j += 1
+        out[i, 0], out[i, -1] = outline.values[i, 0], outline.values[i, -1]
+
+
+@inline
+def _fill_bridge(
+    row: _Row, j: int, t: float, r: float, low: float, high: float, slopes: Slopes
+) -> None:
+    """From (t, r) to the knot that waits, starting at grid index j."""
+    times, waiting, depth = row.times, row.waiting, 0
+    extra = j  # numbers the noise of points off the grid, apart from any other bridge's
+    until, goal, stop = waiting[0, 0], waiting[0, 1], int(waiting[0, 2])
+    while j < stop or depth > 0:
+        if j == stop:  # step on to the point that waits
+            t, r, depth = until, goal, depth - 1
+            until, goal, stop = waiting[depth, 0], waiting[depth, 1], int(waiting[depth, 2])
+            if j < stop and times[j] == t:
+                row.out[j] = r
+                j += 1
+            continue
+        # Measure from the nearer wall.
+        flip = (r - low) + (goal - low) > (high - r) + (high - goal)
+        base, sign = (high, -1.0) if flip else (low, 1.0)
+        start, end, w = sign * (r - base), sign * (goal - base), high - low
+        two_walls = 2 * (w - start) * (w - end) < NEGLIGIBLE * (until - t)
+        index = j
+        if two_walls or stop - j > 8:
+            index = stop - 1
+            while index & (index - 1) >= j:
+                index &= index - 1
+        now, z, number = times[index], row.normals[index], index
+        gap = Gap(start, end, now - t, until - now)
+        if two_walls and depth < _DEEPEST - 64 and not suits(gap, w):
+            # Draw a point off the grid first, halfway.
+            now, extra = (t + until) / 2, extra + len(times)
+            number = extra
+            gap, index = Gap(start, end, now - t, until - now), j
+            z = normal(stream(row.key, -number), 0)
+            while times[index] < now:
+                index += 1
+        length = gap.before + gap.after
+        if two_walls:
+            s = base + sign * within_walls(gap, w, sign * z, stream(row.key, number))
+        elif 2 * start * end < NEGLIGIBLE * length:
+            s = base + sign * above_wall(gap, sign * z, stream(row.key, number), 0)
+        else:
+            part = gap.before / length
+            s = r + part * (goal - r) + math.sqrt(part * gap.after) * z
+        if slopes.per_unit > 0:
+            s += _bend(s, gap, low, high, slopes)
+        s = min(max(s, low), high)
+        if now == times[j]:
+            t, r, row.out[j] = now, s, s
+            j += 1
+        else:
+            depth, until, goal, stop = depth + 1, now, s, index
+            waiting[depth, 0], waiting[depth, 1], waiting[depth, 2] = until, goal, stop
+
+
+@inline
+def _bend(s: float, gap: Gap, low: float, high: float, slopes: Slopes) -> float:
+    """The potential's push, which fades next to a wall."""
+    place = min(max(int((s - slopes.low) * slopes.per_unit + 0.5), 0), len(slopes.values) - 1)
+    bow = gap.before * gap.after / 2
+    push, room = -slopes.values[place] * bow, min(s - low, high - s)
+    length = gap.before + gap.after
+    if room * room > 100 * length:
+        return push
+    return room * min(max(push / math.sqrt(room * room + bow / length + 1e-300), -0.5), 0.5)

@@ -1,73 +1,139 @@
-"""How long the legs of a path between two walls last.
+"""When a Brownian bridge between walls at 0 and w touches them.
 
-A leg is a first passage to one wall that avoids the other. Given the total, the duration of one
-leg has a density in one dimension, which is tabulated and inverted: nothing is rejected.
+A leg is a first passage from a distance x to one wall that avoids the other, with the density
+
+    f(x, t) = Σₖ h(x + 2kw, t),    h(x, t) = x·exp(−x²/2t)/√(2πt³).
+
+A crossing from one wall to the other is the limit of a leg as x nears w. A bridge that touches one
+wall is two legs that meet there; one that touches both is a leg, a crossing and a leg. Given the
+total time, each duration has a density in one dimension. It is tabulated over the logit of its
+share of the total, and inverted: nothing is rejected.
+
+The series are those of strip.py, written out so that a whole table is one vectorised loop.
 """
 
 import math
+from typing import NamedTuple
+
+import numpy as np
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.strip import EDGE, log_crossing_and_leg, log_leg
 from bridgeviz._numerics import panels
-from bridgeviz._numerics.jit import kernel, lean
+from bridgeviz._numerics.jit import inline, inner
+from bridgeviz._numerics.special import LOG_ROOT_2PI, quick_exp, quick_log
 
-ROOM = 48 * panels.ORDER  # the length of a table
+_MOST_PANELS = 48
+ROOM = _MOST_PANELS * panels.ORDER  # the length of a table
+PLACES = panels.nodes(np.arange(_MOST_PANELS + 1.0)).ravel()  # of its nodes, counted in panels
+INSTANT = 1e-7  # a leg this short, on the scale of the rest, takes no time
+_LINEAR = 1e-5  # this close to the other wall, a weight is linear in the distance from it
 
-Split = tuple[int, float, float, float]  # a table's length, its range of logits, its log-integral
+
+class Split(NamedTuple):
+    """What goes with a table of the logit of a share."""
+
+    nodes: int  # how many; 0 if the logit is `low` for certain
+    low: float
+    pitch: float  # the width of a panel
+    log_weight: float  # the integral of the density before it was normalised
 
 
-@lean
-def tabulate(x: float, y: float, cross: bool, total: float, w: float, table: Array) -> Split:
-    """The law of the share of `total` taken by a leg from x, followed by one from y.
-
-    With `cross`, a crossing lies between the two. A leg too short to time gets an empty table.
-    """
-    far = y + w if cross else y
-    instant = EDGE * min(w, math.sqrt(total), total / (x + far))
-    if x < instant:
-        return 0, -math.inf, -math.inf, _log_rest(y, cross, total, w)
-    if far < instant:
-        return 0, math.inf, math.inf, log_leg(x, total, w)
-    a, b = x / math.sqrt(total), far / math.sqrt(total)
+@inner
+def window(x: float, y: float, total: float) -> Split:
+    """Room for the time at which a path that goes x and then y in all can pass between the two."""
+    a, b = x / math.sqrt(total), y / math.sqrt(total)
     half = (7.5 + math.sqrt(7.5**2 + 4 * a * b)) / 2  # ±7.5 in the z of `peak_share`
     low, high = 2 * math.log(a / half), 2 * math.log(half / b)
-    count = min(max(6, math.ceil((high - low) / 1.8)) * panels.ORDER, ROOM)
-    for j in range(count):
-        odds = math.exp(panels.node(low, high, count, j))
-        left = total / (1 + odds)
-        t = odds * left
-        table[j] = log_leg(x, t, w) + _log_rest(y, cross, left, w) + math.log(t * left / total)
-    return count, low, high, panels.normalise(table, count) + math.log(high - low)
+    count = min(max(6, math.ceil((high - low) / 1.8)), _MOST_PANELS)
+    return Split(count * panels.ORDER, low, (high - low) / count, 0.0)
 
 
-@kernel
-def _log_rest(y: float, cross: bool, t: float, w: float) -> float:
-    return log_crossing_and_leg(y, t, w) if cross else log_leg(y, t, w)
+@inner
+def finish(split: Split, logs: Array) -> Split:
+    """Normalise a table of logs that was filled on this window."""
+    log_weight = panels.normalise(logs[: split.nodes]) + math.log(split.pitch)
+    return Split(split.nodes, split.low, split.pitch, log_weight)
 
 
-@lean
+@inner
 def share(split: Split, table: Array, q: float) -> float:
-    count, low, high, _ = split
-    return 1 / (1 + math.exp(-(panels.quantile(table, count, low, high, q) if count else low)))
+    """Quantile q of the share."""
+    place = panels.quantile(table[: split.nodes], q) if split.nodes else 0.0
+    return 1 / (1 + math.exp(-split.low - split.pitch * place))
 
 
-@lean
-def orders(start: float, end: float, w: float, tables: Array) -> tuple[float, Split, Split]:
-    """The chance that a bridge touches the near wall first, and the first leg's law either way."""
-    start, end = _inside(start, w), _inside(end, w)
-    near = tabulate(start, w - end, True, 1.0, w, tables[0])
-    far = tabulate(w - start, end, True, 1.0, w, tables[1])
-    odds = far[3] + _log_edge(w - start, w) - near[3] - _log_edge(start, w)
-    return 1 / (1 + math.exp(odds)), near, far
+@inner
+def tabulate(x: float, y: float, crossing: bool, total: float, w: float, work: Array) -> Split:
+    """The share of `total` taken by a leg from x, which is followed by one from y.
+
+    With `crossing`, a crossing lies between the two. `work` is (3, ROOM); row 0 gets the table.
+    """
+    onward = y + w if crossing else y
+    instant = INSTANT * min(min(w, math.sqrt(total)), total / (x + onward))
+    if x < instant or onward < instant:
+        work[0, 0], work[1, 0] = 0.0, total
+        _add_leg(y if x < instant else x, crossing, total, w, work[1, :1], work[0])
+        return Split(0, -math.inf if x < instant else math.inf, 0.0, work[0, 0])
+    split = window(x, onward, total)
+    logs, first, second = work[0], work[1, : split.nodes], work[2, : split.nodes]
+    for j in range(len(first)):
+        odds = quick_exp(split.low + split.pitch * PLACES[j])
+        second[j] = total / (1 + odds)
+        first[j] = odds * second[j]
+        logs[j] = quick_log(first[j] * second[j] / total)
+    _add_leg(x, False, total, w, first, logs)
+    _add_leg(y, crossing, total, w, second, logs)
+    return finish(split, logs)
 
 
-@kernel
-def _inside(r: float, w: float) -> float:
-    """A tie is a limit. Rounding to a multiple of w's last digit treats both walls alike."""
-    return w - (w - min(max(r, 1e-13 * w), (1 - 1e-13) * w))
+@inner
+def _add_leg(
+    x: float, crossing: bool, total: float, w: float, durations: Array, logs: Array
+) -> None:
+    """Add log f(x, t) for each duration; with `crossing`, that of a crossing and then this leg."""
+    y = max(w - x, _LINEAR * min(w, total / w))  # the distance from the other wall
+    offset = math.log(max(w - x, 1e-13 * w) / y)
+    x = min(x, w - y)
+    angle = math.pi * (y if crossing else x) / w
+    sine, cosine = math.sin(angle), math.cos(angle)
+    sines = sine, 4 * sine * cosine, 3 * sine * (3 - 4 * sine * sine)  # n·sin(n·angle)
+    cosines = cosine, 4 * (2 * cosine * cosine - 1), 9 * cosine * (4 * cosine * cosine - 3)
+    shortest = x + w if crossing else x
+    for j in range(len(durations)):
+        t = durations[j]
+        short, rate, decay = 2 * t <= w * w, 1 / t, t * (math.pi**2 / (2 * w * w))
+        p = quick_exp(-2 * w * y * rate if short else -3 * decay)
+        q = quick_exp(-2 * w * x * rate if short else -8 * decay)
+        if crossing:
+            images = 2 * _crossing_images(y, w, rate, p, q)
+            waves = (2 * decay - 2) * sines[0] + (8 * decay - 2) * sines[1] * p
+            waves += (18 * decay - 2) * sines[2] * q
+            waves = (waves - angle * (cosines[0] + cosines[1] * p + cosines[2] * q)) / w
+        else:
+            images = _leg_images(x, y, w, p, q)
+            waves = sines[0] + sines[1] * p + sines[2] * q
+        size = images * rate * math.sqrt(rate) if short else waves * (math.pi / (w * w))
+        exponent = shortest * shortest * rate / 2 + LOG_ROOT_2PI if short else decay
+        logs[j] += quick_log(size if size > 1e-300 else 1e-300) - exponent + offset
 
 
-@kernel
-def _log_edge(x: float, w: float) -> float:
-    """The factor that `log_leg` leaves out next to the other wall."""
-    return 0.0 if x < w * (1 - EDGE) else math.log(w - x)
+# Relative to the first, every image's exponential is a power of p = e^(−2wy/t) and q = e^(−2wx/t).
+
+
+@inline
+def _leg_images(x: float, y: float, w: float, p: float, q: float) -> float:
+    e = p * q
+    far = (4 * w + x) * q * q - (5 * w + y) * e * e * p * p * p
+    return x - (w + y) * p + e * ((2 * w + x) * q + e * (e * e * far - (3 * w + y) * p * p))
+
+
+@inline
+def _crossing_images(y: float, w: float, rate: float, p: float, q: float) -> float:
+    """Σ k·(z²/t − 1)·exp(−z²/2t), with z = 2kw − y, less the same with z = 2kw + y."""
+    total, size, pair, onward = 0.0, 1.0, 1.0, q
+    for k in range(1, 4):
+        before, after = 2 * k * w - y, 2 * k * w + y
+        pair, onward = pair * p * p, onward * (p * q) * (p * q)
+        total += k * size * (before * before * rate - 1 - (after * after * rate - 1) * pair)
+        size *= onward
+    return total

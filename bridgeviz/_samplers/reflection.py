@@ -10,38 +10,34 @@ import math
 import numpy as np
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.problem import Problem
-from bridgeviz._numerics.jit import kernel
+from bridgeviz._numerics.jit import lean
 from bridgeviz._numerics.noise import Keys, exponential, normal, stream
-from bridgeviz._samplers.base import LEVEL, TIME, Sampler
-from bridgeviz._samplers.meander import SCRATCH, walk, wall_positions
+from bridgeviz._samplers import uses
+from bridgeviz._samplers.meander import SCRATCH, Meanders, walk
 
 
-def reflection(problem: Problem, times: Array) -> Sampler:
-    positions = wall_positions(problem)
-
-    def sample(keys: Keys, out: Array, marks: Array) -> None:
-        walls = marks[:, 0, LEVEL] = positions(keys)
-        marks[:, 0, TIME] = _reflect(keys, times, np.maximum(problem.start - walls, 0), out)
-        out += walls[:, None]
-
-    return sample
+class Reflection(Meanders):
+    def _above(self, keys: Keys, walls: Array, out: Array) -> Array:
+        starts, peaks = np.maximum(self._problem.start - walls, 0), np.empty(len(keys))
+        _reflect(keys, self.times, starts, np.empty(SCRATCH), peaks, out)
+        return peaks
 
 
-@kernel
-def _reflect(keys: Keys, times: Array, starts: Array, out: Array) -> Array:
-    peaks, scratch = np.empty(len(keys)), np.empty(SCRATCH)
+@lean
+def _reflect(
+    keys: Keys, times: Array, starts: Array, scratch: Array, peaks: Array, out: Array
+) -> None:
     for i in range(len(keys)):
         key, start = keys[i], starts[i]
-        peak = peaks[i] = start**2 / (start**2 + normal(stream(key, 1), 0) ** 2)
+        moves, extremes = stream(key, uses.REFLECTED), stream(key, uses.REFLECTED_EXTREMES)
+        peak = peaks[i] = start**2 / (start**2 + normal(stream(key, uses.TOUCH), 0) ** 2)
         walk(key, times, start, peak, 0.0, scratch, out[i])  # right up to θ
         t, bridge, highest = peak, 0.0, 0.0
         for j in range(1, len(times)):
             if times[j] > peak:
                 gap, kept = times[j] - t, (1 - times[j]) / (1 - t)
-                moved = kept * bridge + math.sqrt(kept * gap) * normal(stream(key, 4), j)
-                reach = (moved - bridge) ** 2 + 2 * gap * exponential(stream(key, 5), j)
+                moved = kept * bridge + math.sqrt(kept * gap) * normal(moves, j)
+                reach = (moved - bridge) ** 2 + 2 * gap * exponential(extremes, j)
                 highest = max(highest, (moved + bridge + math.sqrt(reach)) / 2)
                 t, bridge = times[j], moved
                 out[i, j] = 2 * highest - bridge
-    return peaks

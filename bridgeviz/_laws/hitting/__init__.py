@@ -27,6 +27,12 @@ def brownian(rise: float, sigma: float, drift: float) -> Distribution:
     return InverseGaussian(distance, speed)
 
 
+def brownian_arrival(rise: float, sigma: float, drift: float) -> tuple[float, Distribution]:
+    """The chance of ever moving by `rise`. The paths that do so have the drift towards it."""
+    chance = brownian(rise, sigma, drift).cdf(math.inf)
+    return chance, brownian(rise, sigma, math.copysign(drift, rise))
+
+
 def ornstein_uhlenbeck(
     start: float, level: float, sigma: float, kappa: float, mu: float, method: str
 ) -> Distribution:

@@ -13,6 +13,8 @@ from bridgeviz._laws.hitting.passage import PassageTime
 class Immediate(Distribution):
     """The start is on the level: all the mass is at 0, and the density is 0."""
 
+    atoms = (0.0,)
+
     def _pdf(self, x: Array) -> Array:
         return np.zeros_like(x)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from bridgeviz._checks import Array
 from bridgeviz._laws.distribution import Distribution
+from bridgeviz._laws.mixture import first_time
 
 
 class PassageTime(Distribution):
@@ -33,10 +34,5 @@ class PassageTime(Distribution):
         return values
 
     def _ppf(self, q: Array) -> Array:
-        # Positive floats are ordered like their bits, so 63 halvings settle any scale.
-        low, high = np.zeros(q.size, np.int64), np.full(q.size, self._latest).view(np.int64)
-        for _ in range(63):
-            middle = low + (high - low) // 2
-            early = self._cdf(middle.view(np.float64)) < q
-            low, high = np.where(early, middle, low), np.where(early, high, middle)
-        return np.select([q == 0, q >= self._chance], [0.0, np.inf], high.view(np.float64))
+        found = first_time(self, q, np.zeros_like(q), np.full_like(q, self._latest))
+        return np.select([q == 0, q >= self._chance], [0.0, np.inf], found)

@@ -1,132 +1,188 @@
-"""Choose the mesh: solve, see where the conditioned paths go, refine or widen, and repeat."""
+"""Choose the mesh: solve, see where the conditioned paths go, refine or widen, and repeat.
+
+A step's errors are powers of Δ times the potential's derivatives. They must be small where the
+paths go, and nowhere else. Some of those places are known beforehand: the known points and the
+inner levels. They give a first estimate, by which a hopeless law is refused before any work.
+"""
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from bridgeviz._checks import Array
-from bridgeviz._laws.brownian import TIE
-from bridgeviz._laws.lattice.mesh import PANEL, V, curve_at, lay, misfit, panel_count
-from bridgeviz._laws.lattice.sweep import sweep, weigh
+from bridgeviz._checks import Array, TooExtremeError
+from bridgeviz._laws.lattice.mesh import PANEL, panel_count
+from bridgeviz._laws.lattice.potential import BEND, SLOPE, curves_at, fit_panels, misfit
+from bridgeviz._laws.lattice.sweep import Lattice
 from bridgeviz._laws.problem import FAR, NEAR, Problem
-from bridgeviz._laws.theory import Passage
 from bridgeviz._numerics.panels import ORDER
 
-MOST_STEPS = 2**15
-MOST_CELLS = 4 * 10**7
+MOST_STEPS = 2**17
+MOST_CELLS = 8 * 10**7
 _SLOPE = 0.05  # the most that |V′|·Δ^1.5 may be where the paths go
 _BEND = 0.01  # likewise |V″|·Δ², which is (κΔ)² for Ornstein-Uhlenbeck
-_PACE = 2.0  # likewise speed·√Δ
+_PACE = 2.0  # likewise the mean speed·√Δ
+_DASH = 4.5  # likewise the speed·√Δ of a brief dash to a level
 _MISFIT = 4e-5  # likewise the drift's misfit·√Δ, summed over steps
-_LEAK = 1e-8  # the chance to be in the outermost panel of a side without a wall, summed over steps
+APART = 16.0  # the least squared distance between the two sides, in Δ
+_LEAK = 1e-8  # the chance to be in an outermost panel that is not at a wall, summed over steps
+_MARGIN = 5.0  # how far the first mesh reaches beyond where every path goes
 
 
-class Lattice(Passage):
-    tolerance = 1e-6
+class _Survey(NamedTuple):
+    """Where the conditioned paths go on one lattice."""
 
-    def __init__(self, problem: Problem, low: float, high: float, steps: int) -> None:
-        self.problem, self.bounds = problem, (low, high)
-        per_node = steps * (problem.walls + 1) + 400  # the kernel takes as much room as 400 weights
-        cells = panel_count(high - low, steps) * ORDER * per_node
-        if steps > MOST_STEPS or cells > MOST_CELLS:
-            raise _too_large(f"{steps:,} inner steps and {cells:,} cells")
-        self.mesh = lay(problem, low, high - low, steps)
-        end = math.nan if problem.end is None else float(self.inside(problem.end))
-        self.forward = sweep(self.mesh, float(self.inside(problem.start)))
-        self.backward = sweep(self.mesh, end)
-        start = np.array([self.forward.origin])
-        self.log_total = float(weigh(self.mesh, self.backward, np.ones(1), start)[-1, 0])
-
-    def inside(self, r: Any) -> Any:
-        """r as a position on the mesh. A tie with a wall is the limit of being just off it."""
-        return np.clip(r - self.bounds[0], TIE, self.mesh.width * (1 - 1e-13))
-
-    def past(self, t: Array, r: Array) -> Array:
-        return weigh(self.mesh, self.forward, t, r - self.bounds[0])
-
-    def future(self, left: Array, r: Array) -> Array:
-        return weigh(self.mesh, self.backward, left, r - self.bounds[0])
-
-    def potential(self, r: Array) -> Array:
-        return curve_at(self.mesh, V, np.clip(r - self.bounds[0], 0, self.mesh.width))
-
-    def occupation(self) -> Array:
-        """The chance to be at each node, for each node time."""
-        scales = self.forward.scales + self.backward.scales[::-1, ::-1]
-        scales = np.exp(scales - np.maximum(scales.max(axis=(1, 2), keepdims=True), -1e300))
-        shape = (*scales.shape, ORDER)
-        past, future = self.forward.values.reshape(shape), self.backward.values.reshape(shape)
-        chances = np.einsum("ksp,kspi,kspi->kpi", scales, past, future[::-1, ::-1])
-        chances = chances.reshape(self.mesh.steps, -1) * self.mesh.weights
-        return chances / np.maximum(chances.sum(axis=1, keepdims=True), 1e-300)
+    visits: Array  # to each node, summed over steps
+    speed: float
+    needed: float  # the steps that this calls for
 
 
 def solve(problem: Problem) -> Lattice:
-    given = [problem.start, problem.start if problem.end is None else problem.end]
-    low = 0.0 if problem.walls & NEAR else min(given) - 5
-    high = problem.width if problem.walls & FAR else max(given) + 5
-    if problem.walls & FAR:
-        travel = 2 * problem.width
-    else:
-        travel = sum(given[: 1 + (problem.end is not None)]) if problem.walls else np.ptp(given)
+    inmost = problem.reached(NEAR), problem.reached(FAR)
+    low, high = inmost[NEAR] - _MARGIN, inmost[FAR] + _MARGIN
     if problem.field is not None:
-        _refuse_explosion(problem, min(given) - 5, max(given) + 5)
-    needed = max(32, (travel / _PACE) ** 2, 40 / problem.width**2)
-    steps = _power_of_two(needed)
+        _refuse_explosion(problem, low, high)
+    least = least_steps(problem)
+    if not affordable(problem, least):
+        raise TooExtremeError("its drift is too strong for the lattice")
+    steps = least if least <= 64 else max(least // 16, 32)  # a cheap pilot trims the mesh
     for _ in range(40):
-        if not problem.walls & FAR:  # whole panels, so that nodes stay put as the problem changes
-            high = low + panel_count(high - low, steps) * PANEL / math.sqrt(steps)
+        low, high = max(low, problem.sides[NEAR].outer), min(high, problem.sides[FAR].outer)
+        if not fits(problem, high - low, steps):
+            break
         lattice = Lattice(problem, low, high, steps)
-        chances = lattice.occupation()
-        if not (math.isfinite(lattice.log_total) and chances.sum(axis=1).min() > 0.5):
+        survey = _survey(lattice)
+        if survey is None:
             steps *= 4
             continue
-        lattice.speed, needed = _pace_and_steps(lattice, chances, travel)
-        visits, width = chances.sum(axis=0), high - low
-        if problem.field is not None:
-            weights = visits.reshape(-1, ORDER).sum(axis=1)
-            if misfit(problem, low, lattice.mesh) @ weights > _MISFIT * math.sqrt(steps):
-                needed = max(needed, 2 * steps)
-        if needed > 100 * MOST_STEPS:
-            raise _too_large(f"about {needed:.0e} inner steps")
-        under = not problem.walls & NEAR and visits[:ORDER].sum() > _LEAK
-        over = not problem.walls & FAR and visits[-ORDER:].sum() > _LEAK
+        (low, high), visits = lattice.bounds, survey.visits
+        under = low > problem.sides[NEAR].outer and visits[:ORDER].sum() > _LEAK
+        over = high < problem.sides[FAR].outer and visits[-ORDER:].sum() > _LEAK
+        if survey.needed > 100 * MOST_STEPS:
+            break
         if under or over:
-            low, high = low - under * width / 2, high + over * width / 2
-        elif needed <= steps:
-            lattice.steps = max(math.ceil(2 * needed), steps if problem.field else 1)
+            low, high = low - under * (high - low) / 2, high + over * (high - low) / 2
+        elif steps >= max(least, survey.needed):
+            lattice.speed, lattice.extent = survey.speed, _visited(lattice, visits, _LEAK / 100)
+            lattice.short_steps = max(math.ceil(2 * survey.needed), steps if problem.field else 1)
             return lattice
         else:
-            visited = low + lattice.mesh.nodes[visits > 1e-6 * _LEAK]
-            margin = PANEL / math.sqrt(steps)
-            if not problem.walls & NEAR:
-                low = max(low, min(visited[0], *given) - margin)
-            if not problem.walls & FAR:
-                high = min(high, max(visited[-1], *given) + margin)
-            steps = _power_of_two(min(needed, 4 * steps))
-    raise _too_large("more than 40 refinements")
+            low, high = _visited(lattice, visits, 1e-6 * _LEAK)
+            steps = max(least, _power_of_two(min(survey.needed, 4 * steps)))
+    raise TooExtremeError("its drift is too strong or too rough where the paths go")
 
 
-def _pace_and_steps(lattice: Lattice, chances: Array, travel: float) -> tuple[float, float]:
-    mesh = lattice.mesh
-    potential, slope, bend = mesh.potential
-    energy, steep, bent = np.einsum("kn,qn->qk", chances, [potential, slope**2, abs(bend)])
-    pace = travel**2 + 2 * np.ptp(energy)
-    if lattice.problem.end is None:
-        pace += chances[-1] @ lattice.problem.drift_at(lattice.bounds[0] + mesh.nodes) ** 2
-    steepest, most_bent = steep.max(), bent.max()
-    for wall, panel in (NEAR, slice(ORDER)), (FAR, slice(None, -ORDER - 1, -1)):
-        if mesh.walls & wall:  # every path goes there, and the kernel there takes V″ as constant
-            steepest = max(steepest, slope[panel][0] ** 2 / 2)
-            most_bent = max(most_bent, abs(bend[panel][0]) + 2 * np.ptp(bend[panel]))
-    needed = pace / _PACE**2, (steepest / _SLOPE**2) ** (1 / 3), (most_bent / _BEND) ** 0.5
-    return math.sqrt(pace), max(needed)
+def least_steps(problem: Problem) -> int:
+    """The steps that the known points and the levels call for."""
+    width = problem.tightest(FAR) - problem.tightest(NEAR)
+    apart = APART * (1.5 if len(problem.lengths) > 1 else 1) / width**2
+    levels = [problem.sides[side].inner for side in (NEAR, FAR) if problem.flagged(side)]
+    points = np.array([*problem.known, *levels])
+    drift = problem.drift_at(np.append(points, np.linspace(points.min(), points.max(), 33)))
+    dash = (drift[: len(points)] ** 2).max() - (drift**2).min()  # its squared speed
+    steps = _power_of_two(max(32, apart, dash / _DASH**2, steps_at(problem, points)))
+    while steps <= MOST_STEPS and steps * _PACE**2 < _travel(problem, steps) ** 2:
+        steps *= 2
+    return steps
+
+
+def steps_at(problem: Problem, points: Array) -> float:
+    """The steps that the potential calls for at points that every path passes briefly."""
+    near, far = problem.sides
+    pitch = min(0.05, far.outer - near.outer)
+    lows = np.clip(points - pitch / 2, near.outer, far.outer - pitch)
+    curves = np.abs(fit_panels(problem, lows, pitch)[:, :, 0]).max(axis=1)
+    # On a panel much narrower than usual, the third derivative of a drift is rounding error.
+    return _steps_for(curves[SLOPE] ** 2 / 2, curves[BEND] * (pitch > 1e-3))
+
+
+def affordable(problem: Problem, steps: int) -> bool:
+    """Whether the narrowest mesh that could serve is within the limits."""
+    return fits(problem, problem.reached(FAR) - problem.reached(NEAR), steps)
+
+
+def fits(problem: Problem, width: float, steps: int) -> bool:
+    layers = steps * problem.times[-1]
+    per_node = len(problem.states) * (layers + 400)  # its steps take as much room as 400 layers
+    return layers <= MOST_STEPS and panel_count(width, steps) * ORDER * per_node <= MOST_CELLS
+
+
+def _steps_for(squared_slope: float, bend: float) -> float:
+    return max((squared_slope / _SLOPE**2) ** (1 / 3), (bend / _BEND) ** 0.5)
+
+
+def _travel(problem: Problem, steps: int) -> float:
+    """The greatest speed on the shortest way, over the stretches that have layers."""
+    starts, ends = np.array(problem.values[:-1]), np.array(problem.values[1:])
+    reached = [np.fmin(starts, ends), np.fmax(starts, ends)]
+    for side in (NEAR, FAR):
+        if problem.flagged(side):  # a path reaches it in the stretch where that costs least
+            level = problem.sides[side].inner
+            costs = np.where(np.isnan(ends), starts - level, 4 * (ends - level)) * (starts - level)
+            reached[side][np.argmin(costs / problem.lengths)] = level
+    span, back = (
+        reached[FAR] - reached[NEAR],
+        np.minimum(reached[FAR] - starts, starts - reached[NEAR]),
+    )
+    ways = np.where(np.isnan(ends), span + back, 2 * span - np.abs(ends - starts))
+    return float((ways / problem.lengths)[problem.lengths * steps >= 1].max(initial=0))
+
+
+def _survey(lattice: Lattice) -> _Survey | None:
+    """None if the mesh is too coarse to tell."""
+    problem, mesh = lattice.problem, lattice.mesh
+    if not math.isfinite(lattice.log_total):
+        return None
+    visits, paces, steep, bent = np.zeros(len(mesh.nodes)), [0.0], 0.0, 0.0
+    for stretch in range(len(problem.lengths)):
+        count = len(lattice.layer_times(stretch))
+        if count == 0:
+            continue
+        early = 2 ** np.arange(math.ceil(math.log2(count / 24 + 1))) - 1
+        even = np.linspace(0, count - 1, 25).round().astype(np.int64)
+        layers = np.unique(np.concatenate([even, early, count - 1 - early]))
+        chances = lattice.occupation(stretch, layers)
+        totals = chances.sum(axis=1, keepdims=True)
+        if not totals.min() > 1e-250:
+            return None
+        chances /= totals
+        visits += np.diff(layers, append=count) @ chances
+        potential, slope, bend, _ = mesh.curves
+        paces.append(2 * np.ptp(chances @ potential))
+        if math.isnan(problem.values[stretch + 1]):
+            paces[-1] += chances[-1] @ problem.drift_at(mesh.nodes) ** 2
+        steep, bent = max(steep, *chances @ slope**2), max(bent, *chances @ np.abs(bend))
+    for side in (NEAR, FAR):
+        if problem.flagged(side):  # a step at a level takes V″ as constant
+            around = np.linspace(-1, 1, 9) * PANEL / math.sqrt(lattice.steps)
+            bends = curves_at(lattice.curves, problem.sides[side].inner + around)[BEND]
+            bent = max(bent, abs(bends[4]) + 2 * np.abs(bends - bends[4]).max())
+    pace = _travel(problem, lattice.steps) ** 2 + max(paces)
+    needed = max(pace / _PACE**2, _steps_for(steep, bent))
+    if problem.field is not None:
+        errors, curves = misfit(problem, lattice.curves), lattice.curves
+        panel = np.minimum((mesh.nodes - curves.low) // curves.pitch, len(errors) - 1).astype(int)
+        if errors[panel] @ visits > _MISFIT * math.sqrt(lattice.steps):
+            needed = max(needed, 2 * lattice.steps)
+    return _Survey(visits, math.sqrt(pace), needed)
+
+
+def _visited(lattice: Lattice, visits: Array, least: float) -> tuple[float, float]:
+    """The range of the nodes with this many visits, and of where every path goes, with a margin."""
+    problem, margin = lattice.problem, PANEL / math.sqrt(lattice.steps)
+    places = [*lattice.mesh.nodes[visits > least], problem.reached(NEAR), problem.reached(FAR)]
+    if not visits.any():  # every stretch is a single step
+        margin *= 2
+    return max(min(places) - margin, lattice.bounds[0]), min(
+        max(places) + margin, lattice.bounds[1]
+    )
 
 
 def _refuse_explosion(problem: Problem, low: float, high: float) -> None:
     """Refuse a drift that carries a path to infinity within the horizon, from within its reach."""
-    for edge, sign in ((low, -1), (high, 1)):
+    for side, edge, sign in ((NEAR, low, -1), (FAR, high, 1)):
+        if math.isfinite(problem.sides[side].outer):
+            continue
         way, step = np.linspace(problem.start, edge, 200, retstep=True)
         with np.errstate(invalid="ignore"):
             hill = -2 * np.cumsum(problem.drift_at(way[:-1], check=False) * step).min()
@@ -141,12 +197,4 @@ def _refuse_explosion(problem: Problem, low: float, high: float) -> None:
 
 
 def _power_of_two(steps: float) -> int:
-    return 2 ** math.ceil(math.log2(steps))
-
-
-def _too_large(need: str) -> ValueError:
-    return ValueError(
-        "this law is too extreme: try a larger sigma, a shorter horizon, a weaker or smoother "
-        "drift, values nearer to the mean, or two extrema 0.04 to 30 sigma·√horizon apart. It is "
-        f"beyond the lattice, needing {need} where the limits are {MOST_STEPS:,} and {MOST_CELLS:,}"
-    )
+    return 2 ** math.ceil(math.log2(min(steps, 1e30)))

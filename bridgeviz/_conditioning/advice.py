@@ -1,0 +1,121 @@
+"""Why a law is beyond the numerics, in the user's terms, and a value with which it is not."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bridgeviz._checks import TooExtremeError
+from bridgeviz._conditioning.given import Given
+from bridgeviz._conditioning.reduce import check_sizes, reduce
+from bridgeviz._laws.frame import Frame
+from bridgeviz._laws.lattice.solve import least_steps, solve
+from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
+
+_UNIT = "sigma·√horizon"
+_NOTABLE = 30  # a cause that is smaller than this is not worth naming
+_EASY = 4096  # a suggestion needs at most so many steps of the lattice
+
+
+class _Cause(NamedTuple):
+    size: float  # about the square root of the lattice steps that it alone would take
+    words: str
+    argument: str
+    factor: float  # by which to change that argument
+
+
+@contextmanager
+def explained(given: Given) -> Iterator[None]:
+    try:
+        yield
+    except TooExtremeError as error:
+        if error.argument:
+            raise
+        raise _advise(given, str(error)) from None
+
+
+def _advise(given: Given, reason: str) -> TooExtremeError:
+    causes = sorted((cause for cause in _causes(given) if cause.size > _NOTABLE), reverse=True)
+    if isinstance(given.process, Diffusion):
+        causes += [_Cause(0, reason, "horizon", 0.5), _Cause(0, reason, "sigma", 2)]
+    for cause in causes:
+        now = (
+            given.horizon if cause.argument == "horizon" else getattr(given.process, cause.argument)
+        )
+        for further in 1, 3, 10, 100, 1e4:
+            value = now * cause.factor * (further if cause.factor > 1 else 1 / further)
+            value = float(f"{value:.1g}")
+            if _works(given, cause.argument, value):
+                message = (
+                    f"this law is too extreme: {cause.words}; try {cause.argument} near {value:g}"
+                )
+                return TooExtremeError(message, cause.argument, value)
+    words, argument = causes[0][1:3] if causes else (reason, "sigma")
+    return TooExtremeError(f"this law is too extreme: {words}", argument)
+
+
+def _causes(given: Given) -> Iterator[_Cause]:
+    process, horizon = given.process, given.horizon
+    unit = process.sigma * math.sqrt(horizon)
+
+    def distance(x: float, y: float) -> float:
+        return abs(float(Frame(x, unit, given.bottom == 0).inward(np.array([y]))[0]))
+
+    def far(size: float, words: str) -> _Cause:
+        return _Cause(size, words.format(f"{size:.3g} {_UNIT}"), "sigma", size / 5)
+
+    places = {given.fact(t)[1]: x for t, x in given.points.items()}
+    highest, lowest = given.span("maximum"), given.span("minimum")
+    for label, x in ("the maximum", highest[0]), ("the minimum", lowest[1]):
+        if x not in places.values():
+            places[label] = x
+            yield far(distance(given.start, x), f"{label} is {{}} from the start")
+    for (before, x), (t, y) in pairwise(given.points.items()):
+        size = distance(x, y) / math.sqrt((t - before) / horizon)
+        later, earlier = given.fact(t)[1], given.fact(before)[1]
+        yield _Cause(
+            size, f"{later} is {size:.3g} standard deviations from {earlier}", "sigma", size / 5
+        )
+    top = highest[0] if "the maximum" in places else highest[1]
+    bottom = lowest[1] if "the minimum" in places else lowest[0]
+    if given.bottom < bottom < top < math.inf:
+        width = distance(bottom, top) + 1e-300
+        yield _Cause(
+            4 / width,
+            f"{bottom:g} and {top:g} are only {width:.3g} {_UNIT} apart",
+            "sigma",
+            2 * width,
+        )
+    if isinstance(process, Brownian | GeometricBrownian) and given.end is None:
+        yield far(abs(process.drift) * horizon / unit, "the drift moves a path by {}")
+    if isinstance(process, OrnsteinUhlenbeck):
+        rate = process.kappa * horizon
+        yield _Cause(
+            math.sqrt(10 * rate), f"kappa·horizon is {rate:.3g}", "kappa", 100 / (rate + 1)
+        )
+        label, x = max(places.items(), key=lambda place: abs(place[1] - process.mu))
+        away = distance(process.mu, x)
+        deviations = away * math.sqrt(2 * rate)
+        size = max((14 * rate * rate * away) ** (1 / 3), rate * away / 4) * (deviations > 5)
+        words = f"{label} is {deviations:.3g} stationary standard deviations from mu"
+        yield _Cause(size, words, "sigma", deviations / 4)
+
+
+def _works(given: Given, argument: str, value: float) -> bool:
+    try:
+        change: dict[str, Any] = {argument: value}
+        if argument == "horizon":
+            changed = replace(given, horizon=value)
+        else:
+            changed = replace(given, process=replace(given.process, **change))
+        if any(t >= changed.horizon for t, _ in changed.through):
+            return False
+        problem, _ = reduce(changed)
+        check_sizes(problem)
+        return problem.brownian or (least_steps(problem) <= _EASY and bool(solve(problem)))
+    except (ValueError, OverflowError):
+        return False

@@ -1,0 +1,73 @@
+"""The answer to "which level comes first, and when?"."""
+
+import math
+from typing import Self
+
+from bridgeviz._checks import real
+from bridgeviz._laws.distribution import Distribution, html_table
+from bridgeviz._laws.hitting.closed_form import Immediate
+from bridgeviz._laws.mixture import Mixture
+
+Way = tuple[float, Distribution]  # the chance of one side, and the law of the time given that side
+NO_WAY: Way = 0.0, Mixture([])
+
+
+class Exit:
+    """Where and when a path first leaves an interval. Made by `law.exit` and `process.exit`.
+
+    >>> import bridgeviz as bv
+    >>> out = bv.Brownian(drift=0.5).exit(0.75, lower=0, upper=1)
+    >>> round(out.at_upper, 6), round(out.time.mean(), 6)
+    (0.834704, 0.169408)
+
+    at_upper, at_lower: the chance of each side. What is left of 1 never leaves.
+    time: the law of the time of leaving, which is infinite for a path that never does.
+    time_at_upper, time_at_lower: the same for one side; each `cdf` rises to that side's chance.
+    time_given_upper, time_given_lower: the law of the time among the paths that leave there.
+    """
+
+    def __init__(self, lower: Way, upper: Way) -> None:
+        self.at_lower, self.at_upper = float(lower[0]), float(upper[0])
+        self._ways = {"lower": lower, "upper": upper}
+        self.time: Distribution = Mixture([lower, upper])._named("Time of leaving")
+        self.time_at_lower: Distribution = Mixture([lower])._named("Time at the lower level")
+        self.time_at_upper: Distribution = Mixture([upper])._named("Time at the upper level")
+
+    @classmethod
+    def _at_once(cls, start: float, lower: float, upper: float) -> Self | None:
+        """For a start on or beyond a level."""
+        if lower < start < upper:
+            return None
+        way = 1.0, Immediate()
+        return cls(way, NO_WAY) if start <= lower else cls(NO_WAY, way)
+
+    @property
+    def time_given_upper(self) -> Distribution:
+        return self._given("upper")
+
+    @property
+    def time_given_lower(self) -> Distribution:
+        return self._given("lower")
+
+    def _given(self, side: str) -> Distribution:
+        chance, law = self._ways[side]
+        if chance == 0:
+            raise ValueError(f"no path leaves at the {side} level, so its time has no law")
+        return law._named(f"Time of leaving, given the {side} level")
+
+    def __repr__(self) -> str:
+        return f"<Exit: at_upper {self.at_upper:.6g}, at_lower {self.at_lower:.6g}>"
+
+    def _repr_html_(self) -> str:
+        never = max(0.0, round(1 - self.at_upper - self.at_lower, 12))
+        facts = {"at_upper": self.at_upper, "at_lower": self.at_lower, "neither": never}
+        return html_table("Which level comes first", {**facts, "median time": self.time.median()})
+
+
+def check_levels(lower: object, upper: object) -> tuple[float, float]:
+    """None stands for no level."""
+    low = -math.inf if lower is None else real("lower", lower, infinite=True)
+    high = math.inf if upper is None else real("upper", upper, infinite=True)
+    if low >= high:
+        raise ValueError(f"lower={low}: must be below upper, {high}")
+    return low, high

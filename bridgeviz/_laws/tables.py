@@ -1,0 +1,124 @@
+"""From a theory's weights to tables of single numbers: a value, an extremum, and their times.
+
+An extremum that is free or in a range is a mixture of exact ones:
+
+    density of its level y = total weight with the extremum exactly at y / total weight,
+    density of its time    = ∫ that·(the density of the time, given y) dy.
+
+A time has one table for each stretch, over the logit of the share of the stretch that has passed.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import numpy as np
+
+from bridgeviz._checks import Array, TooExtremeError
+from bridgeviz._laws.lattice.sweep import Lattice
+from bridgeviz._laws.problem import NEAR
+from bridgeviz._laws.theory import Moment, Theory
+from bridgeviz._numerics import panels
+from bridgeviz._numerics.density import DEPTH, Density, Table, refine
+
+_LOGITS = np.sinh(np.linspace(-6, 6, 129))  # to within exp(−200) of an end; densest in the middle
+_SHARES = np.array([0.25, 0.5, 0.75, 0.95, 0.999, 1 - 1e-6, 1 - 1e-10])
+
+
+def check_mass(tables: Iterable[Table]) -> None:
+    mass = sum(math.exp(min(table.log_mass, 700)) for table in tables)
+    if not abs(mass - 1) < 2e-3:
+        raise TooExtremeError(f"a density integrates to {mass:.6g}, not 1")
+
+
+def value_table(theory: Theory, when: Moment, depth: float = DEPTH) -> Table:
+    problem = theory.problem
+    kinks = [side.inner for side in problem.sides]
+    # Close to a known point the density is a spike, which an even scan could miss.
+    scan = np.union1d(np.linspace(*theory.bounds, 129), problem.known[when.stretch :][:2])
+    log_density = partial(theory.log_value, when)
+    table = Density(log_density, scan, kinks=kinks, depth=depth, tolerance=theory.tolerance)
+    check_mass([table])
+    return table
+
+
+def level_table(theory: Theory, side: int, depth: float = DEPTH) -> Table:
+    def log_density(levels: Array) -> Array:
+        totals = [np.ravel(exact.log_total) for exact in theory.at_levels(side, levels.ravel())]
+        return np.concatenate(totals).reshape(levels.shape) - theory.log_total
+
+    inmost = theory.problem.reached(side)
+    if isinstance(theory, Lattice):  # each level is a solve of its own
+        edges = inmost + (theory.extent[side] - inmost) * np.array([0, 1 / 8, 1 / 4, 1 / 2, 1])
+        table = Table(*refine(log_density, np.sort(edges), 1e-4))
+    else:
+        scan = np.sort(np.linspace(inmost, theory.bounds[side], 129))
+        table = Density(log_density, scan, depth=depth, tolerance=theory.tolerance)
+    check_mass([table])
+    return table
+
+
+def over_time(theory: Theory, stretch: int, log_density: Callable[[Moment], Array]) -> Table:
+    def of_logits(logits: Array) -> Array:
+        when = Moment.at_logits(stretch, theory.problem.lengths[stretch], logits.ravel())
+        return (log_density(when) + when.log_pace()).reshape(logits.shape)
+
+    return Density(of_logits, _LOGITS, tolerance=theory.tolerance, walled=False)
+
+
+def exact_time_tables(theory: Theory, side: int) -> list[Table]:
+    def log_density(when: Moment) -> Array:
+        return theory.log_touch(side, when) - theory.log_total
+
+    tables = [over_time(theory, k, log_density) for k in range(len(theory.problem.lengths))]
+    check_mass(tables)
+    return tables
+
+
+def mixed_time_tables(theory: Theory, side: int, level: Table) -> list[Table]:
+    """For an extremum that is not exact, whose level has this table."""
+    levels, log_weights = _levels_to_mix(theory, side, level)
+    lengths = theory.problem.lengths
+
+    def mixed(touches: list[Array]) -> Array:
+        logs = np.vstack(touches) + log_weights[:, None]
+        top = np.maximum(logs.max(axis=0), -1e300)
+        with np.errstate(divide="ignore"):
+            return np.log(np.exp(logs - top).sum(axis=0)) + top - theory.log_total
+
+    if isinstance(theory, Lattice):  # too many to keep, so each is asked once, at fixed times
+        middle = np.linspace(-4, 4, math.ceil(8 * max(1, theory.speed / 3)) + 1)
+        outer = np.array([5.5, 7, 8.5, 10, 13, 16, 19, 22])
+        edges = np.concatenate([-outer[::-1], middle, outer])
+        moments = [
+            Moment.at_logits(*each, panels.nodes(edges).ravel()) for each in enumerate(lengths)
+        ]
+        found = [
+            [exact.log_touch(side, when) + when.log_pace() for when in moments]
+            for exact in theory.at_levels(side, levels)
+        ]
+        logs = [mixed(list(touches)) for touches in zip(*found, strict=True)]
+        tables = [Table(edges, each.reshape(-1, panels.ORDER)) for each in logs]
+    else:
+        (exact,) = theory.at_levels(side, levels)
+        tables = [
+            over_time(theory, k, lambda when: mixed([exact.log_touch(side, when)]))
+            for k in range(len(lengths))
+        ]
+    check_mass(tables)
+    return tables
+
+
+def _levels_to_mix(theory: Theory, side: int, level: Table) -> tuple[Array, Array]:
+    """Quadrature nodes over the level, and the logs of their weights."""
+    problem = theory.problem
+    inmost = problem.reached(side)
+    edges = np.append(inmost, level.ppf(1 - _SHARES if side == NEAR else _SHARES))
+    if inmost in problem.known:  # a level at a distance d from that point is touched within d²
+        halvings = 2 * np.arange(1, 12 if theory.tolerance < 1e-8 else 4)
+        edges = np.append(edges, inmost + (edges[1] - inmost) / 2.0**halvings)
+    tails = np.array([1e-10, 1e-6, 1e-3, 0.05])  # a drift can carry the law well beyond `inmost`
+    early = level.ppf(1 - tails if side == NEAR else tails)
+    edges = np.unique([*edges, *early[np.abs(early - inmost) > abs(edges[1] - inmost) / 4]])
+    weights = np.outer(np.diff(edges), panels.WEIGHTS)
+    return panels.nodes(edges).ravel(), np.log(weights).ravel()

@@ -1,0 +1,16 @@
+"""The numbers of a path's independent streams of noise: one for each use."""
+
+GRID = 0  # the values on the user's grid
+TOUCH = 1  # when an extremum is touched, and where in its range
+END = 2  # an open end
+WALL = 3  # a lone extremum's level
+STATES = 4  # which stretch sets each flag
+NODES = 5  # the lattice's chain
+NODE_TOUCH = 6  # like TOUCH, between the nodes
+HALFWAY = 7  # the values between the nodes
+FIRST_HALF = 8  # in which half of a step a level is first crossed
+FINER = 9  # the values between those of the grid
+STEP_EXTREMES = 10
+EXIT = 11
+REFLECTED = 12  # the bridge that reflection starts from
+REFLECTED_EXTREMES = 13

@@ -15,11 +15,13 @@ from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, Ornstei
 if _typing.TYPE_CHECKING:
     from bridgeviz import pages, plot
     from bridgeviz._app.dashboard import dashboard
+    from bridgeviz._app.samples import example_table
     from bridgeviz._conditioning.law import Law, condition
     from bridgeviz._conditioning.methods import Bayesian
     from bridgeviz._conditioning.paths import Paths
     from bridgeviz._imputing.fit import fit
-    from bridgeviz._imputing.impute import Imputed, impute
+    from bridgeviz._imputing.impute import impute
+    from bridgeviz._imputing.imputed import Imputed
     from bridgeviz._reading.read import DataWarning, ReadError, read_series
     from bridgeviz._widgets.live import LivePlot
 
@@ -45,6 +47,7 @@ __all__ = [
     "UnsupportedError",
     "condition",
     "dashboard",
+    "example_table",
     "fit",
     "impute",
     "pages",
@@ -55,11 +58,13 @@ __all__ = [
 # These need Numba, pandas or widgets, so they load on first use.
 _LAZY = {
     "_app.dashboard": ["dashboard"],
+    "_app.samples": ["example_table"],
     "_conditioning.law": ["Law", "condition"],
     "_conditioning.methods": ["Bayesian"],
     "_conditioning.paths": ["Paths"],
     "_imputing.fit": ["fit"],
-    "_imputing.impute": ["Imputed", "impute"],
+    "_imputing.impute": ["impute"],
+    "_imputing.imputed": ["Imputed"],
     "_reading.read": ["DataWarning", "ReadError", "read_series"],
     "_widgets.live": ["LivePlot"],
 }

@@ -1,45 +1,122 @@
-"""Fill a file's bars or gaps with paths."""
+"""Fill a file's bars or gaps with paths, or say which of two levels each bar reached first."""
 
 import argparse
+import math
 import sys
 import warnings
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 import bridgeviz as bv
-from bridgeviz._checks import whole
+from bridgeviz._checks import Array
 from bridgeviz._cli.common import add_output_arguments, chosen, with_progress
 from bridgeviz._processes import BY_NAME
 
-_READING = ("column", "date_column", "series", "sheet", "dayfirst", "decimal", "encoding")
+if TYPE_CHECKING:
+    import pandas as pd
+
+_READING = ("column", "date_column", "series", "sheet", "dayfirst", "decimal", "encoding", "tz")
+_IMPUTING = ("span", "clock", "like", "session", "stamped")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_arguments(parser, paths=1, steps=24)
-    add = parser.add_argument
-    add("file", type=Path, help="CSV, TSV or xlsx")
+    parser.add_argument("file", type=Path, help="text, xlsx, zip, gzip, Parquet or Feather")
+    parser.add_argument(
+        "--format", choices=["bars", "points"], help="default: bars for bars, else points"
+    )
+
+    add = parser.add_argument_group("the paths").add_argument
     add("--process", choices=BY_NAME, help="fit this; default: a volatility for each bar")
+    add("--clock", choices=["uneven", "even"], help="default: uneven, or even with --process")
+    add("--like", metavar="FILE|stock", help="finer bars that give the profile and the session")
+    add("--bounds", metavar="LOW:HIGH", help="such as 0:100, 0: or : for none")
+
+    add = parser.add_argument_group("when a bar opens and closes").add_argument
     add("--span", help="how long a bar lasts, such as 6.5h")
-    add("--format", choices=["bars", "points"], help="default: bars for bars, else points")
-    add("--dayfirst", action=argparse.BooleanOptionalAction, help="how to read 01/02/2024")
+    add("--session", help="the hours of a daily bar, such as 09:30-16:00")
+    add("--stamped", choices=["start", "end"], help="what a stamp marks; default: by the dates")
+    add("--tz", metavar="keep|ZONE", help="write times with their offsets from UTC")
+
+    about = "With either, write time,at_upper,at_lower: the chance that each level came first."
+    add = parser.add_argument_group("exits", about).add_argument
+    add("--lower", type=_level, metavar="X|X%", help="a price, or a change from each open: -1%%")
+    add("--upper", type=_level, metavar="X|X%", help="likewise, such as 120 or 2%%")
+
+    add = parser.add_argument_group("how the file is read").add_argument
+    add("--column", help="the one column to read")
     add("--columns", nargs="+", metavar="ROLE=NAME", help="such as high=TMAX")
-    for name in sorted(set(_READING) - {"dayfirst"}):
-        add(f"--{name.replace('_', '-')}", help="by name; see read_series")
+    add("--date-column", help="the column of dates")
+    add("--series", help="the ticker, station or path to read")
+    add("--sheet", help="a workbook's sheet, or a zip's member")
+    add("--dayfirst", action=argparse.BooleanOptionalAction, help="how to read 01/02/2024")
+    add("--decimal", help="the decimal mark")
+    add("--encoding", help="of a text file")
+    add("--all-notes", action="store_true", help="list every row that was changed or left out")
 
 
 def run(args: argparse.Namespace) -> None:
     from bridgeviz._imputing import export
-    from bridgeviz._imputing.impute import prepare
+    from bridgeviz._imputing.impute import cautions, whole_batch
+    from bridgeviz._imputing.model import model_of
+    from bridgeviz._imputing.options import parse_bounds
 
-    if args.output.exists() and args.output.samefile(args.file):
-        raise ValueError(f"output={str(args.output)!r} is the input file: choose another name")
-    paths, options = whole("paths", args.paths, 1), chosen(args, *_READING)
+    for source in filter(None, [args.file, args.like]):
+        if args.output.exists() and Path(source).exists() and args.output.samefile(source):
+            raise ValueError(f"output={str(args.output)!r} is the input file: choose another name")
+    exits = bool(args.lower or args.upper)
+    if exits and args.format:
+        raise ValueError("--format is for paths, but --lower and --upper write chances")
+
+    bounds = None if args.bounds is None else parse_bounds(args.bounds)
+    options = chosen(args, *_IMPUTING)
+    model = model_of(_read(args), BY_NAME.get(args.process), bounds=bounds, **options)
+    batch = whole_batch(model, args.steps, args.paths, args.seed)
+    for note in cautions(model, batch.steps):
+        print(note, file=sys.stderr)
+    if exits:
+        opens = model.intervals.start
+        lower = args.lower.at(opens) if args.lower else np.full(len(opens), -math.inf)
+        upper = args.upper.at(opens) if args.upper else np.full(len(opens), math.inf)
+        pieces = export.exits(model, lower, upper)
+    else:
+        as_bars = args.format == "bars" if args.format else model.intervals.bars
+        pieces = export.imputed(model, batch, as_bars)
+    export.write_atomically(args.output, with_progress(pieces))
+
+
+def _read(args: argparse.Namespace) -> "pd.DataFrame":
+    options = chosen(args, *_READING)
     if args.columns:
-        options["columns"] = dict(pair.partition("=")[::2] for pair in args.columns)
+        pairs = (pair.partition("=") for pair in args.columns)
+        options["columns"] = {role: name for role, _, name in pairs}
     with warnings.catch_warnings(action="ignore", category=bv.DataWarning):
         table = bv.read_series(args.file, **options)
     reading = table.attrs["reading"]
-    for note in filter(None, [*reading["notes"], reading["more_notes"]]):
+    for note in reading["notes"]:
         print(note, file=sys.stderr)
-    filler = prepare(table, BY_NAME.get(args.process), args.steps, args.seed, args.span, "1D")
-    bars = args.format == "bars" if args.format else filler.intervals.bars
-    export.write_atomically(args.output, with_progress(export.imputed(filler, paths, bars)))
+    if args.all_notes and reading["more_notes"]:
+        print(reading["more_notes"], file=sys.stderr)
+    return table
+
+
+class _Level(NamedTuple):
+    number: float
+    percent: bool  # of each bar's open, and measured from it
+
+    def at(self, opens: Array) -> Array:
+        if self.percent:
+            return opens + np.abs(opens) * self.number / 100
+        return np.full(len(opens), self.number)
+
+
+def _level(text: str) -> _Level:
+    try:
+        number = float(text.removesuffix("%"))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number or a percentage")
+    return _Level(number, text.endswith("%"))

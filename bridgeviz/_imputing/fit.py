@@ -1,14 +1,16 @@
 """Estimate a process from a table."""
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import exprel
 
 from bridgeviz._checks import Array, UnsupportedError
-from bridgeviz._imputing.intervals import Intervals, intervals
+from bridgeviz._imputing.intervals import Intervals, Moves, intervals_of, timing_of
+from bridgeviz._imputing.options import Duration
+from bridgeviz._imputing.zone import Source, ZoneName, read_zoned
 from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
 
 Fitted = Brownian | GeometricBrownian | OrnsteinUhlenbeck
@@ -16,18 +18,31 @@ _NEIGHBOURS = 10  # on each side, for the local volatility of an interval with n
 
 
 def fit(
-    table: Any, process: type = GeometricBrownian, *, span: Any = None, unit: Any = "1D"
+    table: Source,
+    process: type = GeometricBrownian,
+    *,
+    span: Duration | None = None,
+    unit: Duration = "1D",
+    session: str | None = None,
+    stamped: str | None = None,
+    tz: ZoneName | None = None,
 ) -> Fitted:
     """The `Brownian`, `GeometricBrownian` or `OrnsteinUhlenbeck` process that suits a table.
 
+    >>> import bridgeviz as bv
+    >>> series = b"date,value\\n2024-01-15,1\\n2024-01-16,4\\n2024-01-17,3\\n2024-01-18,4"
+    >>> bv.fit(series, bv.Brownian)
+    Brownian(sigma=2.0, drift=1.0)
+
     table: what `read_series` returns, or anything that it reads.
-    span: how long a bar lasts; by default the commonest spacing of the rows.
     unit: the duration that counts as time 1 in the parameters.
+    span, session, stamped, tz: how long each interval lasts, as in `impute`.
     """
-    return estimate(intervals(table, span, unit), process)
+    timing = timing_of(span, session, stamped)
+    return estimate(intervals_of(*read_zoned(table, tz), timing, unit), process)
 
 
-def estimate(found: Intervals, process: type) -> Fitted:
+def estimate(intervals: Intervals, process: type) -> Fitted:
     if process is Diffusion:
         raise UnsupportedError("process=Diffusion: a drift function cannot be fitted")
     if not any(process is kind for kind in Fitted.__args__):
@@ -35,22 +50,26 @@ def estimate(found: Intervals, process: type) -> Fitted:
             f"process={process!r}: must be the class Brownian, GeometricBrownian or "
             "OrnsteinUhlenbeck"
         )
-    least = 4 if process is OrnsteinUhlenbeck else 1 if found.has_extremes else 2
-    if len(found) < least:
-        raise ValueError(f"the table has {len(found)} intervals: {process.__name__} needs {least}")
-    move, high, low = found.moves(process is GeometricBrownian)
-    length, count = found.length, len(found)
-    if not np.nan_to_num([move, high, low]).any():
-        raise ValueError("the table's values never move, so sigma cannot be estimated")
+    length, count = intervals.length, len(intervals)
+    least = 1 if intervals.has_extremes else 2
     if process is OrnsteinUhlenbeck:
-        kappa, mu, variance = _reverting(found)
+        least = 4
+    if count < least:
+        raise ValueError(f"the table has {count} intervals: {process.__name__} needs {least}")
+    moves = intervals.moves(process is GeometricBrownian)
+    if not np.nan_to_num(moves).any():
+        raise ValueError("the table's values never move, so sigma cannot be estimated")
+
+    if process is OrnsteinUhlenbeck:
+        _, kappa, mu, variance = _best_reversion(intervals)
         if kappa * np.median(length) < 0.5:  # else a bar's inside is too far from Brownian
-            variance = _with_range(variance, count - 2, move, high, low, length)
+            variance = _with_range(variance, count - 2, moves, length)
         return OrnsteinUhlenbeck(sigma=_root(variance), kappa=kappa, mu=mu)
-    drift = move.sum() / length.sum()
-    variance = np.sum((move - drift * length) ** 2 / length) / max(count - 1, 1)
-    variance *= variance > 1e-20 * np.mean(move**2 / length)  # else it is only rounding
-    sigma = _root(_with_range(variance, count - 1, move, high, low, length))
+    drift = moves.end.sum() / length.sum()
+    variance = np.sum((moves.end - drift * length) ** 2 / length) / max(count - 1, 1)
+    if variance <= 1e-20 * np.mean(moves.end**2 / length):  # it is only rounding
+        variance = 0.0
+    sigma = _root(_with_range(variance, count - 1, moves, length))
     if process is Brownian:
         return Brownian(sigma=sigma, drift=drift)
     return GeometricBrownian.from_log_drift(sigma=sigma, log_drift=drift)
@@ -62,54 +81,62 @@ def _root(variance: float) -> float:
     return math.sqrt(variance)
 
 
-def _with_range(
-    variance: float, freedom: int, move: Array, high: Array, low: Array, length: Array
-) -> float:
+def _with_range(variance: float, freedom: int, moves: Moves, length: Array) -> float:
     """Pool an estimate from the ends with one from the extremes, each by its precision.
 
     Whatever the drift, 2x(x − move) is exponential with mean σ²·length for either extreme x. Both
     together make Rogers and Satchell's estimate, with variance 0.331σ⁴ against 2σ⁴ for a move.
     """
-    terms = 2 * np.array([high * (high - move), low * (low - move)]) / length
+    extremes = np.array([moves.high, moves.low])
+    terms = 2 * extremes * (extremes - moves.end) / length
     known = (~np.isnan(terms)).sum(axis=0)
     precision = np.array([0, 1, 1 / 0.331])[known]
     ranged = precision @ (np.nansum(terms, axis=0) / np.maximum(known, 1))
     return float((variance * freedom / 2 + ranged) / (freedom / 2 + precision.sum()))
 
 
-def _reverting(found: Intervals) -> tuple[float, float, float]:
-    """κ, μ and σ² by the exact likelihood, in which the last two have closed forms given κ."""
-    centre, length = found.start.mean(), found.length
-    start, end = found.start - centre, found.end - centre
+class _Reversion(NamedTuple):
+    misfit: float  # −2 × the log-likelihood, but for a constant
+    kappa: float
+    mu: float
+    variance: float
 
-    def profile(log_kappa: float) -> tuple[float, float, float]:
-        decay = -math.exp(log_kappa) * length
-        pull, spread = -np.expm1(decay), length * exprel(2 * decay)
+
+def _best_reversion(intervals: Intervals) -> _Reversion:
+    """By the exact likelihood, in which μ and σ² have closed forms given κ."""
+    centre, length = intervals.start.mean(), intervals.length
+    start, end = intervals.start - centre, intervals.end - centre
+
+    def given(log_kappa: float) -> _Reversion:
+        kappa = math.exp(log_kappa)
+        pull, spread = -np.expm1(-kappa * length), length * exprel(-2 * kappa * length)
         rest = end - start + pull * start
         mu = np.sum(pull * rest / spread) / np.sum(pull * pull / spread)
-        variance = np.sum((rest - pull * mu) ** 2 / spread) / (len(found) - 2)
-        return np.log(max(variance, 1e-300) * spread).sum(), centre + mu, variance
+        variance = np.sum((rest - pull * mu) ** 2 / spread) / (len(intervals) - 2)
+        misfit = np.log(max(variance, 1e-300) * spread).sum()
+        return _Reversion(misfit, kappa, centre + mu, variance)
 
     grid = np.linspace(math.log(1e-3 / length.sum()), math.log(8 / np.quantile(length, 0.1)), 25)
-    best = int(np.argmin([profile(point)[0] for point in grid]))
+    best = int(np.argmin([given(point).misfit for point in grid]))
     if best == 0:
         raise ValueError("the table shows no mean reversion: fit Brownian or GeometricBrownian")
     if best == len(grid) - 1:
         raise ValueError(
             "the table's values are unrelated from row to row, so kappa has no finite estimate"
         )
-    bounds = grid[best - 1], grid[best + 1]
-    log_kappa = minimize_scalar(lambda point: profile(point)[0], bounds=bounds, method="bounded").x
-    return math.exp(log_kappa), *profile(log_kappa)[1:]
+    around = grid[best - 1], grid[best + 1]
+    return given(minimize_scalar(lambda x: given(x).misfit, bounds=around, method="bounded").x)
 
 
-def local_sigma(found: Intervals, geometric: bool) -> Array:
+def local_sigma(intervals: Intervals, geometric: bool) -> Array:
     """σ for each interval: Garman and Klass's from its own range, or else from its neighbours."""
-    move, high, low = found.moves(geometric)
-    own = ((high - low) ** 2 / 2 - (2 * math.log(2) - 1) * move**2) / found.length
-    one = np.where(np.isnan(high), low, high)
-    rough = np.where(np.isnan(one), move**2, (4 * one * (one - move) + move**2) / 3) / found.length
-    rough = np.where(np.isnan(own), rough, own)
+    move, high, low = intervals.moves(geometric)
+    from_range = ((high - low) ** 2 / 2 - (2 * math.log(2) - 1) * move**2) / intervals.length
+    extreme = np.where(np.isnan(high), low, high)
+    from_extreme = (4 * extreme * (extreme - move) + move**2) / 3
+    rough = np.where(np.isnan(extreme), move**2, from_extreme) / intervals.length
+    rough = np.where(np.isnan(from_range), rough, from_range)
     window, inside = np.ones(2 * _NEIGHBOURS + 1), slice(_NEIGHBOURS, -_NEIGHBOURS)
     nearby = np.convolve(rough, window)[inside] / np.convolve(np.ones(len(rough)), window)[inside]
-    return np.sqrt(np.where(np.isnan(own), np.where(nearby > 0, nearby, rough.mean()), own))
+    nearby[nearby == 0] = rough.mean()
+    return np.sqrt(np.where(np.isnan(from_range), nearby, from_range))

@@ -1,121 +1,112 @@
-"""Fill bars and gaps with paths that hold every observed value."""
+"""`impute`: paths inside a table's bars or gaps that hold every observed value."""
 
 import warnings
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from bridgeviz._checks import Array, whole
-from bridgeviz._conditioning.drawing import MOST_VALUES
-from bridgeviz._imputing.filler import Filler
-from bridgeviz._imputing.intervals import Stamps, intervals
-from bridgeviz._reading.notes import DataWarning
+from bridgeviz._checks import seed_or_fresh, whole
+from bridgeviz._conditioning.drawing import MOST_STEPS, MOST_VALUES
+from bridgeviz._imputing.drawing import Batch
+from bridgeviz._imputing.imputed import Imputed, step_instants
+from bridgeviz._imputing.model import Model, model_of
+from bridgeviz._imputing.options import Bounds, Duration, OptionError, assumption
+from bridgeviz._imputing.zone import Source, ZoneName
+from bridgeviz._processes import Process
+from bridgeviz._reading.notes import DataWarning, Note
 
 
 def impute(
-    table: Any,
-    process: Any = None,
+    table: Source,
+    process: Process | type | None = None,
     steps: int = 24,
     paths: int = 200,
-    seed: int | None = 0,
+    seed: int | np.random.Generator | None = 0,
     *,
-    span: Any = None,
-    unit: Any = "1D",
+    span: Duration | None = None,
+    unit: Duration = "1D",
     workers: int | None = None,
-) -> "Imputed":
+    clock: str | None = None,
+    like: Source = None,
+    session: str | None = None,
+    stamped: str | None = None,
+    tz: ZoneName | None = None,
+    bounds: Bounds | None = None,
+) -> Imputed:
     """Paths inside each bar of a table, or between the observations of a single series.
+
+    >>> import bridgeviz as bv
+    >>> daily = b"date,open,high,low,close\\n2024-01-15,50,51.5,49.25,51"
+    >>> filled = bv.impute(daily, steps=13, session="09:30-16:00", like="stock")
+    >>> filled
+    <Imputed: 200 paths × 1 intervals × 13 steps>
+    >>> finer = filled.to_bars(0)
+    >>> print(finer.index[1], finer.high.max(), finer.low.min())
+    2024-01-15 10:00:00 51.5 49.25
+
+    Every path looks ahead: it knows its bar's high, low and close, and with no process its
+    volatility depends on the ten bars on either side.
 
     table: what `read_series` returns, or anything that it reads.
     process: a process, or its class to fit it first. None takes a geometric process if all values
         are positive and a Brownian one if not, with a volatility for each interval.
     span: how long a bar lasts; by default the commonest spacing of the rows.
     unit: the duration that counts as time 1 for the process.
+    clock: "uneven" lets variance come in bursts, as in real bars; it is the default with no
+        process. "even" spreads it evenly, as a process does.
+    like: a sample of finer bars, of any dates, from which the time-of-day profile and the session
+        are learned; or "stock", the usual profile of a stock's session.
+    session: the hours of a daily bar, such as "09:30-16:00".
+    stamped: whether a bar's stamp marks its "start" or its "end"; by default the dates decide.
+    tz: "keep", or a zone's name, for results with a time zone.
+    bounds: two values, or None, that paths are conditioned to stay between. Unless a process is
+        given with its parameters, a table whose least value is 0 has (0, None).
     """
     paths = whole("paths", paths, 1)
-    filler = prepare(table, process, steps, seed, span, unit)
-    count, steps = len(filler.intervals), filler.steps
-    if paths * count * (steps + 1) > MOST_VALUES:
+    model = model_of(
+        table,
+        process,
+        span=span,
+        unit=unit,
+        clock=clock,
+        like=like,
+        session=session,
+        stamped=stamped,
+        tz=tz,
+        bounds=bounds,
+    )
+    batch = whole_batch(model, steps, paths, seed)
+    count, points = len(batch.rows), batch.steps + 1
+    if paths * count * points > MOST_VALUES:
         raise ValueError(
-            f"paths={paths:,} × {count:,} intervals × {steps + 1:,} points is more than the "
+            f"paths={paths:,} × {count:,} intervals × {points:,} points is more than the "
             f"{MOST_VALUES:,} values that one call holds: ask for fewer, or use `bridgeviz impute`"
         )
-    return Imputed(filler, range(paths), range(count), workers)
+    if notes := cautions(model, batch.steps):
+        warnings.warn(DataWarning("\n".join(notes), notes), stacklevel=2)
+    return Imputed(model, batch, workers)
 
 
-def prepare(table: Any, process: Any, steps: int, seed: int | None, span: Any, unit: Any) -> Filler:
-    found = intervals(table, span, unit)
-    if found.notes:
-        warnings.warn("\n".join(found.notes), DataWarning, stacklevel=3)
-    return Filler(found, process, steps, seed)
+def whole_batch(
+    model: Model, steps: int, paths: int, seed: int | np.random.Generator | None
+) -> Batch:
+    """So many paths of every interval, if each step can have a timestamp of its own."""
+    intervals, steps = model.intervals, whole("steps", steps, 1, MOST_STEPS)
+    ticks = (intervals.closes_at - intervals.opens_at).astype(np.int64)
+    if ticks.min() < 2 * steps:
+        rule = f"too many for the timestamps at {intervals.name(ticks.argmin())}"
+        raise OptionError("steps", steps, rule)
+    return Batch(steps, seed_or_fresh(seed), range(whole("paths", paths, 1)), range(len(intervals)))
 
 
-class Imputed:
-    """Paths made by `impute`.
-
-    values: shape (paths, intervals, steps + 1).
-    times: their timestamps, shape (intervals, steps + 1). A bar's close is stamped one tick
-        before the bar ends, so that it stays with its own bar when the result is resampled.
-    process: the one given or fitted, or None.
-    sigma: the volatility of each interval.
-    """
-
-    def __init__(
-        self, filler: Filler, paths: range, rows: range, workers: int | None = None
-    ) -> None:
-        found, self._rows = filler.intervals, slice(rows.start, rows.stop)
-        self._filler, self._paths = filler, paths
-        self.values, self._shares = filler.draw(paths, rows, workers)
-        self.process, self.sigma = filler.process, filler.sigma[self._rows]
-        opens_at = found.opens_at[self._rows, None]
-        ticks = (found.closes_at[self._rows, None] - opens_at).astype(np.int64)
-        step, rest = np.divmod(ticks, filler.steps)
-        count = np.arange(filler.steps + 1)
-        offsets = step * count + rest * count // filler.steps
-        offsets[:, -1] -= found.bars
-        self._tick = np.timedelta64(1, np.datetime_data(opens_at.dtype)[0])  # type: ignore[call-overload]
-        self.times: Stamps = opens_at + offsets * self._tick
-
-    def __repr__(self) -> str:
-        paths, count, points = self.values.shape
-        return f"<Imputed: {paths:,} paths × {count:,} intervals × {points - 1:,} steps>"
-
-    @property
-    def time_of_high(self) -> Stamps:
-        """When each path attains each high, shape (paths, intervals); NaT where there is none."""
-        return self._when(self._shares[..., 0])
-
-    @property
-    def time_of_low(self) -> Stamps:
-        return self._when(self._shares[..., 1])
-
-    def _when(self, shares: Array) -> Stamps:
-        ticks = (self.times[:, -1] - self.times[:, 0]) / self._tick
-        return self.times[:, 0] + np.round(shares * ticks) * self._tick
-
-    def to_frame(self) -> pd.DataFrame:
-        """One row a timestamp, one column a path."""
-        fresh = np.ones(self.times.shape, bool)
-        if not self._filler.intervals.bars:  # an observation ends one interval and starts the next
-            fresh[self._rows.start == 0 :, 0] = False
-        index = pd.DatetimeIndex(self.times[fresh], name="time")
-        return pd.DataFrame(self.values[:, fresh].T, index, pd.Index(self._paths, name="path"))
-
-    def to_bars(self, path: int = 0) -> pd.DataFrame:
-        """One path as a bar for each step, stamped at its start.
-
-        The steps that hold an interval's high and low have them as their own, so these bars
-        aggregate back to the table exactly. Any other high or low is the step's open or close.
-        """
-        path = whole("path", path, 0, len(self.values) - 1)
-        values, found, steps = self.values[path], self._filler.intervals, self._filler.steps
-        opens, closes = values[:, :-1], values[:, 1:]
-        high, low = np.maximum(opens, closes), np.minimum(opens, closes)
-        for side, (fine, whole_bar) in enumerate(((high, found.high), (low, found.low))):
-            extreme = whole_bar[self._rows]
-            rows = np.flatnonzero(~np.isnan(extreme))
-            step = np.minimum(self._shares[path, rows, side] * steps, steps - 1).astype(int)
-            fine[rows, step] = extreme[rows]
-        columns = {"open": opens, "high": high, "low": low, "close": closes}
-        index = pd.DatetimeIndex(self.times[:, :-1].ravel(), name="time")
-        return pd.DataFrame({name: column.ravel() for name, column in columns.items()}, index)
+def cautions(model: Model, steps: int) -> list[Note]:
+    """What was left out or assumed, and whether times with no zone will repeat."""
+    intervals, zone = model.intervals, model.intervals.zone
+    if zone.local is None or zone.shown_as != "wall":
+        return model.notes
+    on_the_wall = zone.wall(intervals.closes_at) - zone.wall(intervals.opens_at)
+    for row in np.flatnonzero(on_the_wall < intervals.closes_at - intervals.opens_at):
+        times = zone.wall(step_instants(intervals, slice(row, row + 1), steps)[0])
+        if not (times.is_monotonic_increasing and times.is_unique):
+            fact = f"The clock goes back during {intervals.name(row)}, so some times come twice."
+            return [*model.notes, assumption("zone", fact, "Set tz='keep' to tell them apart.")]
+    return model.notes

@@ -1,23 +1,35 @@
 """A table as a list of intervals, each with a start, an end and perhaps a high and a low."""
 
-import datetime
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from bridgeviz._checks import Array
+from bridgeviz._imputing.edges import Edges, Timing, edges
+from bridgeviz._imputing.options import Duration, OptionError, Session, duration, one_of
+from bridgeviz._imputing.zone import Stamps, Zone, instants_of
 from bridgeviz._laws.frame import log_ratio
-from bridgeviz._reading.read import read_series
+from bridgeviz._reading.notes import QUOTED_ROWS, Note
 
-Stamps = NDArray[np.datetime64]
+
+class Moves(NamedTuple):
+    """How far from each interval's start its end, its high and its low lie."""
+
+    end: Array
+    high: Array
+    low: Array
 
 
 @dataclass(frozen=True)
 class Intervals:
-    opens_at: Stamps
+    """The bars of a table, or the stretches from each observation of a series to the next."""
+
+    stamps: Stamps  # of the row that gave each its end
+    opens_at: Stamps  # true instants, as are the other two
     closes_at: Stamps
     start: Array
     end: Array
@@ -25,7 +37,10 @@ class Intervals:
     low: Array
     length: Array  # in the process's unit of time
     bars: bool  # whether each has an open of its own; if not, each starts where the last ended
-    notes: tuple[str, ...]  # what was left out or assumed
+    daily: bool  # whether they are bars of one day each
+    stamped: str  # whether a stamp marks the "start" or the "end"
+    zone: Zone
+    notes: tuple[Note, ...]  # what was left out or assumed
 
     def __len__(self) -> int:
         return len(self.start)
@@ -34,28 +49,121 @@ class Intervals:
     def has_extremes(self) -> bool:
         return not (np.isnan(self.high).all() and np.isnan(self.low).all())
 
+    @cached_property
+    def lowest(self) -> Array:
+        """The least value that each is known to take."""
+        return np.fmin(self.low, np.minimum(self.start, self.end))
+
+    @cached_property
+    def highest(self) -> Array:
+        return np.fmax(self.high, np.maximum(self.start, self.end))
+
     @property
     def positive(self) -> bool:
-        return bool(np.nanmin([self.start, self.end, self.high, self.low]) > 0)
+        return bool(self.lowest.min() > 0)
 
-    def moves(self, geometric: bool) -> tuple[Array, Array, Array]:
-        """The end, the high and the low, less the start; in logs if geometric."""
+    def moves(self, geometric: bool) -> Moves:
+        """In logs if geometric."""
         values = np.array([self.end, self.high, self.low])
-        if geometric and not self.positive:
-            i = np.argmax(np.nanmin([self.start, self.end, self.low], axis=0) <= 0)
+        if not geometric:
+            return Moves(*(values - self.start))
+        if not self.positive:
             raise ValueError(
-                f"the table has a value at or below 0 at {self.name(i)}: GeometricBrownian needs "
-                "positive values; use Brownian"
+                f"the table has a value at or below 0 at {self.name(np.argmax(self.lowest <= 0))}: "
+                "GeometricBrownian needs positive values; use Brownian"
             )
-        end, high, low = log_ratio(values, self.start) if geometric else values - self.start
-        return end, high, low
+        return Moves(*log_ratio(values, self.start))
 
-    def name(self, i: Any) -> str:
-        return str(pd.Timestamp(self.opens_at[i])).removesuffix(" 00:00:00")
+    def locate(self, option: str, when: object) -> int:
+        """The interval that goes by this date; else the first that has not ended, or the last."""
+        try:
+            time = pd.Timestamp(when)
+        except (ValueError, TypeError, OverflowError):
+            time = pd.NaT
+        if time is pd.NaT or isinstance(when, float):
+            raise OptionError(option, when, "must be a date, such as '2024-01-15'")
+        if time.tz is not None:
+            zone = "UTC" if self.zone.shown_as == "utc" else self.zone.local or time.tz
+            time = time.tz_convert(zone).tz_localize(None)
+        named = self.dates(np.arange(len(self))) == time
+        if named.any():
+            return int(named.argmax())
+        ends = self.zone.shown(self.closes_at)
+        return int(np.argmax(ends > time)) if ends[-1] > time else len(self) - 1
+
+    def dates(self, rows: ArrayLike) -> pd.DatetimeIndex:
+        """A bar goes by its stamp, and a stretch of a series by its start."""
+        return self.zone.shown((self.stamps if self.bars else self.opens_at)[np.asarray(rows)])
+
+    def name(self, row: int | np.integer) -> str:
+        return str(self.dates([int(row)])[0]).removesuffix(" 00:00:00")
 
 
-def intervals(table: Any, span: Any, unit: Any) -> Intervals:
-    table = read_series(table)
+def timing_of(span: Duration | None, session: str | None, stamped: str | None) -> Timing:
+    one_of("stamped", stamped, "start", "end")
+    if span is not None and session is not None:
+        raise OptionError("span", span, "a session already sets a bar's length: give only one")
+    return Timing(
+        None if span is None else duration("span", span),
+        None if session is None else Session.parse(session),
+        stamped,
+    )
+
+
+def intervals_of(table: pd.DataFrame, zone: Zone, timing: Timing, unit: Duration) -> Intervals:
+    """From what `read_zoned` returns."""
+    opens, high, low, close = _columns(table)
+    stamps, notes = instants_of(table.index), list[Note]()
+    bars = not np.isnan(opens).all()
+
+    # A row with no open starts at the last close, moved into its range.
+    last_close = pd.Series(close).ffill().shift().to_numpy()
+    borrowed = np.where(np.isnan(last_close), np.nan, np.fmin(np.fmax(last_close, low), high))
+    start = np.where(np.isnan(opens), borrowed, opens)
+    kept = ~np.isnan(start) & ~np.isnan(close)
+    if not kept.any():
+        raise ValueError("the table has no bar, and fewer than two observations to bridge")
+
+    def report(kind: str, what: str, rows: np.ndarray) -> None:
+        if rows.any():
+            notes.append(_rows_note(kind, what, zone.index(stamps[rows])))
+
+    if bars:
+        reading = table.attrs["reading"]
+        stamped = timing.stamped or reading["stamped"]
+        timing = replace(timing, stamped=stamped, period=reading["period"])
+        placed = edges(table.index, timing, notes)
+        report("no open", "have no open and start at the last close", kept & np.isnan(opens))
+    else:
+        _refuse_for_a_series(timing)
+        observed_at = pd.Series(stamps).where(~np.isnan(close))
+        placed = Edges(observed_at.ffill().shift().to_numpy(), stamps, False, "end")
+        what = "start inside their range, which misses the last close"
+        report("jumps", what, kept & (start != last_close))
+    blank = np.isnan([opens, high, low, close]).all(axis=0)
+    lost = ~blank & (~kept if bars else np.isnan(close))
+    report("left out", "lack an open or a close and are left out", lost)
+
+    opens_at, closes_at = placed.opens_at[kept], placed.closes_at[kept]
+    return Intervals(
+        stamps=stamps[kept],
+        opens_at=opens_at.astype(stamps.dtype),
+        closes_at=closes_at.astype(stamps.dtype),
+        start=start[kept],
+        end=close[kept],
+        high=high[kept],
+        low=low[kept],
+        length=(closes_at - opens_at) / duration("unit", unit).to_timedelta64(),
+        bars=bars,
+        daily=placed.daily,
+        stamped=placed.stamped,
+        zone=zone,
+        notes=tuple(notes),
+    )
+
+
+def _columns(table: pd.DataFrame) -> Array:
+    """The open, high, low and close, one a row."""
     known = [name for name in table if table[name].notna().any()]
     if "open" not in known and "close" not in known:
         raise ValueError(
@@ -66,85 +174,25 @@ def intervals(table: Any, span: Any, unit: Any) -> Intervals:
         if len(known) > 1:
             raise ValueError(f"the table has {' and '.join(known)}, but a bar also needs its close")
         table = table[known].set_axis(["close"], axis=1)
-    stamps = table.index.as_unit("ns" if table.index.unit == "ns" else "us").to_numpy()
-    opens, high, low, close = table.reindex(columns=["open", "high", "low", "close"]).to_numpy().T
-    sizes = table.abs().where(table != 0)
-    if sizes.max(axis=None) > 1e100 or sizes.min(axis=None) < 1e-100:
+    values = table.reindex(columns=["open", "high", "low", "close"]).to_numpy().T
+    sizes = np.abs(values[values != 0])
+    if (sizes > 1e100).any() or (sizes < 1e-100).any():
         raise ValueError("the table has values above 1e100 or below 1e-100 in size: rescale it")
-    bars = not np.isnan(opens).all()
-    notes: list[str] = []
-    rows = np.flatnonzero(~np.isnan(close))
-    lost = np.flatnonzero(np.isnan(close) & ~np.isnan([opens, high, low]).all(axis=0))
-    before = np.concatenate([[np.nan], close[rows[:-1]]])
-    borrowed = np.isnan(opens[rows])
-    start = np.where(borrowed, np.fmin(np.fmax(before, low[rows]), high[rows]), opens[rows])
-    start[borrowed & np.isnan(before)] = np.nan
-    if bars:
-        opens_at, closes_at = (edge[rows] for edge in _edges(stamps, span, notes))
-        lost = np.union1d(lost, rows[np.isnan(start)])
-        notes += _report(
-            "have no open and start at the last close", stamps[rows[borrowed & (start == start)]]
-        )
-    elif span is not None:
-        raise ValueError(f"span={span!r}: only bars have a span, and this table has no open")
-    else:
-        opens_at, closes_at = np.roll(stamps[rows], 1), stamps[rows]
-        jumped = (start != before) & ~np.isnan(start)
-        notes += _report("start inside their range, which misses the last close", closes_at[jumped])
-    notes += _report("lack an open or a close and are left out", stamps[lost])
-    kept = ~np.isnan(start)
-    if not kept.any():
-        raise ValueError("the table has no bar, and fewer than two observations to bridge")
-    length = (closes_at - opens_at) / _duration("unit", unit)
-    columns = opens_at, closes_at, start, close[rows], high[rows], low[rows], length
-    return Intervals(*(column[kept] for column in columns), bars, tuple(notes))  # type: ignore[call-arg]
+    return values
 
 
-def _report(what: str, stamps: Stamps) -> list[str]:
-    listed = ", ".join(map(str, pd.DatetimeIndex(stamps[:10]).astype(str)))
-    return [f"Rows that {what} ({len(stamps):,}): {listed}{', …' * (len(stamps) > 10)}."] * (
-        len(stamps) > 0
-    )
+def _refuse_for_a_series(timing: Timing) -> None:
+    given = {"span": timing.span, "session": timing.session, "stamped": timing.stamped}
+    for option, value in given.items():
+        if value is not None:
+            rule = f"only bars take {option}, and this table has no open"
+            raise OptionError(option, str(value), rule)
 
 
-def _edges(stamps: Stamps, span: Any, notes: list[str]) -> tuple[Stamps, Stamps]:
-    """When each bar opens and closes. None lasts beyond the next one's open."""
-    index, day = pd.DatetimeIndex(stamps), np.timedelta64(1, "D")
-    spacing, months = np.diff(stamps), np.diff(12 * index.year + index.month)
-    lengths, counts = np.unique(spacing, return_counts=True)
-    monthly = len(spacing) and spacing.min() >= 25 * day
-    if span is not None:
-        ends = stamps + _duration("span", span)
-    elif monthly and index.is_month_end.all():
-        after = index.normalize() + day
-        return (after - pd.DateOffset(months=int(months.min()))).to_numpy(), after.to_numpy()
-    elif monthly and np.ptp(index.day) <= 4:  # the first trading day moves about
-        ends = (index + pd.DateOffset(months=int(months.min()))).to_numpy()
-        ends = np.append(np.where(months == months.min(), stamps[1:], ends[:-1]), ends[-1])
-    elif len(spacing) == 0 or (
-        index.is_normalized and spacing.min() <= 4 * day and counts.max() < 2
-    ):
-        ends = stamps + day
-    elif counts.max() >= len(spacing) / 4 and (counts.max() > 1 or len(spacing) == 1):
-        ends = stamps + lengths[counts.argmax()]
-    else:
-        median = np.sort(spacing)[(len(spacing) - 1) // 2]
-        notes.append(
-            f"The bars are unevenly spaced, so each lasts at most {pd.Timedelta(median)}, "
-            "their median spacing. Set span to change that."
-        )
-        ends = stamps + median
-    return stamps, np.minimum(ends, np.append(stamps[1:], ends[-1]))
-
-
-def _duration(name: str, value: Any) -> np.timedelta64:
-    rule = f"{name}={value!r}: must be a duration of a microsecond or more, such as '6.5h' or '1D'"
-    if not isinstance(value, str | datetime.timedelta | np.timedelta64):
-        raise TypeError(rule)
-    try:
-        duration = pd.Timedelta(value)
-    except (ValueError, OverflowError):
-        raise ValueError(rule) from None
-    if not duration >= pd.Timedelta(microseconds=1) or str(value).strip().isdigit():
-        raise ValueError(rule)
-    return duration.as_unit("us").to_timedelta64()
+def _rows_note(kind: str, what: str, stamps: pd.DatetimeIndex) -> Note:
+    quoted = list(stamps[:QUOTED_ROWS].astype(str))
+    if len(stamps) > QUOTED_ROWS:
+        quoted.append("…")
+    count = f"Rows that {what} ({len(stamps):,})"
+    text = f"{count}: {', '.join(quoted)}."
+    return Note(text, kind=kind, caution=True, rows=len(stamps), summary=f"{count}.")

@@ -10,8 +10,9 @@ Every band and curve comes from theory, never from the samples beside it. To red
 slider moves, show it in a `bridgeviz.LivePlot`.
 """
 
+from bridgeviz.plot._candles import candles, imputed
 from bridgeviz.plot._densities import argmax, distribution
 from bridgeviz.plot._exits import exits
 from bridgeviz.plot._paths import law, paths, rectification
 
-__all__ = ["argmax", "distribution", "exits", "law", "paths", "rectification"]
+__all__ = ["argmax", "candles", "distribution", "exits", "imputed", "law", "paths", "rectification"]

@@ -1,161 +1,296 @@
-"""A visitor's own table, filled with paths."""
+"""A visitor's own table, filled with paths; and a stop and a target over one of its bars."""
 
 import math
-import re
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from bridgeviz._app.tabs import source
+import bridgeviz as bv
+from bridgeviz._app import words
+from bridgeviz._app.samples import EXAMPLES
+from bridgeviz._app.scenario import tidy
+from bridgeviz._app.tabs import filling, source
 from bridgeviz._app.tabs.data_tab import Settings
-from bridgeviz._checks import Array
+from bridgeviz._app.tabs.filling import Filling
 from bridgeviz._imputing import export
-from bridgeviz._imputing.filler import Filler
-from bridgeviz._imputing.fit import estimate
-from bridgeviz._imputing.intervals import Intervals, intervals
+from bridgeviz._imputing.drawing import Batch
+from bridgeviz._imputing.intervals import Intervals
+from bridgeviz._imputing.options import OptionError
 from bridgeviz._processes import BY_NAME
 from bridgeviz._widgets.form import FieldError, Look
-from bridgeviz._widgets.job import Job, Upload
-from bridgeviz._widgets.view import Download, Picks, Plot, View
-from bridgeviz.plot._candles import candles_figure, overview_figure
-from bridgeviz.plot._scene import spliced
+from bridgeviz._widgets.job import Job
+from bridgeviz._widgets.view import Download, Handle, Picks, Plot, View
+from bridgeviz.plot._candles import milliseconds, strip_figure, window
 
 MOST_ROWS = 2_000_000  # in a download
-_SAMPLES = {
-    "ibm": ("IBM", "Quandl WIKI Prices"),
-    "co2": ("CO₂ at Mauna Loa", "Keeling and Whorf (2004), CDIAC, Oak Ridge National Laboratory"),
-}
-_PARAMETERS = {"sigma": "σ, per √day", "drift": "drift, per day", "kappa": "κ, per day", "mu": "μ"}
+_BAND_PATHS = 400
+_STRIP_POINTS = 1500
+_PARAMETERS = {"sigma": "σ per √day", "drift": "drift per day", "kappa": "κ per day", "mu": "μ"}
+_SETTLED_BY = {"stamped": "stamped", "span": "span", "zone": "tz"}  # a kind of note: its control
 
 
-@lru_cache(maxsize=1)
-def _prepared(s: Settings, upload: Upload | None) -> tuple[Intervals, Any]:
-    """A table's intervals, and the process fitted to them."""
-    table = source.table(s, upload)
-    menus = source.menus(table.attrs["reading"])
-    span = s.span.strip() if "open" in table else ""
-    try:
-        found = intervals(table, span or None, "1D")
-    except ValueError as error:
-        text = re.sub("^span=", "The length ", str(error))
-        raise FieldError("close" if text == str(error) else "span", text, menus) from error
-    kind = s.model if s.model != "auto" else "geometric" if found.positive else "brownian"
-    try:
-        return found, estimate(found, BY_NAME[kind])
-    except ValueError as error:
-        if s.model != "auto":
-            raise FieldError("model", str(error), menus) from error
-        return found, None  # too short or too flat to fit, but it can still be filled
+class Levels(NamedTuple):
+    """A stop and a target over one interval. In order, from the bottom."""
 
-
-def _filler(s: Settings, job: Job) -> tuple[Filler, Any]:
-    found, fitted = _prepared(replace(s, bar=1, fills=1, fine=1, seed=0), job.uploads.get("upload"))
-    return Filler(found, None if s.model == "auto" else fitted, s.fine, s.seed), fitted
-
-
-def _milliseconds(stamps: Any) -> Array:
-    return (stamps - np.datetime64(0, "ms")) / np.timedelta64(1, "ms")
-
-
-def _plots(s: Settings, filler: Filler, picked: int) -> list[Plot]:
-    found = filler.intervals
-    count = 8 if found.bars else 24
-    first = min(max(picked - count // 2, 0), max(len(found) - count, 0))
-    rows = range(first, min(first + count, len(found)))
-    shown, grid = slice(rows.start, rows.stop), np.linspace(0, 1, s.fine + 1)
-    opens, closes = _milliseconds(found.opens_at), _milliseconds(found.closes_at)
-    left, width = opens[shown, None], (closes - opens)[shown, None]
-    if found.bars:
-        left, width = np.ones_like(left).cumsum(axis=0), np.full_like(width, 0.84)
-    ohlc = np.array([found.start[shown], found.high[shown], found.low[shown], found.end[shown]])
-    values, shares = filler.draw(range(s.fills + 400), rows)
-    extremes = np.tile(np.where(np.isnan(ohlc[1:3]), ohlc[0], ohlc[1:3]), s.fills)
-    touches = zip(np.nan_to_num(shares[: s.fills]).reshape(-1, 2).T, extremes, strict=True)
-    t, x = spliced(grid, values[: s.fills].reshape(-1, s.fine + 1), list(touches))
-    lines = np.tile(left, (s.fills, 1)) + t * np.tile(width, (s.fills, 1)), x
-    bands = np.quantile(values[s.fills :], [0.05, 0.95], axis=0)
-    labels = [found.name(row).removesuffix(":00")[5:] for row in rows] if found.bars else None
-    detail = candles_figure(left + grid * width, ohlc, lines, bands, picked - first, labels)
-    some = np.unique(np.linspace(0, len(found) - 1, 1500).astype(int))
-    overview = overview_figure(closes[some], found.end[some], (opens[rows[0]], closes[rows[-1]]))
-    return [
-        Plot(
-            detail,
-            size="wide",
-            picks=Picks("bar", left.ravel().tolist(), [row + 1 for row in rows]),
-        ),
-        Plot(overview, size="strip", picks=Picks("bar", opens[some].tolist(), (some + 1).tolist())),
-    ]
-
-
-def _sentence(title: str, filler: Filler, columns: list[str]) -> str:
-    kind = "Brownian" if filler.brownian else "Ornstein-Uhlenbeck"
-    held = "passes through every observation and bridges the gaps"
-    if len(columns) > 1:
-        held = f"holds each row's {', '.join(columns[:-1])} and {columns[-1]} as read"
-    return f"{title}: every {'geometric ' * filler.geometric}{kind} path {held}."
+    least: float  # that the stop may be
+    stop: float
+    open: float
+    target: float
+    most: float
 
 
 def view(s: Settings, job: Job) -> View:
-    table, (filler, fitted) = source.table(s, job.uploads.get("upload")), _filler(s, job)
-    found = filler.intervals
-    picked, kind = min(s.bar, len(found)) - 1, "bar" if found.bars else "interval"
-    stats = [(f"σ of the picked {kind}, per √day", f"{filler.sigma[picked]:.3g}")]
-    if not math.isnan(chance := filler.high_first(picked)):
-        stats.insert(0, ("Chance its high came first", f"{chance:.1%}"))
-    for name, value in (vars(fitted) if fitted else {}).items():
-        stats.append((f"Fitted {_PARAMETERS[name]}", f"{value:.4g}"))
-    cautions, notes = source.account(table)
-    title, credit = _SAMPLES.get(s.source) or (
-        job.uploads["upload"].name if job.uploads else "",
-        None,
-    )
-    if credit:
-        notes.insert(0, f"Data: {credit}; public domain.")
-    changes: source.Menus = {
-        "bar": Look(f"Picked {kind}", span=(1, len(found)), value=picked + 1),
-        "span": Look(hidden=not found.bars),
-    }
+    filled = filling.of(s, job)
+    intervals, batch = filled.model.intervals, filled.batch(s)
+    row = _picked(s, filled)
+    levels = _levels(s, filled, row)
+    picked = filling.part(filled, replace(batch, paths=range(1), rows=range(row, row + 1)))
+    shown = window(row, len(intervals), intervals.bars)
+    around = filling.part(filled, replace(batch, paths=range(s.fills + _BAND_PATHS), rows=shown))
+    at_target, at_stop = picked.exit(levels.stop, levels.target).iloc[0]
+    cautions, notes = _remarks(s, filled)
+    size = _size(batch, picked)
     return View(
-        f"{_sentence(title, filler, list(table))} Picked: the {kind} from {found.name(picked)}.",
-        _plots(s, filler, picked),
-        stats,
-        notes=notes,
-        cautions=[*cautions, *found.notes],
-        controls=source.menus(table.attrs["reading"]) | changes,
+        _sentence(s, job, filled, row),
+        [
+            _paths_plot(s, intervals, around, shown, row),
+            _candles_plot(picked, levels, at_target),
+            _strip_plot(intervals, shown, row),
+        ],
+        _stats(picked, at_target, at_stop),
+        notes=[*notes, f"The download has {_rows(batch):,} steps: {size}."],
+        cautions=cautions,
+        controls=_looks(s, filled, row, levels),
+        download_size=size,
     )
+
+
+def _picked(s: Settings, filled: Filling) -> int:
+    intervals = filled.model.intervals
+    if not s.date.strip():
+        return min(s.bar, len(intervals)) - 1
+    try:
+        return intervals.locate("date", s.date.strip())
+    except OptionError as error:
+        looks = filling.looks(filled.table) | {"date": Look(value="")}
+        raise FieldError("date", f"“{s.date[:30]}” {error.rule}", looks) from error
+
+
+def _levels(s: Settings, filled: Filling, row: int) -> Levels:
+    """Those that the visitor has set, where they are within this interval's reach."""
+    model, intervals = filled.model, filled.model.intervals
+    start, low, high = (float(x[row]) for x in (intervals.start, intervals.low, intervals.high))
+    stray = float(model.unit[row]) * (start if model.geometric else 1)
+    if math.isnan(low):
+        low = float(intervals.lowest[row]) - stray / 2
+    if math.isnan(high):
+        high = float(intervals.highest[row]) + stray / 2
+    width = high - low or abs(start) / 100 or 1.0
+    least, most = tidy(low - width / 4, width / 50), tidy(high + width / 4, width / 50)
+    placed, stop, target = s.stop < s.target, s.stop, s.target
+    if not (placed and least <= stop < start):
+        gap = 0.6 * (start - low) or width / 8
+        stop = tidy(start - gap, gap / 8)
+    if not (placed and start < target <= most):
+        gap = 0.6 * (high - start) or width / 8
+        target = tidy(start + gap, gap / 8)
+    return Levels(least, stop, start, target, most)
+
+
+def _limits(levels: Levels) -> dict[str, tuple[float, float]]:
+    """How far each level can be moved: nearly up to the open, but not onto it."""
+    gap = (levels.most - levels.least) / 200
+    return {
+        "stop": (levels.least, tidy(levels.open - gap, gap / 2)),
+        "target": (tidy(levels.open + gap, gap / 2), levels.most),
+    }
+
+
+def _looks(s: Settings, filled: Filling, row: int, levels: Levels) -> source.Menus:
+    intervals, looks = filled.model.intervals, filling.looks(filled.table)
+    whole_table = 1, len(intervals)
+    looks["bar"] = Look(
+        f"Picked {_noun(intervals.bars)}",
+        unit=intervals.name(row),
+        span=whole_table,
+        limits=whole_table,
+        value=None if s.bar == row + 1 else row + 1,
+    )
+    looks["date"] = Look(help=f"Such as {intervals.name(row)}.", value="" if s.date else None)
+    for name, limits in _limits(levels).items():
+        level = getattr(levels, name)
+        move = level - levels.open
+        distance = f"{move / levels.open:+.2%}" if filled.model.geometric else f"{move:+.3g}"
+        looks[name] = Look(
+            unit=f"{distance} from the open".replace("-", "−"),
+            span=limits,
+            limits=limits,
+            value=None if level == getattr(s, name) else level,
+        )
+    if s.like == "stock" and "like" not in filled.options:
+        looks["like"] = Look(dimmed="that profile is for daily bars")
+    return looks
+
+
+def _noun(bars: bool) -> str:
+    return "bar" if bars else "gap"
+
+
+# Plots
+
+
+def _paths_plot(
+    s: Settings, intervals: Intervals, around: bv.Imputed, shown: range, row: int
+) -> Plot:
+    figure = bv.plot.imputed(around, shown.index(row), most=s.fills)
+    starts = np.arange(len(shown)) if intervals.bars else _dates(intervals, np.array(shown))
+    picks = Picks("bar", starts.tolist(), [number + 1 for number in shown])
+    return Plot(figure, f"Paths inside each {_noun(intervals.bars)}", "half", picks=picks)
+
+
+def _candles_plot(picked: bv.Imputed, levels: Levels, at_target: float) -> Plot:
+    figure = bv.plot.candles(picked, lower=levels.stop, upper=levels.target)
+    low, high = figure.layout.yaxis.range
+    figure.layout.yaxis.range = min(low, levels.least), max(high, levels.most)
+    limits = _limits(levels)
+    handles = [
+        Handle("target", 1.02, levels.target, *limits["target"], "↑", "good", line=True),
+        Handle("stop", 1.02, levels.stop, *limits["stop"], "↓", "bad", line=True),
+    ]
+    title = f"Drag a level. Target first: {words.percent(at_target)} of all paths"
+    return Plot(figure, title, "half", handles)
+
+
+def _strip_plot(intervals: Intervals, shown: range, row: int) -> Plot:
+    some = np.linspace(0, len(intervals) - 1, _STRIP_POINTS).astype(int)
+    rows = np.union1d(some, shown)
+    dates = _dates(intervals, rows)
+    values = (intervals.end if intervals.bars else intervals.start)[rows]
+    picks = Picks("bar", [-1e18, *((dates[:-1] + dates[1:]) / 2).tolist()], (rows + 1).tolist())
+    first, last, picked = np.searchsorted(rows, [shown[0], shown[-1], row])
+    if not intervals.bars:  # the last observation starts no gap
+        dates = np.append(dates, milliseconds(intervals.zone.shown(intervals.closes_at[-1:])))
+        values, last = np.append(values, intervals.end[-1]), last + 1
+    return Plot(strip_figure(dates, values, first, last, picked), size="strip", picks=picks)
+
+
+def _dates(intervals: Intervals, rows: np.ndarray) -> np.ndarray:
+    return milliseconds(intervals.dates(rows))
+
+
+# Words and numbers
+
+
+def _sentence(s: Settings, job: Job, filled: Filling, row: int) -> str:
+    model, columns = filled.model, list(filled.table)
+    title = job.uploads["upload"].name if s.source == "upload" else EXAMPLES[s.source].title
+    kind = "geometric Brownian" if model.geometric else "Brownian"
+    if s.model == "ou":
+        kind = "Ornstein-Uhlenbeck"
+    held = "passes through every observation and bridges the gaps"
+    if len(columns) > 1:
+        held = f"holds each row's {', '.join(columns[:-1])} and {columns[-1]} as read"
+    if model.floor > -math.inf:
+        held += f", never below {model.floor:g}"
+    if model.ceiling < math.inf:
+        held += f", never above {model.ceiling:g}"
+    picked = "the bar of" if model.intervals.bars else "the gap from"
+    return f"{title}: every {kind} path {held}. Picked: {picked} {model.intervals.name(row)}."
+
+
+def _stats(picked: bv.Imputed, at_target: float, at_stop: float) -> list[tuple[str, str]]:
+    stats = [
+        ("Target first", words.percent(at_target)),
+        ("Stop first", words.percent(at_stop)),
+        ("Neither", words.percent(max(round(1 - at_target - at_stop, 6), 0))),
+    ]
+    if (chance := _high_first(picked)) is not None:
+        stats.append(("High before low", words.percent(chance)))
+    return [*stats, (f"σ of this {_noun(picked.bars)}, per √day", f"{picked.sigma[0]:.3g}")]
+
+
+@lru_cache(maxsize=1)
+def _high_first(picked: bv.Imputed) -> float | None:
+    bar = picked.observed.iloc[0]
+    return picked.exit(bar.low, bar.high).at_upper.iloc[0] if bar.low < bar.high else None
+
+
+def _remarks(s: Settings, filled: Filling) -> tuple[list[str], list[str]]:
+    """The cautions, for the top of the page, and the notes, for its foot."""
+    cautions = []
+    notes = [
+        "The chances come from theory. A level that is out of the picked bar's reach is moved "
+        "into it. Every path looks ahead: it knows how its bar ends.",
+        source.account(filled.table),
+    ]
+    for note in filling.notes(filled, s.fine):
+        if not note.caution:
+            notes.append(note)
+        elif note.rows:
+            cautions.append(f"{note.summary} See the notes below.")
+            notes.append(note)
+        elif note.kind in _SETTLED_BY:
+            cautions.append(f"{note.summary} See “{source.label(_SETTLED_BY[note.kind])}”.")
+        else:
+            cautions.append(note)
+    if s.like == "sample" and "like" not in filled.options:
+        cautions.append(f"All hours are alike until you use “{source.label('sample')}”.")
+    if filled.fitted:
+        values = [f"{_PARAMETERS[name]} {x:.4g}" for name, x in vars(filled.fitted).items()]
+        notes.append(f"Fitted to the whole table: {', '.join(values)}.")
+    if s.source != "upload":
+        notes.append(f"Data: {EXAMPLES[s.source].credit}; public domain.")
+    return cautions, notes
+
+
+# What a visitor takes away
+
+
+def _rows(batch: Batch) -> int:
+    return len(batch.paths) * len(batch.rows) * batch.steps
+
+
+def _size(batch: Batch, picked: bv.Imputed) -> str:
+    if _rows(batch) > MOST_ROWS:
+        return "too large"
+    size = export.size_in_bytes(batch, picked)
+    return f"{size / 1e6:.1f} MB" if size >= 1e6 else f"{math.ceil(size / 1e3)} kB"
 
 
 def download(s: Settings, job: Job) -> Download:
-    filler, _ = _filler(s, job)
-    rows = len(filler.intervals) * s.fine * s.fills
-    if rows > MOST_ROWS:
+    filled = filling.of(s, job)
+    model, batch = filled.model, filled.batch(s)
+    if _rows(batch) > MOST_ROWS:
         raise FieldError(
             "fills",
-            f"That is {rows:,} rows, and a download holds {MOST_ROWS:,}: use fewer paths "
+            f"That is {_rows(batch):,} rows, and a download holds {MOST_ROWS:,}: use fewer paths "
             "or steps, or `bridgeviz impute`.",
         )
-    return Download("imputed.csv", export.imputed(filler, s.fills, filler.intervals.bars))
+    return Download("imputed.csv", export.imputed(model, batch, model.intervals.bars))
 
 
 def python(s: Settings, job: Job) -> str:
-    options = source.options(s)
-    if source.roles(s):
-        options["columns"] = source.table(s, job.uploads.get("upload")).attrs["reading"]["columns"]
-    file, imports = repr(job.uploads["upload"].name if job.uploads else ""), ""
-    if s.source != "upload":
-        file, imports = (
-            f'files("bridgeviz") / "_app/samples/{s.source}.csv"',
-            "from importlib.resources import files\n\n",
-        )
+    filled = filling.of(s, job)
+    row = _picked(s, filled)
+    levels = _levels(s, filled, row)
+    table = f"bv.example_table({s.source!r})"
+    if s.source == "upload":
+        reading = source.options(s)
+        if source.roles(s):
+            reading["columns"] = filled.table.attrs["reading"]["columns"]
+        keywords = "".join(f", {name}={value!r}" for name, value in reading.items())
+        table = f"bv.read_series({job.uploads['upload'].name!r}{keywords})"
+    options = {"steps": s.fine, "paths": s.fills, "seed": s.seed} | filled.options
+    if s.like == "sample" and "like" in options:
+        options["like"] = job.uploads["sample"].name
     process = "None" if s.model == "auto" else f"bv.{BY_NAME[s.model].__name__}"
-    reading = "".join(f", {key}={value!r}" for key, value in options.items())
-    bars = _filler(s, job)[0].intervals.bars
-    span = f", span={s.span.strip()!r}" if s.span.strip() and bars else ""
+    keywords = ", ".join(f"{name}={value!r}" for name, value in options.items())
     return (
-        f"{imports}import bridgeviz as bv\n\ntable = bv.read_series({file}{reading})\n"
-        f"filled = bv.impute(table, {process}, steps={s.fine}, paths={s.fills}, "
-        f"seed={s.seed}{span})\n"
+        "import bridgeviz as bv\n\n"
+        f"table = {table}\n"
+        f"filled = bv.impute(table, {process}, {keywords})\n"
+        f"chances = filled.exit({levels.stop!r}, {levels.target!r}).iloc[{row}]\n"
+        f"bv.plot.candles(filled, {row}, lower={levels.stop!r}, upper={levels.target!r})\n"
     )

@@ -1,106 +1,117 @@
 """The table behind "Your data": reading it as the visitor asks, and saying how that went."""
 
-import re
 import warnings
+from collections.abc import Mapping
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from bridgeviz._app.tabs.data_tab import Settings
-from bridgeviz._reading import read
+import bridgeviz as bv
+from bridgeviz._app.tabs.data_tab import READING, Settings
 from bridgeviz._reading.words import ROLES
 from bridgeviz._widgets.form import FieldError, Look, controls
-from bridgeviz._widgets.job import Upload
+from bridgeviz._widgets.job import Job, Upload
 
 Menus = dict[str, Look]
 Pairs = tuple[tuple[str, Any], ...]
 
-_SAMPLES = Path(__file__).parent.parent / "samples"
+_OPTIONS = "column", "series", "sheet", "date_column", "decimal", "encoding", "dayfirst", "tz"
+# Where a reading lists the choices for each option.
 _LISTS = {"series": "series_choices", "sheet": "sheets", "column": "choices", "columns": "choices"}
+_MOST_CHOICES = 1000
+
+
+def label(name: str) -> str:
+    return controls(Settings)[name].label
 
 
 def options(s: Settings) -> dict[str, Any]:
     """The arguments of `read_series` that the visitor has set, but for `columns`."""
-    names = "column", "series", "sheet", "date_column", "decimal", "encoding", "dayfirst"
-    found = {name: getattr(s, name) for name in names if getattr(s, name) and s.source == "upload"}
-    return found | ({"dayfirst": s.dayfirst == "True"} if "dayfirst" in found else {})
+    if s.source != "upload":
+        return {}
+    found = {name: getattr(s, name) for name in _OPTIONS if getattr(s, name)}
+    if s.dayfirst:
+        found["dayfirst"] = s.dayfirst == "True"
+    return found
 
 
 def roles(s: Settings) -> dict[str, str]:
-    applies = s.source == "upload" and not s.column
-    return {role: getattr(s, role) for role in ROLES if getattr(s, role) and applies}
+    if s.source != "upload" or s.column:
+        return {}
+    return {role: getattr(s, role) for role in ROLES if getattr(s, role)}
 
 
-@lru_cache(maxsize=2)
-def _read(source: Upload | Path, options: Pairs, roles: Pairs) -> pd.DataFrame:
-    file: Any = source if isinstance(source, Path) else source.content
-    if isinstance(file, bytearray):
-        file = bytes(file)
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        found = read.read_series(file, **dict(options), columns=dict(roles) or None)
-    changes = [str(one.message) for one in caught or [] if one.category is read.DataWarning]
-    found.attrs["changes"] = [line for text in changes for line in text.split("\n")[:-1]]
-    return found
+@lru_cache(maxsize=3)
+def read(source: Upload | str, options: Pairs = (), roles: Pairs = ()) -> pd.DataFrame:
+    """An upload, or a bundled table by its name. What a warning would say is in its notes."""
+    with warnings.catch_warnings(action="ignore", category=bv.DataWarning):
+        if isinstance(source, str):
+            return bv.example_table(source)
+        file = bytes(source.content) if isinstance(source.content, bytearray) else source.content
+        return bv.read_series(file, **dict(options), columns=dict(roles) or None)
 
 
-def table(s: Settings, upload: Upload | None) -> pd.DataFrame:
+def table(s: Settings, job: Job) -> pd.DataFrame:
     """A role that the visitor sets replaces the guessed one; the others stay as guessed."""
-    source = upload if s.source == "upload" else _SAMPLES / f"{s.source}.csv"
+    source = job.uploads.get("upload") if s.source == "upload" else s.source
     if source is None:
         raise FieldError("upload", "Choose a file to upload, or pick a sample.")
-    given, chosen, guessed = tuple(options(s).items()), roles(s), {}
+    given, chosen = tuple(options(s).items()), roles(s)
     try:
-        try:
-            first = _read(source, given, ())
-            if not chosen:
-                return first
-            guessed = first.attrs["reading"]["columns"]
-        except read.ReadError:
-            if not chosen:
-                raise
-        guessed = {role: name for role, name in guessed.items() if name not in chosen.values()}
-        return _read(source, given, tuple((guessed | chosen).items()))
-    except read.ReadError as error:
+        if not chosen:
+            return read(source, given)
+        guessed = _guessed_roles(source, given)
+        kept = {role: name for role, name in guessed.items() if name not in chosen.values()}
+        return read(source, given, tuple((kept | chosen).items()))
+    except bv.ReadError as error:
         raise _beside_its_control(error) from error
 
 
-def _beside_its_control(error: read.ReadError) -> FieldError:
+def _guessed_roles(source: Upload | str, given: Pairs) -> dict[str, str]:
+    try:
+        return read(source, given).attrs["reading"]["columns"]
+    except bv.ReadError:
+        return {}
+
+
+def _beside_its_control(error: bv.ReadError) -> FieldError:
     """The reader's errors speak of keywords; the page has controls, which need their choices."""
-    name = "close" if error.option == "columns" else error.option or ""
-    text = re.sub(r" Pass \w+=.*", "", str(error), flags=re.S)
-    if name:
-        text += f" Set “{controls(Settings)[name].label}” under “How the file is read”."
-    return FieldError(name, text, menus({_LISTS.get(error.option or "", ""): error.choices}))
+    if error.option is None:
+        return FieldError("upload", error.cause, menus({}))
+    name = "close" if error.option == "columns" else error.option
+    cause = error.cause.removeprefix(f"{error.option}=")
+    text = f"{cause} Set “{label(name)}” under “{READING}”."
+    return FieldError(name, text, menus({_LISTS.get(error.option, ""): error.choices}))
 
 
-def menus(reading: dict[str, Any]) -> Menus:
-    def menu(first: str, key: str) -> Look:
-        names = reading.get(key, [])[:1000]
-        return Look(options={"": first, **{str(name): str(name) for name in names}})
+def menus(reading: Mapping[str, Any]) -> Menus:
+    """The choices that a reading leaves to the visitor."""
 
-    guessed = reading.get("columns", {})
-    found = {role: menu(f"As found: {guessed.get(role, 'none')}", "choices") for role in ROLES}
-    found["column"] = menu("Choose…" if not guessed else "None: read them as below", "choices")
+    def choices(first: str, key: str) -> dict[str, str]:
+        names = reading.get(key, [])[:_MOST_CHOICES]
+        return {"": first} | {str(name): str(name) for name in names}
+
+    guessed, found = reading.get("columns", {}), {}
+    for role in ROLES:
+        found[role] = Look(options=choices(f"As found: {guessed.get(role, 'none')}", "choices"))
+    first = "None: as below" if guessed else "Choose…"
+    found["column"] = Look(options=choices(first, "choices"))
     for name in "series", "sheet":
-        choices = menu("As found", _LISTS[name]).options or {}
-        found[name] = Look(options=choices, hidden=len(choices) < 3)
+        listed = choices("As found", _LISTS[name])
+        found[name] = Look(options=listed, hidden=len(listed) < 3)
     return found
 
 
-def account(table: pd.DataFrame) -> tuple[list[str], list[str]]:
-    """A caution for each kind of change to a table, and notes on how it was read."""
-    reading, changes = table.attrs["reading"], table.attrs["changes"]
+def account(table: pd.DataFrame) -> str:
+    """How a table was read, in a sentence."""
+    reading = table.attrs["reading"]
     found = ", ".join(f"{role} from “{name}”" for role, name in reading["columns"].items())
     keys = "encoding", "separator", "decimal", "sheet", "series"
     form = [f"{key} {reading[key]!r}" for key in keys if reading[key] is not None]
-    form += {True: ["day first"], False: ["month first"]}.get(reading["dayfirst"], [])
+    if reading["dayfirst"] is not None:
+        form.append("day first" if reading["dayfirst"] else "month first")
     days = f"{table.index[0]:%Y-%m-%d} to {table.index[-1]:%Y-%m-%d}"
-    rows = f"{len(table):,} row{'s' * (len(table) > 1)}"
-    elsewhere = "are listed in more_notes", "are left to `bridgeviz impute`, which lists them all"
-    cautions = [re.sub(r"(?<=[0-9][)]):.*", ", listed below the plots.", one) for one in changes]
-    return cautions, [
-        f"Read {rows}, {days}: dates from “{reading['date_column']}”, {found} ({', '.join(form)}).",
-        *(note.replace(*elsewhere) for note in reading["notes"] if note not in changes),
-    ]
+    rows = "1 row" if len(table) == 1 else f"{len(table):,} rows"
+    dates = f"dates from “{reading['date_column']}”"
+    return f"Read {rows}, {days}: {dates}, {found} ({', '.join(form)})."

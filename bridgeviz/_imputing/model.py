@@ -1,0 +1,182 @@
+"""The law of the path inside each interval of a table.
+
+Most intervals are Brownian bridges, in logs if geometric. Measured from its start, in units of
+σ√T, each is a unit bridge with an end and perhaps a high and a low, so that one call of a kernel
+serves many. The intervals of any other process go through `condition`, one at a time.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bridgeviz._checks import Array
+from bridgeviz._conditioning.law import Law, condition
+from bridgeviz._imputing import clock as clocks
+from bridgeviz._imputing.fit import estimate, local_sigma
+from bridgeviz._imputing.intervals import Intervals, Moves, intervals_of, timing_of
+from bridgeviz._imputing.options import Bounds, Duration, OptionError, floor_and_ceiling, one_of
+from bridgeviz._imputing.profile import Profile, profile_of
+from bridgeviz._imputing.zone import Source, ZoneName, read_zoned
+from bridgeviz._laws.frame import log_ratio
+from bridgeviz._processes import Brownian, GeometricBrownian, Process
+from bridgeviz._reading.notes import Note
+from bridgeviz._samplers.bars import Bars
+
+Rows = NDArray[np.intp]  # numbers of intervals
+
+_NARROWEST, _WIDEST = 1e-3, 1e4  # a bar's range, in σ√T
+_FARTHEST = 1e6  # any one move
+
+
+def model_of(
+    table: Source,
+    process: Process | type | None = None,
+    *,
+    span: Duration | None = None,
+    unit: Duration = "1D",
+    clock: str | None = None,
+    like: Source = None,
+    session: str | None = None,
+    stamped: str | None = None,
+    tz: ZoneName | None = None,
+    bounds: Bounds | None = None,
+) -> "Model":
+    """The arguments are those of `impute`."""
+    timing = timing_of(span, session, stamped)
+    one_of("clock", clock, "even", "uneven")
+    if not isinstance(process, Process | type | None):
+        raise TypeError(f"process={process!r}: must be None, a process, or its class to be fitted")
+    if clock == "uneven" and process is not None:
+        raise OptionError("clock", clock, "a process keeps its own law, on the even clock")
+
+    table, zone = read_zoned(table, tz)
+    profile = None if like is None else profile_of(like, zone, timing.session)
+    if profile:
+        timing = replace(timing, sample_session=profile.trading_hours)
+    intervals = intervals_of(table, zone, timing, unit)
+    if profile and profile.session is None and not intervals.daily:
+        raise OptionError("like", like, "that profile is for daily bars; give a sample instead")
+
+    if bounds is None:
+        never_negative = intervals.lowest.min() == 0 and not isinstance(process, Process)
+        bounds = (0 if never_negative else None, None)
+    fitted = estimate(intervals, process) if isinstance(process, type) else process
+    return Model(intervals, fitted, process is None and clock != "even", profile, bounds)
+
+
+class Model:
+    def __init__(
+        self,
+        intervals: Intervals,
+        process: Process | None,
+        uneven: bool,
+        profile: Profile | None,
+        bounds: Bounds,
+    ) -> None:
+        self.intervals, self.process = intervals, process
+        self.uneven, self.profile = uneven, profile
+        self.floor, self.ceiling = floor_and_ceiling(bounds)
+        outside = (intervals.lowest < self.floor) | (intervals.highest > self.ceiling)
+        if outside.any():
+            rule = f"the table goes beyond them at {intervals.name(outside.argmax())}"
+            raise OptionError("bounds", bounds, rule)
+
+        self.surprise = np.zeros(len(intervals))
+        if process is None:
+            self.geometric = intervals.positive
+            self.sigma = local_sigma(intervals, self.geometric)
+        else:
+            self.geometric = isinstance(process, GeometricBrownian)
+            self.sigma = np.full(len(intervals), process.sigma)
+        if uneven:
+            ranged = ~np.isnan(intervals.high - intervals.low)
+            self.surprise = clocks.surprises(np.where(ranged, self.sigma, np.nan))
+            self.sigma = np.where(ranged, clocks.calmed(self.sigma, self.surprise), self.sigma)
+
+        # In a very narrow bar a path forgets its past between any two steps, whatever the process
+        # and its σ. So it is drawn as a Brownian one that is only just so narrow.
+        moves = intervals.moves(self.geometric)
+        spread, most = self.sigma * np.sqrt(intervals.length), (moves.high - moves.low) / _NARROWEST
+        self.unit = np.fmin(spread, most)
+        self.flat = self.unit == 0
+        brownian = isinstance(process, Brownian | GeometricBrownian | None)
+        self.brownian = brownian | self.flat | (most < spread)
+        self.moves = Moves(*(np.array(moves) / np.where(self.flat, 1, self.unit)))
+        self._check_proportions()
+
+    def _check_proportions(self) -> None:
+        moves = self.moves
+        too_far = (np.abs(moves) > _FARTHEST).any(axis=0) | (moves.high - moves.low > _WIDEST)
+        if too_far.any():
+            row = too_far.argmax()
+            raise ValueError(
+                f"sigma={self.sigma[row]:.4g} is out of all proportion to the values at "
+                f"{self.intervals.name(row)}: check its unit of time, or omit the process"
+            )
+
+    @property
+    def notes(self) -> list[Note]:
+        return [*self.intervals.notes, *(self.profile.notes if self.profile else ())]
+
+    def unit_bars(self, rows: Rows) -> Bars:
+        """These intervals, none of them flat, as the kernels take them."""
+        end, high, low = (move[rows] for move in self.moves)
+        floor, ceiling = self.to_units(self.floor, rows), self.to_units(self.ceiling, rows)
+        return Bars(end, high, low, floor, ceiling)
+
+    def to_units(self, levels: Array | float, rows: Rows) -> Array:
+        """A level for each of these intervals, as its unit bridge sees it."""
+        start = self.intervals.start[rows]
+        levels = np.broadcast_to(levels, start.shape)
+        if not self.geometric:
+            return (levels - start) / self.unit[rows]
+        moves = np.where(levels > 0, math.inf, -math.inf)
+        finite = (levels > 0) & (levels < math.inf)
+        moves[finite] = log_ratio(levels[finite], start[finite])
+        return moves / self.unit[rows]
+
+    def from_units(self, x: Array, rows: Rows) -> Array:
+        """Unit bridges of shape (rows, paths, points) as values, in place."""
+        intervals, column = self.intervals, (rows, None, None)
+        x *= self.unit[column]
+        if self.geometric:
+            np.exp(x, out=x)
+            x *= intervals.start[column]
+        else:
+            x += intervals.start[column]
+        # The bridges keep within these, but for the rounding just above.
+        np.minimum(x, np.fmin(intervals.high[column], self.ceiling), out=x)
+        return np.maximum(x, np.fmax(intervals.low[column], self.floor), out=x)
+
+    @contextmanager
+    def law(self, row: int) -> Iterator[Law]:
+        """The law of an interval that is not Brownian. Errors in its use name the interval."""
+        intervals = self.intervals
+        assert self.process is not None
+        maximum = _extremum(intervals.high[row], intervals.highest[row], self.ceiling, -math.inf)
+        minimum = _extremum(intervals.low[row], intervals.lowest[row], self.floor, math.inf)
+        try:
+            yield condition(
+                self.process,
+                start=intervals.start[row],
+                end=intervals.end[row],
+                maximum=maximum,
+                minimum=minimum,
+                horizon=intervals.length[row],
+            )
+        except ValueError as error:
+            error.args = (f"at {intervals.name(row)}: {error}",)
+            raise
+
+
+def _extremum(
+    known: float, reached: float, bound: float, other_end: float
+) -> float | tuple[float, float] | None:
+    """What to tell `condition` of one extremum. An end that lies on the bound is the extremum."""
+    if not math.isnan(known) or reached == bound:
+        return reached
+    return None if math.isinf(bound) else (min(bound, other_end), max(bound, other_end))

@@ -33,6 +33,7 @@ from bridgeviz.plot._style import (
     lines,
     padded,
     tint,
+    words,
 )
 
 _BINS = 34
@@ -108,6 +109,8 @@ def distribution(
         top = max(top, min(density.max(), 2 * top))  # a density may be infinite at an end
     if len(atoms):
         traces += _stems(atoms, masses, masses if discrete else np.full(len(atoms), top))
+    elif discrete:
+        traces.append(words(float(np.mean(span)), top / 2, "This never happens", INK, "top center"))
     label = label or distribution.label
     return figure(
         traces,

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from plotly.graph_objects import Figure
 
-from bridgeviz._checks import Array, real, whole
+from bridgeviz._checks import Array
 from bridgeviz._conditioning.paths import Paths
 from bridgeviz._laws.distribution import Distribution
+from bridgeviz._laws.exit import check_levels
 from bridgeviz.plot._densities import curve, shares
-from bridgeviz.plot._paths import check_kind, outlines, time_axis
+from bridgeviz.plot._paths import first_paths, outlines, time_axis
 from bridgeviz.plot._scene import Level, known_dots, known_points, levels_of, span_of, use_log
 from bridgeviz.plot._style import (
     BLUE,
@@ -46,7 +47,12 @@ class _Side:
 
 
 def exits(
-    paths: Paths, lower: float, upper: float, *, log: bool | None = None, most: int = 40
+    paths: Paths,
+    lower: float = -math.inf,
+    upper: float = math.inf,
+    *,
+    log: bool | None = None,
+    most: int = 40,
 ) -> Figure:
     """Paths coloured by the level that they reach first. Above and below them is the theory's
     density of the time at which each level is, over the histogram of all the paths.
@@ -57,13 +63,14 @@ def exits(
     >>> [trace.name for trace in figure.data if trace.showlegend is not False]
     ['Neither: 10.8%', 'Upper first: 44.6%', 'Lower first: 44.6%']
 
-    lower, upper: either may be infinite. The chances in the legend come from theory.
+    lower, upper: either may be left out. The chances in the legend come from theory.
     log, most: as for `paths`.
     """
-    check_kind("paths", paths, Paths)
-    law, count = paths.law, min(len(paths), whole("most", most, 1))
-    lower, upper = real("lower", lower, infinite=True), real("upper", upper, infinite=True)
-    theory, drawn, log = law.exit(lower, upper), paths.exit(lower, upper), use_log(law, log)
+    shown = first_paths(paths, most)
+    law = paths.law
+    log = use_log(law, log)
+    lower, upper = check_levels(lower, upper)
+    drawn, theory = paths.exit(lower, upper), law.exit(lower, upper)
     sides = [
         _Side("Upper", 1, upper, theory.at_upper, theory.time_at_upper, GREEN, "2"),
         _Side("Lower", -1, lower, theory.at_lower, theory.time_at_lower, ORANGE, "3"),
@@ -71,10 +78,10 @@ def exits(
     sides = [side for side in sides if math.isfinite(side.level)]
 
     # Each path gains the point at which it leaves; one that stays repeats its start.
-    sign, when = drawn.side[:count], drawn.time[:count]
+    sign, when = drawn.side[: len(shown)], drawn.time[: len(shown)]
     inside = (sign == 0) | (when == 0)
     where = np.where(inside, law.start, np.where(sign > 0, upper, lower))
-    t, x = outlines(paths[:count], [(np.where(inside, 0.0, when), where)])
+    t, x = outlines(shown, [(np.where(inside, 0.0, when), where)])
     before = np.where(t <= when[:, None], x, np.nan)
     after = np.where(t >= when[:, None], x, np.nan)
 

@@ -12,6 +12,9 @@ import bridgeviz as bv
 
 BRIDGE = bv.condition(bv.Brownian(), start=3, end=4, maximum=5, horizon=2)
 STOCK = bv.condition(bv.GeometricBrownian(0.4, 0.1), start=100, horizon=2)
+CORRIDOR = bv.condition(
+    bv.Brownian(), start=0, through={0.33: 0.4}, maximum=(0.8, 1), minimum=(-1, math.inf)
+)
 EPSILON = bv.Bayesian(epsilon=0.2)
 
 FIGURES = {
@@ -25,6 +28,13 @@ FIGURES = {
     "known value": lambda: BRIDGE.at(0).plot(),
     "heavy tail": lambda: bv.Brownian().hitting_time(0, 1).plot(),
     "may never come": lambda: bv.Brownian(drift=-1).hitting_time(0, 1).plot(),
+    "pins and ranges": lambda: CORRIDOR.sample(5, seed=0).plot(at=0.5, free=True),
+    "exits": lambda: bv.plot.exits(STOCK.sample(50, seed=0), 80, 120),
+    "one level": lambda: bv.plot.exits(BRIDGE.sample(50, seed=0), lower=2.5),
+    "a level out of reach": lambda: bv.plot.exits(BRIDGE.sample(50, seed=0), 2.5, 6),
+    "left at once": lambda: bv.plot.exits(BRIDGE.sample(50, seed=0), 3.5, 4.5),
+    "time of leaving": lambda: STOCK.exit(80, 120).time.plot(),
+    "time at a level out of reach": lambda: BRIDGE.exit(2.5, 6).time_at_upper.plot(),
 }
 
 
@@ -90,6 +100,43 @@ def test_mu_has_a_line_or_an_arrow_if_it_is_far():
     assert list(trace(figure(3.1), "μ = 3.1").y) == [3.1, 3.1]
     assert labels(figure(50)) == ["μ = 50 ↑"]
     assert figure(50).layout.yaxis.range[1] < 4
+
+
+def test_paths_and_bands_pass_through_a_pin_that_is_off_the_grid():
+    figure = CORRIDOR.sample(5, steps=4, seed=0).plot()
+    paths = trace(figure, "Paths")
+    assert paths.y[paths.x == 0.33].tolist() == [0.4] * 5
+    t, low, high = band_edges(figure, "90% band")
+    assert [*low[t == 0.33], *high[t == 0.33]] == pytest.approx([0.4, 0.4])
+    assert list(trace(figure, "Known").y) == [0, 0.4]
+
+
+def test_a_range_shows_the_bound_that_is_never_passed_and_the_one_that_is_reached():
+    figure = CORRIDOR.plot()
+    assert labels(figure) == ["never above 1", "never below -1"]
+    assert [name for name in legend(figure) if "Reaches" in name] == ["Reaches 0.8"]
+
+
+def test_each_path_has_the_colour_of_its_exit_and_ends_on_that_level():
+    paths = BRIDGE.sample(30, steps=3, seed=0)
+    left, figure = paths.exit(2.7, 4.5), bv.plot.exits(paths, 2.7, 4.5)
+    for word, side, level in [("Upper", 1, 4.5), ("Lower", -1, 2.7)]:
+        (drawn,) = [trace(figure, name) for name in legend(figure) if name.startswith(word)]
+        assert np.array_equal(np.unique(drawn.customdata), np.flatnonzero(left.side == side))
+        assert {x[-1] for x in rows(drawn.y)} == {level}
+        ends = [t[len(x) - 1] for t, x in zip(rows(drawn.x), rows(drawn.y), strict=True)]
+        assert ends == left.time[left.side == side].tolist()
+
+
+def test_the_exit_times_of_all_the_paths_lie_under_the_theorys_density():
+    paths = bv.condition(bv.Brownian(), start=0, horizon=2).sample(500, steps=2, seed=0)
+    left, figure = paths.exit(-1, 0.5), bv.plot.exits(paths, -1, 0.5, most=1)
+    for word, side, distance in [("Upper", 1, 0.5), ("Lower", -1, 1)]:
+        theory, bars = trace(figure, f"{word}: theory"), trace(figure, f"{word}: paths")
+        images = distance + 3 * np.arange(-9, 10)[:, None]
+        series = np.sign(images) * stats.levy.pdf(theory.x, scale=images**2)
+        assert theory.y == pytest.approx(series.sum(axis=0), abs=1e-5)
+        assert bars.y.sum() * (bars.x[1] - bars.x[0]) == pytest.approx(np.mean(left.side == side))
 
 
 def test_rectification_shows_the_same_paths_before_and_after():
@@ -158,6 +205,8 @@ def test_the_minimum_is_timed_if_only_it_was_given():
         (lambda paths: bv.plot.argmax(paths, of="high"), ValueError, "of='high'"),
         (lambda paths: bv.plot.argmax(paths, names=["a", "b"]), ValueError, "names="),
         (lambda paths: bv.plot.rectification(STOCK.sample()), bv.UnsupportedError, "extremum"),
+        (lambda paths: bv.plot.exits(paths, 4, 2), ValueError, "lower=4"),
+        (lambda paths: bv.plot.exits(paths.rectified(), 2, 4), bv.UnsupportedError, "grid"),
         (lambda paths: BRIDGE.at(1).plot(samples={"All": paths.values}), ValueError, "shape"),
     ],
 )

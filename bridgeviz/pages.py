@@ -68,6 +68,7 @@ def stress() -> DOMWidget:
     >>> import bridgeviz as bv
     >>> page = bv.pages.stress()  # show this
     """
-    from bridgeviz._app.stress import page
+    from bridgeviz._app.stress import APP
+    from bridgeviz._widgets.page import Page
 
-    return page()
+    return Page(APP)

@@ -1,205 +1,210 @@
 """The page of the stress and barriers notebook."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from bridgeviz import plot
-from bridgeviz._studies.options import Estimate, Market, drawdowns, prices, values_given
-from bridgeviz._widgets.form import FieldError, Look, control
-from bridgeviz._widgets.job import App, Job, Tab
-from bridgeviz._widgets.page import Page
-from bridgeviz._widgets.view import Plot, View
+import bridgeviz as bv
+from bridgeviz._studies import options
+from bridgeviz._studies.black_scholes import Market
+from bridgeviz._studies.options import Contract, Estimate
+from bridgeviz._widgets.form import FieldError, Look, Looks, Span, control
+from bridgeviz._widgets.job import App, Job, Settled, Tab
+from bridgeviz._widgets.view import Handle, Plot, View
 from bridgeviz.plot._charts import curves_figure, histogram_figure
 from bridgeviz.plot._style import BLUE, ORANGE
 
-_PRICE, _PRICES = (50, 200), (1e-6, 1e9)
-_MARKET, _KNOWN, _SAMPLE = "Market", "Levels", "Sample"
-_TABS = {"prices": "Lookbacks and barriers", "given": "Given an extremum", "low": "Drawdown"}
+_LEVELS, _MARKET, _SAMPLE = "Levels", "Market", "Sample"
+_PRICES = 1e-6, 1e9
+_DRAWDOWN_STEPS = 250
+
+
+class Knowledge(NamedTuple):
+    fact: str  # with {up} and {down} for the levels
+    levels: tuple[str, ...]  # the controls that it reads; the plot varies the first
+    extrema: Callable[["Stress"], dict[str, options.Extremum]]
+
+
 _KNOWLEDGE = {
-    "high": "The high is exactly U",
-    "low": "The low is exactly D",
-    "under": "U is never breached",
-    "over": "D is never breached",
+    "high": Knowledge("the high is exactly {up}", ("up",), lambda s: {"maximum": s.up}),
+    "low": Knowledge("the low is exactly {down}", ("down",), lambda s: {"minimum": s.down}),
+    "under": Knowledge("{up} is never breached", ("up",), lambda s: {"maximum": (-math.inf, s.up)}),
+    "over": Knowledge(
+        "{down} is never breached", ("down",), lambda s: {"minimum": (s.down, math.inf)}
+    ),
+    "between": Knowledge(
+        "neither {down} nor {up} is breached",
+        ("up", "down"),
+        lambda s: {"maximum": (-math.inf, s.up), "minimum": (s.down, math.inf)},
+    ),
 }
+_FACTS = {name: one.fact.capitalize().format(up="U", down="D") for name, one in _KNOWLEDGE.items()}
 
 
+# fmt: off
 @dataclass(frozen=True)
 class Stress:
-    view: str = control("prices", "buttons", "View", options=_TABS)
-    known: str = control(
-        "under",
-        "select",
-        "What is known",
-        "",
-        "Of the whole life of the option.",
-        _KNOWN,
-        options=_KNOWLEDGE,
-    )
-    up: float = control(
-        120.0,
-        "slider",
-        "Upper level",
-        "U",
-        "A barrier, or an observed high.",
-        _KNOWN,
-        (100, 200),
-        _PRICES,
-    )
-    down: float = control(
-        80.0,
-        "slider",
-        "Lower level",
-        "D",
-        "A barrier, or a stated low.",
-        _KNOWN,
-        (30, 100),
-        _PRICES,
-    )
-    spot: float = control(100.0, "slider", "Spot", "S", "Today's price.", _MARKET, _PRICE, _PRICES)
-    strike: float = control(
-        100.0, "slider", "Strike", "K", "Of the calls and puts.", _MARKET, _PRICE, _PRICES
-    )
-    sigma: float = control(
-        0.3, "log", "Volatility", "σ", "Per √year.", _MARKET, (0.05, 1.5), (1e-3, 5)
-    )
-    rate: float = control(
-        0.1,
-        "slider",
-        "Interest rate",
-        "r",
-        "Also the drift; there is no dividend.",
-        _MARKET,
-        (-0.05, 0.25),
-        (-1, 1),
-    )
-    expiry: float = control(0.5, "log", "Expiry", "T", "In years.", _MARKET, (0.05, 5), (1e-3, 50))
-    steps: int = control(
-        12,
-        "log",
-        "Time steps",
-        "N",
-        "Only the grid estimate depends on it.",
-        _SAMPLE,
-        (1, 250),
-        (1, 2000),
-    )
-    runs: int = control(
-        20_000,
-        "log",
-        "Paths",
-        "n",
-        "The error falls as 1/√n.",
-        _SAMPLE,
-        (1000, 200_000),
-        (100, 500_000),
-    )
-    seed: int = control(
-        0,
-        "number",
-        "Seed",
-        "",
-        "The same seed gives the same noise.",
-        _SAMPLE,
-        limits=(0, 2**32 - 1),
-    )
+    view: str = control("prices", "buttons", "View")
+    known: str = control("under", "select", "What is known", "", "Of the option's whole life.",
+                         _LEVELS, options=_FACTS)
+    up: float = control(120.0, "slider", "Upper level", "U", "A barrier, or an observed high.",
+                        _LEVELS, limits=_PRICES)
+    down: float = control(80.0, "slider", "Lower level", "D", "A barrier, or a stated low.",
+                          _LEVELS, limits=_PRICES)
+    spot: float = control(100.0, "slider", "Spot", "S", "Today's price.",
+                          _MARKET, (50, 200), _PRICES)
+    strike: float = control(100.0, "slider", "Strike", "K", "Of the calls and puts.",
+                            _MARKET, (50, 200), _PRICES)
+    sigma: float = control(0.3, "log", "Volatility", "σ", "Per √year.",
+                           _MARKET, (0.05, 1.5), (1e-3, 5))
+    rate: float = control(0.1, "slider", "Interest", "r", "Also the drift; there is no dividend.",
+                          _MARKET, (-0.05, 0.25), (-1, 1))
+    expiry: float = control(0.5, "log", "Expiry", "T", "In years.",
+                            _MARKET, (0.05, 5), (1e-3, 50))
+    steps: int = control(12, "log", "Time steps", "N", "Only the grid's estimate depends on it.",
+                         _SAMPLE, (1, 250), (1, 2000))
+    runs: int = control(20_000, "log", "Paths", "n", "The error falls as 1/√n.",
+                        _SAMPLE, (1000, 200_000), (100, 500_000))
+    seed: int = control(0, "number", "Seed", "", "The same seed gives the same noise.",
+                        _SAMPLE, limits=(0, 2**32 - 1))
 
     @property
     def market(self) -> Market:
-        if self.up <= self.spot and "up" in visible(self):
-            raise FieldError("up", f"The upper level must be above the spot, {self.spot:g}.")
-        if self.down >= self.spot and "down" in visible(self):
-            raise FieldError("down", f"The lower level must be below the spot, {self.spot:g}.")
         return Market(self.spot, self.strike, self.rate, self.sigma, self.expiry)
+# fmt: on
 
 
-def visible(s: Stress) -> dict[str, Look]:
-    level = "up" if s.known in ("high", "under") else "down"
-    own = {"prices": "up down strike steps", "given": f"known {level} strike", "low": "down"}
-    return {name: Look() for name in f"{own[s.view]} spot sigma rate expiry runs seed".split()}
+def _settle(before: Stress | None, after: Stress, chosen: Collection[str]) -> Settled:
+    """A level that the spot passes keeps its ratio to the spot. One that was set so is refused."""
+    before, notes = before or Stress(), []
+    for name, word, way, side in (("up", "upper", "above", 1), ("down", "lower", "below", -1)):
+        if side * (getattr(after, name) - after.spot) > 0:
+            continue
+        if name in chosen:
+            raise FieldError(name, f"The {word} level must be {way} the spot, {after.spot:g}.")
+        level = getattr(before, name) * after.spot / before.spot
+        after = _with_level(after, name, level)
+        notes.append(f"To stay {way} the spot, the {word} level is now {level:g}.")
+    return Settled(after, notes)
+
+
+def _with_level(s: Stress, name: str, level: float) -> Stress:
+    return replace(s, up=level) if name == "up" else replace(s, down=level)
+
+
+def _room(s: Stress, name: str) -> Span:
+    """Where a slider or a drag can take a level."""
+    low, high = (1.01, 2) if name == "up" else (0.3, 0.99)
+    return float(f"{low * s.spot:.3g}"), float(f"{high * s.spot:.3g}")
+
+
+def _looks(s: Stress, *own: str) -> Looks:
+    """A tab's own controls, and those that every tab has."""
+    names = [*own, "spot", "sigma", "rate", "expiry", "runs", "seed"]
+    return {name: Look(span=_room(s, name)) if name in ("up", "down") else Look() for name in names}
 
 
 def _text(estimate: Estimate) -> str:
-    return "{:.3f} ± {:.3f}".format(*estimate)
+    return f"{estimate.value:.3f} ± {estimate.error:.3f}"
 
 
-def _prices(s: Stress, job: Job) -> View:
-    found = prices(s.market, s.up, s.down, s.runs, s.steps, s.seed, job.tick)
-    table = [["Contract", "From the true extremum", "From the grid alone", "The grid's error"]]
-    for name, (true, naive) in found.items():
-        error = f"{naive[0] / true[0] - 1:+.1%}" if true[0] else "–"
-        table.append([name, _text(true), _text(naive), error])
+def _price_controls(s: Stress) -> Looks:
+    return _looks(s, "up", "down", "strike", "steps")
+
+
+def _priced(s: Stress, contracts: Mapping[str, Contract], job: Job) -> View:
+    table = [["Contract", "Closed form", "True highs and lows", "Grid alone", "The grid's error"]]
+    prices = options.prices(s.market, contracts, s.runs, s.steps, s.seed, job.tick)
+    for name, price in prices.items():
+        worthless = price.formula < 5e-4
+        error = "–" if worthless else f"{price.on_grid.value / price.formula - 1:+.1%}"
+        formula = "0.000" if worthless else f"{price.formula:.3f}"
+        table.append([name, formula, _text(price.true), _text(price.on_grid), error])
+    steps = "1 step" if s.steps == 1 else f"{s.steps} steps"
     return View(
-        "Each path carries the extremum that it reaches between grid points, so the left column is "
-        "free of monitoring bias even at one step. The right one reads the same paths at "
-        f"{s.steps} step{'s' * (s.steps > 1)}.",
+        "Each step of a path carries its true high and low, so prices have no monitoring bias "
+        f"even at one step. The grid alone reads the same paths at {steps}.",
         table=table,
-        notes=[
-            "± is one standard error. Barriers are at U and D, monitored continuously, "
-            "with no rebate."
-        ],
+        notes=["± is one standard error. Barriers are monitored continuously, with no rebate."],
     )
+
+
+def _single(s: Stress, job: Job) -> View:
+    contracts = options.lookbacks(s.market) | options.single_barriers(s.market, s.down, s.up)
+    return _priced(s, contracts, job)
+
+
+def _double(s: Stress, job: Job) -> View:
+    view = _priced(s, options.double_barriers(s.market, s.down, s.up), job)
+    paths = options.stock_law(s.market).sample(min(s.runs, 2000), min(s.steps, 250), seed=s.seed)
+    handles = [
+        Handle("up", 0.8 * s.expiry, s.up, *_room(s, "up"), "U", "good", line=True),
+        Handle("down", 0.8 * s.expiry, s.down, *_room(s, "down"), "D", "bad", line=True),
+    ]
+    figure = bv.plot.exits(paths, s.down, s.up, most=30)
+    return replace(view, plots=[Plot(figure, size="wide", handles=handles)])
+
+
+def _given_controls(s: Stress) -> Looks:
+    return _looks(s, "known", *_KNOWLEDGE[s.known].levels, "strike")
 
 
 def _given(s: Stress, job: Job) -> View:
-    def values(level: float) -> tuple[Estimate, Estimate, float]:
-        extremum: dict[str, Any] = {
-            "high": {"maximum": level},
-            "low": {"minimum": level},
-            "under": {"maximum": (-math.inf, level)},
-            "over": {"minimum": (level, math.inf)},
-        }
-        job.tick(0)
-        return values_given(s.market, s.runs, s.seed, **extremum[s.known])
-
-    level = s.up if s.known in ("high", "under") else s.down
-    call, put, chance = values(level)
-    levels = s.spot * (level / s.spot) ** np.linspace(0.1, 1.9, 7)
-    calls, puts = np.array([[one[0] for one in values(x)[:2]] for x in levels]).T
-    curves = {"Call": (calls, (BLUE, "solid")), "Put": (puts, (ORANGE, "dash"))}
+    known = _KNOWLEDGE[s.known]
+    law = options.stock_law(s.market, **known.extrema(s))
+    call, put = options.values_given(s.market, law, s.runs, s.seed)
     stats = [("Call, given that", _text(call)), ("Put, given that", _text(put))]
-    if s.known in ("under", "over"):
+    if chance := law.probability:
+        knock_out = Estimate(call.value * chance, call.error * chance)
         stats.append(("Its chance", f"{chance:.1%}"))
-        stats.append(
-            ("Knock-out call: value × chance", _text((call[0] * chance, call[1] * chance)))
-        )
-    fact = (
-        _KNOWLEDGE[s.known]
-        .replace("The", "the")
-        .replace("U", f"{level:g}")
-        .replace("D", f"{level:g}")
-    )
+        stats.append(("Knock-out call: value × chance", _text(knock_out)))
+
+    varied = known.levels[0]
+    levels = s.spot * (getattr(s, varied) / s.spot) ** np.linspace(0.1, 1.9, 7)
+    calls, puts = [], []
+    for k, level in enumerate(levels):
+        job.tick(k / len(levels))
+        law = options.stock_law(s.market, **known.extrema(_with_level(s, varied, level)))
+        call, put = options.values_given(s.market, law, s.runs, s.seed)
+        calls.append(call.value)
+        puts.append(put.value)
+    curves = {"Call": (calls, (BLUE, "solid")), "Put": (puts, (ORANGE, "dash"))}
+    label = "Upper level U" if varied == "up" else "Lower level D"
+
+    fact = known.fact.format(up=f"{s.up:g}", down=f"{s.down:g}")
     return View(
         f"What a European option struck at {s.strike:g} is worth to someone who knows that {fact}.",
-        [Plot(curves_figure(levels, curves, "Level", "Discounted payoff"), size="wide")],
+        [Plot(curves_figure(levels, curves, label, "Discounted payoff"), size="wide")],
         stats,
         notes=["± is one standard error."],
     )
 
 
-def _low(s: Stress, job: Job) -> View:
-    law, n = s.market.law(minimum=s.down), min(s.runs, 50_000)
-    deepest, under, when = drawdowns(law, n, 250, s.seed, job.tick)
+def _drawdown(s: Stress, job: Job) -> View:
+    law, n = options.stock_law(s.market, minimum=s.down), min(s.runs, 50_000)
+    found = options.drawdowns(law, n, _DRAWDOWN_STEPS, s.seed, job.tick)
+    low = Handle("down", 0.8 * s.expiry, s.down, *_room(s, "down"), "D", "level", line=True)
+    under_water = histogram_figure(100 * found.under_water, "Time below today's price, %")
     return View(
-        f"If the low is {s.down:g}, the fall from today is {1 - s.down / s.spot:.0%}. The "
-        "fall from "
-        "an earlier peak is deeper, and the price spends much of the time under water.",
+        f"If the low is {s.down:g}, the fall from today is {1 - s.down / s.spot:.0%}. The fall "
+        "from an earlier peak is deeper, and the price spends much of the time under water.",
         [
-            Plot(plot.paths(law.sample(15, 250, seed=s.seed)), size="wide"),
-            Plot(histogram_figure(100 * deepest, "Deepest drawdown, %"), size="half"),
-            Plot(histogram_figure(100 * under, "Time below today's price, %"), size="half"),
+            Plot(law.sample(15, _DRAWDOWN_STEPS, seed=s.seed).plot(), size="lead", handles=[low]),
+            Plot(histogram_figure(100 * found.deepest, "Deepest drawdown, %"), size="small"),
+            Plot(under_water, size="small"),
         ],
         [
-            ("Median drawdown", f"{np.median(deepest):.1%}"),
-            ("Drawdown, worst 1 in 20", f"{np.quantile(deepest, 0.95):.1%}"),
-            ("Median time under water", f"{np.median(under):.0%}"),
-            ("Median time of the low", f"{np.median(when):.2f} years"),
+            ("Median drawdown", f"{np.median(found.deepest):.1%}"),
+            ("Drawdown, worst 1 in 20", f"{np.quantile(found.deepest, 0.95):.1%}"),
+            ("Median time under water", f"{np.median(found.under_water):.0%}"),
+            ("Median time of the low", f"{np.median(found.time_of_low):.2f} years"),
         ],
         notes=[
-            f"From {n:,} paths. The low is the true one; peaks and time under water are "
-            "read at 250 steps."
+            f"From {n:,} paths. The low is the true one; peaks and time under water are read at "
+            f"{_DRAWDOWN_STEPS} steps."
         ],
     )
 
@@ -208,11 +213,10 @@ APP = App(
     "Stress and barriers",
     "Black-Scholes paths with their true extrema",
     {
-        name: Tab(_TABS[name], Stress, visible, view)
-        for name, view in {"prices": _prices, "given": _given, "low": _low}.items()
+        "prices": Tab("Lookbacks and barriers", Stress, _price_controls, _single),
+        "double": Tab("Double barriers", Stress, _price_controls, _double),
+        "given": Tab("Given an extremum", Stress, _given_controls, _given),
+        "low": Tab("Drawdown", Stress, lambda s: _looks(s, "down"), _drawdown),
     },
+    settle=_settle,
 )
-
-
-def page() -> Page:
-    return Page(APP)

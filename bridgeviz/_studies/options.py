@@ -1,9 +1,8 @@
 """Options and drawdowns under Black-Scholes, as a worked use of conditioned paths."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,89 +10,169 @@ from bridgeviz._checks import Array
 from bridgeviz._conditioning.law import Law, condition
 from bridgeviz._conditioning.paths import Paths
 from bridgeviz._processes import GeometricBrownian
+from bridgeviz._studies.black_scholes import Market
 from bridgeviz._studies.compare import Tick, collect, ignore
 
-Estimate = tuple[float, float]  # a value and its standard error
+Extremum = float | tuple[float, float] | None
 
 
-@dataclass(frozen=True)
-class Market:
-    spot: float
-    strike: float
-    rate: float
-    sigma: float
-    expiry: float
-
-    def law(self, **extremum: Any) -> Law:
-        process = GeometricBrownian(sigma=self.sigma, drift=self.rate)
-        return condition(process, start=self.spot, horizon=self.expiry, **extremum)
-
-    def value(self, payoffs: Array) -> Estimate:
-        discounted = payoffs * math.exp(-self.rate * self.expiry)
-        return float(discounted.mean()), float(discounted.std(ddof=1) / math.sqrt(len(payoffs)))
-
-    def call(self, x: Array) -> Array:
-        return np.maximum(x - self.strike, 0)
-
-    def put(self, x: Array) -> Array:
-        return np.maximum(self.strike - x, 0)
+class Estimate(NamedTuple):
+    value: float
+    error: float  # its standard error
 
 
-def contracts(
-    market: Market, up: float, down: float
-) -> dict[str, tuple[str, Callable[..., Array]]]:
-    """Each contract's extremum, and its payoff from the last price and that extremum."""
-    call, put = market.call, market.put
+class Outcome(NamedTuple):
+    """What payoffs depend on, with one value for each path."""
+
+    last: Array
+    high: Array
+    low: Array
+
+
+class Contract(NamedTuple):
+    payoff: Callable[[Outcome], Array]
+    formula: float  # its price in closed form
+
+
+class Price(NamedTuple):
+    formula: float
+    true: Estimate  # from each step's true high and low
+    on_grid: Estimate  # from the same paths, read at the grid's points alone
+
+
+class Drawdowns(NamedTuple):
+    """One value for each path."""
+
+    deepest: Array  # the deepest fall from an earlier peak, as a share of that peak
+    under_water: Array  # the share of the time spent below the start
+    time_of_low: Array
+
+
+def stock_law(market: Market, maximum: Extremum = None, minimum: Extremum = None) -> Law:
+    """The stock's risk-neutral law until expiry, given what is known of its extrema."""
+    process = GeometricBrownian(sigma=market.sigma, drift=market.rate)
+    return condition(
+        process, start=market.spot, maximum=maximum, minimum=minimum, horizon=market.expiry
+    )
+
+
+def lookbacks(market: Market) -> dict[str, Contract]:
+    spot, strike = market.spot, market.strike
+    forward = spot * (1 - market.discount)  # the price of the last value less today's
     return {
-        "Floating lookback put": ("maximum", lambda last, high: high - last),
-        "Floating lookback call": ("minimum", lambda last, low: last - low),
-        "Fixed lookback call": ("maximum", lambda last, high: call(high)),
-        "Fixed lookback put": ("minimum", lambda last, low: put(low)),
-        "Up-and-out call": ("maximum", lambda last, high: call(last) * (high < up)),
-        "Up-and-in call": ("maximum", lambda last, high: call(last) * (high >= up)),
-        "Down-and-out put": ("minimum", lambda last, low: put(last) * (low > down)),
-        "Down-and-in put": ("minimum", lambda last, low: put(last) * (low <= down)),
+        "Floating lookback put": Contract(
+            lambda path: path.high - path.last, market.lookback(+1, spot) - forward
+        ),
+        "Floating lookback call": Contract(
+            lambda path: path.last - path.low, market.lookback(-1, spot) + forward
+        ),
+        "Fixed lookback call": Contract(
+            lambda path: _call(path.high, strike), market.lookback(+1, strike)
+        ),
+        "Fixed lookback put": Contract(
+            lambda path: _put(path.low, strike), market.lookback(-1, strike)
+        ),
+    }
+
+
+def single_barriers(market: Market, down: float, up: float) -> dict[str, Contract]:
+    call, put = _plain_options(market)
+    up_and_out = _knock_out(call, 0, up, market.call(up=up))
+    down_and_out = _knock_out(put, down, math.inf, market.put(down=down))
+    return {
+        "Up-and-out call": up_and_out,
+        "Up-and-in call": _difference(call, up_and_out),
+        "Down-and-out put": down_and_out,
+        "Down-and-in put": _difference(put, down_and_out),
+    }
+
+
+def double_barriers(market: Market, down: float, up: float) -> dict[str, Contract]:
+    call, put = _plain_options(market)
+    cash = Contract(lambda path: np.full_like(path.last, 100), 100 * market.discount)
+    knock_out_call = _knock_out(call, down, up, market.call(down, up))
+    return {
+        "Double knock-out call": knock_out_call,
+        "Double knock-out put": _knock_out(put, down, up, market.put(down, up)),
+        "Double knock-in call": _difference(call, knock_out_call),
+        "Double no-touch, paying 100": _knock_out(cash, down, up, 100 * market.no_touch(down, up)),
     }
 
 
 def prices(
-    market: Market, up: float, down: float, n: int, steps: int, seed: int, tick: Tick = ignore
-) -> dict[str, tuple[Estimate, Estimate]]:
-    """Each contract's price from the true extremum, and from the same paths' grid alone."""
-    drawn = {}
-    for name in ("maximum", "minimum"):
+    market: Market,
+    contracts: Mapping[str, Contract],
+    n: int,
+    steps: int,
+    seed: int,
+    tick: Tick = ignore,
+) -> dict[str, Price]:
+    """Each contract's price, from one sample of n paths."""
 
-        def keep(paths: Paths, name: str = name) -> list[Array]:
-            on_grid = getattr(paths.values, name[:3])(axis=1)
-            return [paths.values[:, -1].copy(), getattr(paths, name), on_grid]
+    def keep(paths: Paths) -> list[Array]:
+        x = paths.values
+        extrema = [paths.highs.max(axis=1), paths.lows.min(axis=1), x.max(axis=1), x.min(axis=1)]
+        return [x[:, -1].copy(), *extrema]
 
-        law = market.law(**{name: (-math.inf, math.inf)})
-        drawn[name] = collect(law, n, keep, tick, steps=steps, seed=seed)
+    columns = collect(stock_law(market), n, keep, tick, steps=steps, seed=seed)
+    last, high, low, grid_high, grid_low = columns
+    true, on_grid = Outcome(last, high, low), Outcome(last, grid_high, grid_low)
     return {
-        contract: (market.value(payoff(last, true)), market.value(payoff(last, on_grid)))
-        for contract, (name, payoff) in contracts(market, up, down).items()
-        for last, true, on_grid in [drawn[name]]
+        name: Price(formula, _value(market, payoff(true)), _value(market, payoff(on_grid)))
+        for name, (payoff, formula) in contracts.items()
     }
 
 
-def values_given(
-    market: Market, n: int, seed: int, **extremum: Any
-) -> tuple[Estimate, Estimate, float]:
-    """A call's and a put's discounted payoff given an extremum or its range; and its chance."""
-    law = market.law(**extremum)
+def values_given(market: Market, law: Law, n: int, seed: int) -> tuple[Estimate, Estimate]:
+    """A call's and a put's discounted payoff, if the stock has this law."""
     last = law.sample(n, 1, seed=seed).values[:, -1]
-    return market.value(market.call(last)), market.value(market.put(last)), law.probability
+    return _value(market, _call(last, market.strike)), _value(market, _put(last, market.strike))
 
 
-def drawdowns(law: Law, n: int, steps: int, seed: int, tick: Tick = ignore) -> list[Array]:
-    """Given a low: each path's deepest fall from an earlier peak, its share of time below the
-    start, and the time of its low. Peaks are read off the grid; the low is the true one."""
+def drawdowns(law: Law, n: int, steps: int, seed: int, tick: Tick = ignore) -> Drawdowns:
+    """Peaks and the time under water are read off the grid; the low is the true one."""
 
-    def keep(paths: Paths) -> list[Array]:
-        x, peaks = paths.values, np.maximum.accumulate(paths.values, axis=1)
-        before = np.searchsorted(paths.times, paths.time_of_minimum, "right") - 1
-        at_low = paths.minimum / peaks[np.arange(len(x)), before]
-        deepest = 1 - np.minimum((x / peaks).min(axis=1), at_low)
-        return [deepest, (x[:, 1:] < x[:, :1]).mean(axis=1), paths.time_of_minimum]
+    def keep(paths: Paths) -> Drawdowns:
+        x = paths.values
+        peaks = np.maximum.accumulate(x, axis=1)
+        before_low = np.searchsorted(paths.times, paths.time_of_minimum, "right") - 1
+        left_at_low = paths.minimum / peaks[np.arange(len(x)), before_low]
+        least_left = np.minimum((x / peaks).min(axis=1), left_at_low)
+        under_water = (x[:, 1:] < law.start).mean(axis=1)
+        return Drawdowns(1 - least_left, under_water, paths.time_of_minimum)
 
-    return collect(law, n, keep, tick, steps=steps, seed=seed)
+    return Drawdowns(*collect(law, n, keep, tick, steps=steps, seed=seed))
+
+
+def _call(x: Array, strike: float) -> Array:
+    return np.maximum(x - strike, 0)
+
+
+def _put(x: Array, strike: float) -> Array:
+    return np.maximum(strike - x, 0)
+
+
+def _plain_options(market: Market) -> tuple[Contract, Contract]:
+    call = Contract(lambda path: _call(path.last, market.strike), market.call())
+    put = Contract(lambda path: _put(path.last, market.strike), market.put())
+    return call, put
+
+
+def _knock_out(plain: Contract, down: float, up: float, formula: float) -> Contract:
+    def payoff(path: Outcome) -> Array:
+        return np.where((down < path.low) & (path.high < up), plain.payoff(path), 0.0)
+
+    return Contract(payoff, formula)
+
+
+def _difference(whole: Contract, part: Contract) -> Contract:
+    """A knock-in is the plain option less its knock-out."""
+    return Contract(
+        lambda path: whole.payoff(path) - part.payoff(path), whole.formula - part.formula
+    )
+
+
+def _value(market: Market, payoffs: Array) -> Estimate:
+    discounted = market.discount * payoffs
+    error = discounted.std(ddof=1) / math.sqrt(len(payoffs))
+    return Estimate(float(discounted.mean()), float(error))

@@ -1,0 +1,60 @@
+"""The stress page. Its prices are tested in tests/studies/test_options.py."""
+
+import random
+
+import driver
+import pytest
+
+from bridgeviz._app.stress import APP
+from bridgeviz._widgets.job import Job
+from bridgeviz._widgets.worker import answer
+
+
+def view(scenario):
+    return answer(APP, "view", scenario, Job())["view"]
+
+
+def test_double_barriers_stand_beside_their_closed_form():
+    found = view(APP.scenario(view="double", steps=1))
+    name, formula, true, _, grids_error = found.table[1]
+    value, error = map(float, true.split("±"))
+    assert (name, formula) == ("Double knock-out call", "0.945")
+    assert value == pytest.approx(0.945, abs=5 * error)
+    assert float(grids_error.rstrip("%")) > 100
+    assert [handle.name for handle in found.plots[0].handles] == ["up", "down"]
+
+
+def test_a_level_keeps_ahead_of_the_spot_and_cannot_be_set_behind_it():
+    scenario, notes = APP.changed(APP.scenario(), {"spot": 150})
+    assert (scenario.down, scenario.up) == (80, 180)
+    assert "upper level is now 180" in notes[0]
+    with pytest.raises(ValueError, match="must be below the spot, 100"):
+        APP.changed(APP.scenario(), {"down": 101})
+
+
+@pytest.mark.slow
+def test_every_end_of_a_slider_gives_a_picture_or_a_table():
+    scenario, dice = APP.scenario(runs=200, steps=2), random.Random(0)
+    for _ in range(80):
+        looks = APP.tabs[scenario.view].controls(scenario)
+        name = dice.choice(["view", *(key for key in looks if key not in ("runs", "seed"))])
+        control = APP.controls[name]
+        value = dice.choice(list(control.options or looks[name].span or control.span))
+        scenario = APP.changed(scenario, {name: value}).scenario
+        found = view(scenario)
+        assert found.table or (found.plots and found.stats)
+        assert "nan" not in f"{found.table} {found.stats}", scenario
+
+
+@pytest.mark.slow
+def test_a_barrier_moves_on_the_served_page(browser):
+    with driver.served() as server:
+        visit = driver.Visit(browser, f"{server.url}stress").ready()
+        visit.tab("Double barriers")
+        before = visit.text("table")
+        with visit.repaint():
+            visit.page.locator("[data-handle=up]").press("ArrowUp")
+        assert float(visit.control("up", "input[type=text]").input_value()) > 120
+        assert "0.945" in before and "0.945" not in visit.text("table")
+        assert visit.errors == []
+        visit.close()

@@ -57,14 +57,16 @@ class Rows:
 
     def move(self, column: Column) -> float:
         now, before = self.values(column)
-        return _typical(now - before)
+        return typical(now - before)
 
     def gap(self, first: Column, last: Column) -> float:
         """The typical distance from `last` to the next row's `first`."""
-        return _typical(self.values(first)[0] - self.values(last)[1])
+        return typical(self.values(first)[0] - self.values(last)[1])
 
-    def spread(self, bar: Bar) -> float:
-        return _typical(np.ptp([self.values(column) for column in bar.values()], axis=0))
+    def lie_apart(self, bar: Bar, moves: float) -> bool:
+        """Whether the columns span more than so many of their own moves, if they move at all."""
+        spread = typical(np.ptp([self.values(column) for column in bar.values()], axis=0))
+        return spread > moves * max(map(self.move, bar.values())) > 0
 
     def misfits(self, bar: Bar) -> float:
         """The share of rows in which the high or the low fails to bound the rest."""
@@ -122,7 +124,7 @@ def clear_best(rows: Rows, found: list[Fit]) -> Bar | None:
     return best.bar
 
 
-def _typical(differences: Array) -> float:
+def typical(differences: Array) -> float:
     """The mean size, without the largest tenth. A median would be 0 for a rarely traded stock."""
     sizes = np.sort(np.abs(differences[np.isfinite(differences)]))
     return float(sizes[: len(sizes) - len(sizes) // 10].mean()) if len(sizes) else np.nan
@@ -142,7 +144,7 @@ def _closest_bound(
         known = np.isfinite(values + edge)
         misfits = _below(side * values, side * edge).sum()
         if known.sum() > np.isfinite(edge).sum() / 2 and misfits <= _MISFITS * known.sum():
-            wick = _typical(values - edge)
+            wick = typical(values - edge)
             if (side * values > side * edge).any() and wick <= _LONGEST_WICK * move:
                 wicks[column] = wick
     return min(wicks, key=wicks.__getitem__, default=None)
@@ -155,8 +157,8 @@ def _has_average(rows: Rows, bar: Bar) -> bool:
     do. If they do, it takes many rows to see that both ends keep as far from the middle.
     """
     first, high, low, last = (rows.values(column) for column in bar.values())
-    if rows.gap(bar["open"], bar["close"]) < 0.6 * _typical(last - first):
+    if rows.gap(bar["open"], bar["close"]) < 0.6 * typical(last - first):
         return False
     middle = (high + low) / 2
-    nearer, further = sorted([_typical(first - middle), _typical(last - middle)])
+    nearer, further = sorted([typical(first - middle), typical(last - middle)])
     return first.shape[1] < 15 or nearer < 0.65 * further

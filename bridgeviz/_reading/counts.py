@@ -9,7 +9,7 @@ import pandas as pd
 from bridgeviz._checks import Array
 from bridgeviz._reading.dates import DAY, TWO_DIGIT_YEARS, full_year, stamps
 from bridgeviz._reading.notes import Notes, ReadError, ask
-from bridgeviz._reading.numerals import lines, to_numbers
+from bridgeviz._reading.numerals import lines, rough_numbers, to_numbers
 from bridgeviz._reading.zones import Times
 
 # Year, Month, Day, day of the year (J), hour, minute, second. On a tie, the earlier one wins.
@@ -32,7 +32,8 @@ _SPREADSHEET_EPOCH = 25_569  # days from 1899-12-30 to 1970-01-01
 
 
 def are_numerals(sample: pd.Series) -> bool:
-    found = re.findall(r"(?m)^-?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?$", lines(sample))
+    """Whether most cells are plain numbers. A date with 17 digits is text: a float holds fewer."""
+    found = re.findall(r"(?m)^(?!20\d{15}$)-?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?$", lines(sample))
     return len(found) > len(sample) / 2
 
 
@@ -42,11 +43,11 @@ def are_years(values: Array) -> bool:
 
 def patterns(sample: pd.Series) -> list[str]:
     """The patterns of digits under which the most cells are dates, if that is most of them."""
-    texts = re.findall(r"(?m)^(\d{6,14})(?:[.,]0+)?$", lines(sample))
-    if len(texts) <= _MOST * len(sample):
+    values = rough_numbers(sample)
+    if not np.isfinite(values).any():
         return []
-    values = np.array(texts, float)
-    widths = np.array([len(text) for text in texts])
+    written = zip(lines(sample).split("\n"), values, strict=True)
+    widths = np.array([len(text if text.isdecimal() else f"{x:.0f}") for text, x in written])
     counts = {}
     for pattern in _PATTERNS:
         fits = widths == len(pattern)
@@ -63,7 +64,7 @@ def patterns(sample: pd.Series) -> list[str]:
 def read_counts(cells: pd.Series, sample: pd.Series, dayfirst: bool | None, notes: Notes) -> Times:
     """The time that each number stands for, or NaT. `sample` holds some of the `cells`."""
     written = lines(sample)
-    if re.search(r"(?m)^\d[.,]\d{1,5}E\+", written):
+    if re.search(r"(?m)^\d[.,]\d{1,5}E\+(?!0[0-5])", written):
         raise ReadError(f"A spreadsheet has rounded the times, as in {sample.iloc[0]}.")
     values = to_numbers(cells, "," if "," in written else ".").values
     if fitting := patterns(sample):
@@ -86,6 +87,19 @@ def read_counts(cells: pd.Series, sample: pd.Series, dayfirst: bool | None, note
     raise ReadError(f"Numbers from {least:g} to {most:g} are not dates.", "date_column")
 
 
+def seconds_of_day(values: Array) -> Array | None:
+    """Of times written as 930, 93000 or 0.3958. None for hours, which minutes may follow."""
+    most = np.nanmax(values, initial=0)
+    if 0 < most < 1:
+        return np.round(values * 86_400)
+    if most <= 24:
+        return None
+    hour, rest = np.divmod(values * 100 if most <= 2400 else values, 10_000)
+    minute, second = np.divmod(rest, 100)
+    valid = (hour >= 0) & (hour <= 24) & (minute < 60) & (second < 60)
+    return np.where(valid, hour * 3600 + minute * 60 + second, np.nan)
+
+
 def first_day(year: Array, month: Array | int = 1) -> Array:
     """The first day of each month, in days after 1970. Month 13 is the next January."""
     months = (year - 1970) * 12 + month - 1
@@ -99,13 +113,12 @@ def _mostly(holds: np.ndarray, values: Array) -> bool:
 
 def _from_pattern(values: Array, fitting: list[str], dayfirst: bool | None, notes: Notes) -> Times:
     pattern = fitting[0]
-    if pattern == "DDMMYYYY" and "MMDDYYYY" in fitting:
-        valid = {one: _from_digits(values, one).notna().sum() for one in ("DDMMYYYY", "MMDDYYYY")}
-        if dayfirst is None and valid["DDMMYYYY"] == valid["MMDDYYYY"]:
-            raise ask(
-                "No date shows whether its day or its month is first", "dayfirst", [True, False]
-            )
-        if dayfirst is False or (dayfirst is None and valid["MMDDYYYY"] > valid["DDMMYYYY"]):
+    if fitting[:2] == ["DDMMYYYY", "MMDDYYYY"]:
+        day_first, month_first = (_from_digits(values, one).notna().sum() for one in fitting[:2])
+        if dayfirst is None and day_first == month_first:
+            cause = "No date shows whether the day or the month comes first"
+            raise ask(cause, "dayfirst", [True, False])
+        if dayfirst is False or (dayfirst is None and month_first > day_first):
             pattern = "MMDDYYYY"
     if pattern != "YYYYMMDD":
         notes.add("dates", f"Dates are read as {pattern.replace('JJJ', ' and day of the year')}.")

@@ -40,10 +40,10 @@ _CLOCK = re.compile(
 _DAY_AND_CLOCK = re.compile(
     r"(?m)^(.*?)(?:(?:T|,? )((?:[上下]午 ?)?\d\d?:\d\d.*|(?<=\d{8}.)\d{4}.*))?$"
 )
-# Weekdays, "de", the "st" of 1st, the "M" of 2024M01, and the Chinese for year, month and day.
+# Weekdays, "de", the "st" of 1st, the "M" of 2024M01, and East Asia's year, month and day.
 _IDLE_WORDS = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|\b(?:de|of)\b|(?<=\d)(?:st|nd|rd|th|m)(?![a-z])"
-    r"|[年月日]"
+    + plain("|[年月日]|년|월|일")
 )
 
 
@@ -140,6 +140,7 @@ def _is_plain_iso(text: str) -> bool:
 
 def _spaced(text: str) -> str:
     """With a space and minutes in times such as 20240131_0930, 2024013109:30 and 2024-01-31T09."""
+    text = re.sub(r"(?m)^(20\d{6})(\d{6})(\d{3})$", r"\1 \2.\3", text)
     text = re.sub(r"(?m)^(\d{8})(?:[_:-](?=\d{4})|(?=\d\d:\d\d))", r"\1 ", text)
     return re.sub(r"(?m)^(\d{8}|\d{4}-\d\d-\d\d)[ T_](\d\d)(?=Z?$|[+-]\d\d)", r"\1 \2:00", text)
 

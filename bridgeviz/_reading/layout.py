@@ -42,7 +42,10 @@ class Column:
 
     @property
     def is_whole(self) -> bool:
-        return self.kind == "number" and not (self.sample_numbers % 1).any()
+        """Whether it holds whole numbers, but for the odd cell of a footer."""
+        if self.kind != "number":
+            return False
+        return int(np.count_nonzero(self.sample_numbers % 1)) < len(self.sample_numbers) / 5
 
     def take(self, rows: np.ndarray) -> Self:
         return replace(self, cells=self.cells.iloc[rows])
@@ -94,7 +97,7 @@ def from_grid(grid: pd.DataFrame, separator: str | None, notes: Notes) -> list[C
     start = _first_data_row(rows, data, anchor, usual[anchor])
 
     above = [row for row in rows[:start] if any(row.texts)]
-    header = _header_rows(above, typed)
+    header = _header_rows(above, typed, separator)
     titles = [
         f"Row {row.number} is above the table and skipped: {_show(row.texts)}."
         for row in above
@@ -102,7 +105,7 @@ def from_grid(grid: pd.DataFrame, separator: str | None, notes: Notes) -> list[C
     ]
     notes.add_rows("titles", "Rows above the table", titles, caution=False)
     body = grid.iloc[start:]
-    labels = [_over_its_cells(row.texts, typed) for row in header]
+    labels = [_over_its_cells(row.texts, typed, separator) for row in header]
     if labels and separator:
         _refuse_long_rows(body, labels, anchor, usual[anchor], separator)
     return _columns(labels, [body[position] for position in body])
@@ -141,7 +144,7 @@ def _kind(cell: object) -> Kind:
     text = str(cell).strip()
     if text.lower() in MISSING:
         return ""
-    if is_number(text):
+    if is_number(text) and not (len(text) == 17 and is_date(text)):  # digits down to milliseconds
         return "number"
     if is_clock(text):
         return "clock"
@@ -190,26 +193,37 @@ def _first_data_row(rows: list[_Row], data: list[_Row], anchor: int, kind: str) 
     return start
 
 
-def _header_rows(above: list[_Row], typed: list[int]) -> list[_Row]:
+def _header_rows(above: list[_Row], typed: list[int], separator: str | None) -> list[_Row]:
     """The row with the names, then its neighbours, which may hold tickers or units."""
 
     def may_be_header(row: _Row) -> bool:
         covered = sum(bool(row.texts[position]) for position in typed)
         return (any(row.texts[1:]) and covered >= len(typed) / 2) or row.known_names > 1
 
+    def merit(row: _Row) -> tuple[int, ...]:
+        return row.known_names, len(set(row.texts[1:])), "number" not in row.kinds, row.number
+
     candidates = [row for row in above if may_be_header(row)]
     if not candidates:
         return []
-    best = max(candidates, key=lambda row: (row.known_names, len(set(row.texts)), row.number))
+    if separator == " ":  # every line of prose has many cells, so only the last paragraph counts
+        filled = {row.number for row in above}
+        start = max(n for n in filled if n - 1 not in filled and n <= candidates[-1].number)
+        candidates = [row for row in candidates if row.number >= start]
+    best = max(candidates, key=merit)
     return [best, *(row for row in candidates if 0 < abs(row.number - best.number) <= 2)]
 
 
-def _over_its_cells(labels: list[str], typed: list[int]) -> list[str]:
-    """A header that is one name short and starts with "Open" or "Jan" leaves the dates unnamed."""
+def _over_its_cells(labels: list[str], typed: list[int], separator: str | None) -> list[str]:
+    """A header that is one name short and starts with "Open" or "Jan" leaves the dates unnamed.
+
+    So does any such header in columns lined up with spaces, where an empty name cannot show.
+    """
     last = typed[-1]
     one_short = all(labels[:last]) and not any(labels[last:])
-    if one_short and (words.meaning(labels[0]) or words.month(labels[0])):
-        return ["", *labels[:-1]]
+    first = labels[0]
+    if one_short and (words.meaning(first) or words.month(first) or separator == " "):
+        return labels if words.is_time(first) else ["", *labels[:-1]]
     return labels
 
 

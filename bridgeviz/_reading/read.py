@@ -243,11 +243,11 @@ def _dated_rows(found: _OneSeries, bar: Bar, notes: Notes) -> np.ndarray:
         raise ReadError(f"Too many dates cannot be read, such as {spoilt[0]!r:.60}.", "date_column")
 
     undated = [one.cells[~dated].astype(object).fillna("") for one in [found.dates, *bar.values()]]
-    told = []
+    told: dict[int, str] = {}  # by row, since a grid of months has each row twelve times
     for number, *row in zip(cells.index[~dated], *undated, strict=True):
         if text := " ".join(map(str, row)).strip()[:100]:
-            told.append(f"Row {number} has no readable date and is skipped: {text!r}.")
-    notes.add_rows("undated", "Rows without a date", told)
+            told.setdefault(number, f"Row {number} has no readable date and is skipped: {text!r}.")
+    notes.add_rows("undated", "Rows without a date", list(told.values()))
     return dated
 
 

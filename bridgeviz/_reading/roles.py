@@ -15,6 +15,7 @@ from bridgeviz._reading.notes import Notes, ReadError, ask
 from bridgeviz._reading.series import Name, pick
 from bridgeviz._reading.words import ROLES
 
+_FAR = 30  # in moves from row to row; the range of a real bar is about 2
 _MOST_CANDIDATES = 40  # a bar is not sought further to the right
 
 
@@ -64,6 +65,9 @@ def guess(numeric: list[Column], rows: Rows, series: object, notes: Notes) -> Ro
             _tell_found(found, bar if has_header else {}, notes)
             return replace(proposed, bar=found)
 
+    if believed and len(bar) == 2 < len(numeric) and rows.lie_apart(bar, _FAR):
+        told = f"{bar['high'].name!r} and {bar['low'].name!r} lie far apart for a high and a low"
+        notes.add("roles", f"{told}. If they are tickers, column= picks one.", caution=True)
     if believed or (has_header and _has_one_stray(bar, rows)):
         return proposed
     if unclear:
@@ -72,7 +76,7 @@ def guess(numeric: list[Column], rows: Rows, series: object, notes: Notes) -> Ro
     main = main or numeric
     if len(main) == 1:
         return Roles({"close": main[0]})
-    raise _doubt(numeric, len(main), has_header, like_bar=bool(fits))
+    raise _doubt(numeric, len(main), has_header, like_bar=bool(fits) and len(main) <= 10)
 
 
 def report_unread(bar: Bar, columns: list[Column], notes: Notes) -> None:
@@ -145,20 +149,17 @@ def _is_believable(bar: Bar, rows: Rows) -> bool:
     """Whether named columns behave as one bar. LOW, OPEN, HIGH and MAX are also tickers."""
     if not bar or rows.misfits(bar) > 0.5:
         return False
-    if "open" in bar and "close" not in bar:
-        return not rows.spread(bar) > len(bar) * max(map(rows.move, bar.values()))
-    return True
+    if bar.keys() <= {"high", "low"}:  # a year's temperatures may lie any distance apart
+        return True
+    return not rows.lie_apart(bar, _FAR if "close" in bar else len(bar))
 
 
 def _has_one_stray(bar: Bar, rows: Rows) -> bool:
     """Whether four named columns are a bar that needs repair, as with a wrongly adjusted close."""
     if len(bar) < 4:
         return False
-    move = rows.move(bar["close"])
-    if not move > 0:  # with no movement, there is nothing to set against the names
-        return True
     rests = [{role: bar[role] for role in bar if role != stray} for stray in bar]
-    return any(rows.spread(rest) <= 5 * move for rest in rests)
+    return not all(rows.lie_apart(rest, 5) for rest in rests)
 
 
 def _keeps_order(bar: Bar, rows: Rows) -> bool:

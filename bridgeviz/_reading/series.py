@@ -1,8 +1,11 @@
-"""Tables that stack several series: which columns name them (the key), and which rows to read."""
+"""Tables that stack several series: which columns name them (the key), and which rows to read.
+
+A key is known by its name, such as "ticker", or by what it explains: times that repeat, times that
+start afresh, or values that leap. A weekday or a quality flag explains none of these.
+"""
 
 import re
 from dataclasses import dataclass
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +19,7 @@ from bridgeviz._reading.numerals import lines, rough_numbers
 
 ALL_ROWS = "*"  # as `series`, it reads every row, whatever the key says
 Name = str | int  # paths have numbers
-Codes = NDArray[np.intp]
+Positions = NDArray[np.intp]
 
 _LEAP = 10  # values leap between two series if they move this many times further than within one
 
@@ -24,14 +27,21 @@ _LEAP = 10  # values leap between two series if they move this many times furthe
 @dataclass(frozen=True)
 class Selection:
     key: list[Column]
-    rows: NDArray[np.intp] | None = None  # None for all
+    rows: Positions | None = None  # None for all
     choices: list[Name] | None = None
     chosen: Name | None = None
 
 
 class _Labels(NamedTuple):
-    of_row: Codes  # positions in `names`
+    of_row: Positions  # in `names`
     names: list[str]
+
+    def names_in(self, rows: Positions) -> list[str]:
+        return [self.names[code] for code in pd.unique(self.of_row[rows]) if self.names[code]]
+
+    def come_in_blocks(self, rows: Positions) -> bool:
+        codes = self.of_row[rows]
+        return np.count_nonzero(np.diff(codes)) + 1 == len(pd.unique(codes))
 
 
 def select(
@@ -42,12 +52,27 @@ def select(
     notes: Notes,
 ) -> Selection:
     """`columns` are those beside the time, and `leading` are those of them that stand before it."""
-    key = _key(columns, leading, instants, series)
-    if not key or series == ALL_ROWS:
+    dated = np.flatnonzero(instants.notna())  # a footer has no date, and names no series
+    named = [one for one in columns if one.kind and words.is_one_of(one.label, words.SERIES)]
+    if series == ALL_ROWS:
+        return Selection(named)
+    texts = [one for one in columns if one.kind in ("text", "date") and one not in named]
+    numbers = [one for one in columns if one.kind == "number" and one not in named]
+    others = list(texts)
+    if len(numbers) > 1:  # a lone column of numbers holds the values
+        others += [one for one in numbers if not words.meaning(one.label)]
+
+    key = [one for one in named if len(_labels([one]).names_in(dated)) > 1][:1]
+    key = _key_to_repeats(key, others, instants) or key
+    if not key and series is not None and not named:  # any text may be asked for by a cell
+        key = [one for one in texts if str(series) in _labels([one]).names][:1]
+    if not key:
+        key = _key_to_leaps(others, numbers, leading, instants, notes) or named[:1]
+    if not key:
         return Selection(key)
+
     labels = _labels(key)
-    dated = pd.unique(labels.of_row[instants.notna()])  # a footer has no date, and names no series
-    names = [labels.names[code] for code in dated if labels.names[code]]
+    names = labels.names_in(dated)
     if series is None and len(names) < 2:
         return Selection(key)
     choices: list[Name] = list(names)
@@ -75,29 +100,6 @@ def pick(choices: list[Name], series: object, where: str, otherwise: str = "") -
     raise ask(f"series={series!r} is not {where}", "series", choices)
 
 
-def _key(
-    columns: list[Column], leading: list[Column], instants: pd.DatetimeIndex, series: object
-) -> list[Column]:
-    named = [one for one in columns if one.kind and words.is_one_of(one.label, words.SERIES)]
-    varied = [one for one in named if len(np.unique(_labels([one]).of_row[instants.notna()])) > 1]
-    texts = [one for one in columns if one.kind in ("text", "date") and one not in named]
-    numbers = [one for one in columns if one.kind == "number" and one not in named]
-    others = list(texts)
-    if len(numbers) > 1:  # a lone column of numbers holds the values
-        others += [one for one in numbers if not words.meaning(one.label)]
-
-    if key := _key_to_repeats(varied[:1], others, instants):
-        return key
-    if varied:
-        return varied[:1]
-    for column in others[:10]:
-        if _tells_series_apart(column, columns, leading, instants):
-            return [column]
-    if series is not None and not named:  # any column of text may be asked for by one of its cells
-        return [one for one in texts if str(series) in _labels([one]).names][:1]
-    return named[:1]
-
-
 def _labels(key: list[Column]) -> _Labels:
     codes, cells = pd.factorize(key[0].cells, use_na_sentinel=False)
     names = np.array(lines(cells).split("\n"), dtype=object)
@@ -113,69 +115,66 @@ def _labels(key: list[Column]) -> _Labels:
 def _key_to_repeats(
     start: list[Column], others: list[Column], instants: pd.DatetimeIndex
 ) -> list[Column]:
-    """If many times repeat, the fewest columns (`start` and up to two more) that explain it."""
+    """If many times repeat, `start` and the one column, or the first few, that explain it."""
     if not others or instants.is_unique:
         return []
     dated = instants.notna()
     time_of_row = pd.factorize(instants[dated])[0]
+    rows = len(time_of_row)
 
     def repeats(key: list[Column]) -> int:
         codes = _labels(key).of_row[dated] if key else 0
-        return int(pd.Index(codes * len(time_of_row) + time_of_row).duplicated().sum())
+        return int(pd.Index(codes * rows + time_of_row).duplicated().sum())
 
     unexplained = repeats(start)
-    if unexplained <= len(time_of_row) / 5:
+    if unexplained <= rows / 5:
         return []
-    few = [one for one in others[:20] if 1 < one.cells[dated].nunique() <= len(time_of_row) / 2]
-    pairs = combinations([one for one in few[:6] if one.kind != "number" or one.is_whole], 2)
-    for more in [*combinations(few, 1), *pairs]:
-        key = [*start, *more]
-        if repeats(key) <= unexplained / 10 and len(_labels(key).names) <= len(time_of_row) / 2:
+    few = [one for one in others[:20] if 1 < one.cells[dated].nunique() <= rows / 2]
+    for more in [*([one] for one in few), few[:2], few[:3], few[:4]]:
+        key = start + more
+        if repeats(key) <= unexplained / 10 and len(_labels(key).names) <= rows / 2 + 1:
             return key
     return []
 
 
-def _tells_series_apart(
-    column: Column, columns: list[Column], leading: list[Column], instants: pd.DatetimeIndex
-) -> bool:
-    """Whether a column is a key although its series do not share their times.
-
-    A weekday, a quality flag or a word on the weather is none. The signs of a key are that its
-    rows come in blocks, that the values leap where it changes, and that it looks like a name.
-    """
-    values = [one for one in columns if one.kind == "number" and one is not column]
-    values = [one for one in values if one.varies][:4]
-    before_values = bool(values) and columns.index(column) < columns.index(values[0])
-    is_text = column.kind == "text"
-    if not is_text and not (column.is_whole and before_values):
-        return False
-    head = column.cells.iloc[:1000]
-    if len(head) == 1000 and head.nunique() > 500:
-        return False
+def _key_to_leaps(
+    others: list[Column],
+    numbers: list[Column],
+    leading: list[Column],
+    instants: pd.DatetimeIndex,
+    notes: Notes,
+) -> list[Column]:
+    """The column that tells apart series which have few times in common, or none."""
     dated = np.flatnonzero(instants.notna())
-    labels = _labels([column])
-    names = [labels.names[code] for code in np.unique(labels.of_row[dated])]
-    if not 2 <= len(names) <= len(dated) / 2 or not all(names) or all(map(_is_calendar, names)):
-        return False
-
-    def in_blocks(rows: NDArray[np.intp]) -> bool:
-        return np.count_nonzero(np.diff(labels.of_row[rows])) + 1 == len(names)
-
     by_time = dated[np.argsort(instants.asi8[dated], kind="stable")]
-    blocks = in_blocks(dated)
-    if blocks and not in_blocks(by_time):  # the file is ordered by this column before the time
-        return True
-    like_name = is_text and (column in leading or (before_values and all(map(_is_code, names))))
-    if blocks and like_name:
-        return True
-    if not blocks and not like_name:
-        return False
-    leaps = [_leaps(one, by_time, labels.of_row[by_time]) for one in values]
-    return sum(leaps) > len(leaps) / 2
+    for column in others[:10]:
+        is_label = column.kind == "text" or column.is_whole
+        if not is_label or column.sample.nunique() > (len(column.sample) + 1) / 2:
+            continue
+        labels = _labels([column])
+        names = labels.names_in(dated)
+        if len(names) < 2 or all(map(_is_calendar, names)):
+            continue
+        in_blocks = labels.come_in_blocks(dated)
+        if in_blocks and not labels.come_in_blocks(by_time):  # the times start afresh
+            return [column]
+        values = [one for one in numbers if one is not column and one.varies][:4]
+        leaps = [_leaps(one, by_time, labels.of_row[by_time]) for one in values]
+        if sum(leaps) > len(leaps) / 2:
+            return [column]
+        # The values carry on. These may be tickers at like prices, or contracts, or sources.
+        is_leading = column in leading
+        if (in_blocks or is_leading) and column.kind == "text" and all(map(_is_code, names)):
+            if in_blocks and is_leading:
+                return [column]
+            told = f"{names[0]!r} and {names[1]!r} in the column {column.name!r} are read as one"
+            notes.add("series", f"{told} series; series= picks one of them.", caution=True)
+    return []
 
 
 def _is_calendar(name: str) -> bool:
-    return bool(words.month(name) or re.fullmatch(r"(Q|H|W|FY) ?\d+|(19|20)\d\d([/-]\d+)?", name))
+    period = r"(Q|H|W|FY) ?\d+|(19|20)\d\d([/-]\d+)?|MON|TUE|WED|THU|FRI|SAT|SUN"
+    return bool(words.month(name) or re.fullmatch(period, name))
 
 
 def _is_code(name: str) -> bool:
@@ -183,10 +182,16 @@ def _is_code(name: str) -> bool:
     return len(name) > 1 and " " not in name and (name.isupper() or bool(re.search(r"\d", name)))
 
 
-def _leaps(column: Column, rows: NDArray[np.intp], codes: Codes) -> bool:
-    """Whether values move far more where the label changes than they do under any one label."""
-    values = pd.Series(rough_numbers(column.cells.iloc[rows]))
+def _leaps(column: Column, rows: Positions, codes: Positions) -> bool:
+    """Whether values move far more where the label changes than they do under any one label.
+
+    They must move under two labels at least: a flag for "missing" goes with a value such as -999.
+    """
+    changes = np.flatnonzero(np.diff(codes))
+    middle = changes[len(changes) // 2]
+    near = slice(max(middle - 1000, 0), middle + 1000)
+    values, codes = pd.Series(rough_numbers(column.cells.iloc[rows[near]])), codes[near]
     with np.errstate(over="ignore", invalid="ignore"):
         across = values.diff().abs()[1:][np.diff(codes) != 0].dropna()
-        within = values.groupby(codes).diff().abs().groupby(codes).mean().max()
-        return len(across) > 0 and bool(0 < _LEAP * within < across.median())
+        within = values.groupby(codes).diff().abs().groupby(codes).mean()
+        return (within > 0).sum() > 1 and len(across) > 0 and _LEAP * within.max() < across.median()

@@ -28,6 +28,7 @@ _CODE_PAGES = ["cp1252", "cp1250", "gb18030", "cp950", "cp1251", "cp932", "cp949
 _RARE_SEPARATORS = "\t;|"
 # A line that starts with # or %, unless that is part of a first cell such as #AAPL or #N/A.
 _COMMENT = re.compile(r'\n[ "]*[#%](?![A-Z./]+"?[,;\t]"?\d)[^\n]*')
+_COMMENT_AFTER_NUMBER = re.compile(r'(?m)(?<=\d) +# [^\W\d][^\n",;\t]*$')
 
 
 def decode(data: bytes, encoding: str | None, notes: Notes) -> tuple[str, str]:
@@ -102,7 +103,7 @@ def _without_comments(text: str) -> tuple[str, dict[int, str]]:
     """The text with its lines of comment left blank, and those by their position from 0."""
     if "#" not in text and "%" not in text:
         return text, {}
-    text = "\n" + text
+    text = "\n" + _COMMENT_AFTER_NUMBER.sub("", text)
     comments = {}
     line, counted_to = 0, 0
     for match in _COMMENT.finditer(text):
@@ -205,6 +206,8 @@ def _cells(text: str, separator: str, notes: Notes) -> pd.DataFrame:
         skip_blank_lines=False,
         skipinitialspace=True,
     )
+    if not isinstance(grid.index, pd.RangeIndex):  # pandas makes an index of a first row's excess
+        raise csv.Error("see its first line")
     if len(grid) < line_count:
         joined = line_count - len(grid)
         told = f"Line breaks inside quotes join {joined:,} line(s) to the row before."

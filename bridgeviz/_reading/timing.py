@@ -4,8 +4,10 @@ One column has the dates, or only the years. Others may refine it: a month, a da
 clock time. Each is recognised by its name or, failing that, by how it counts.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -82,33 +84,38 @@ def read(columns: list[Column], name: object, dayfirst: bool | None, notes: Note
 
 
 def date_column(columns: list[Column]) -> Column:
+    """Whole dates if there are any, else years, else a count of days. Names go before behaviour."""
     numeric = [column for column in columns if column.kind == "number"]
     named = [column for column in numeric if _names_time(column.label)]
-    unnamed_first = [
-        one for one in numeric[:1] if one in columns[:2] and one.label in ("", "index")
-    ]
-    dated = [column for column in columns if column.kind == "date"]
-    dated += [one for one in named + unnamed_first if _is_large(one) or counts.patterns(one.sample)]
+    index = [one for one in numeric[:1] if one in columns[:2] and one.label in ("", "index")]
     years = [one for one in named if counts.are_years(one.sample_numbers)]
+
+    dated = [column for column in columns if column.kind == "date"]
+    dated += [one for one in named + index if _is_large(one) or counts.patterns(one.sample)]
     if not years and not any(one.varies for one in dated):
         dated += [one for one in numeric[:50] if one not in dated and _behaves_as_dates(one)]
     if dated:
         return _best_dates(dated)
 
-    years.sort(key=lambda column: not words.is_one_of(column.label, words.YEAR))
-    if years:
-        return years[0]
-    if exact := [one for one in named if words.is_time(one.label) and _may_be_days(one)]:
-        return exact[0]
-    if found := next(_year_columns(numeric[:5]), None) or next(filter(_may_be_days, named), None):
-        return found
+    days = [one for one in named if _may_be_days(one)]
+    best_first = [
+        *(one for one in years if words.is_one_of(one.label, words.YEAR)),
+        *years,
+        *(one for one in days if words.is_time(one.label)),
+        *_year_columns(numeric[:5]),
+        *days,
+    ]
+    if best_first:
+        return best_first[0]
     cause = f"{named[0].name!r} holds no dates" if named else "No column holds dates"
     raise ask(cause, "date_column", names(columns))
 
 
 def restates(column: Column, times: Times) -> bool:
     """Whether a column of numbers only repeats the time, as a decimal year does."""
-    rows = slice(None, None, len(times.wall) // 100 + 1)
+    if _names_time(column.label) and counts.patterns(column.sample):
+        return True
+    rows = np.flatnonzero(times.wall.notna())[:: len(times.wall) // 100 + 1]
     wall = times.wall[rows]
     if column.kind != "number" or len(wall) < 3 or not counts.are_years(column.sample_numbers):
         return False
@@ -151,7 +158,7 @@ def _behaves_as_dates(column: Column) -> bool:
 
 def _year_columns(numeric: list[Column]) -> Iterator[Column]:
     """Columns under any name that count years, or hold one year beside a count of months."""
-    for column, following in zip(numeric, [*numeric[1:], None], strict=True):
+    for column, following in zip_longest(numeric, numeric[1:]):
         values = column.sample_numbers
         if words.meaning(column.label) or not counts.are_years(values):
             continue
@@ -195,30 +202,42 @@ def _add_clock(timing: Timing, columns: list[Column]) -> bool:
     unused = [column for column in columns if column not in timing.columns]
     written = [column for column in unused if column.kind == "clock"]
     named = [column for column in unused if words.is_one_of(column.label, words.CLOCK)]
-    offsets = None
+    following = columns[columns.index(timing.columns[-1]) + 1 :][:1]
+    if not written and not named:
+        named = [one for one in following if _behaves_as_clock(one, timing.times.wall)]
+    numeric = [one for one in named if one.kind == "number" and not _is_large(one)]
     if written:
         column = next((one for one in written if one in named), written[0])
         texts = np.array(lines(column.cells.tolist()).split("\n"), dtype=object)
         nanoseconds, offsets = dates.read_clocks(texts)
-    elif numeric := [one for one in named if one.kind == "number" and not _is_large(one)]:
+    elif numeric:
         column = numeric[0]
-        values = rough_numbers(column.cells)
-        most = np.nanmax(values, initial=0)
-        if 0 < most < 1:
-            nanoseconds = np.round(values * 86_400) * 1e9
-        elif most > 24:
-            hour, rest = np.divmod(values * 100 if most <= 2400 else values, 10_000)
-            minute, second = np.divmod(rest, 100)
-            valid = (hour >= 0) & (hour <= 24) & (minute < 60) & (second < 60)
-            nanoseconds = np.where(valid, hour * 3600 + minute * 60 + second, np.nan) * 1e9
-        else:
-            return False  # hours, which minutes may follow
+        seconds = counts.seconds_of_day(rough_numbers(column.cells))
+        if seconds is None:
+            return False
+        nanoseconds, offsets = seconds * 1e9, None
     else:
         return False
     wall = dates.stamps(_days(timing.times.wall), nanoseconds)
     timing.times = replace(timing.times, wall=wall, offsets=offsets, zone=None)
     timing.columns.append(column)
     return True
+
+
+def _behaves_as_clock(column: Column, days: pd.DatetimeIndex) -> bool:
+    """Whether a column counts through each day in even steps, as 930, 935, 940 or 93000 do.
+
+    Stations could be numbered so too, but seldom six of them.
+    """
+    if not column.is_whole or words.is_one_of(column.label, words.SERIES):
+        return False
+    if days[:5000].duplicated().mean() < 0.5 or not _steps_evenly(column):
+        return False
+    values = np.unique(rough_numbers(column.cells.iloc[:5000]))
+    seconds = counts.seconds_of_day(values[np.isfinite(values)])
+    if seconds is None or len(seconds) < 6:
+        return False
+    return bool((seconds % 60 == 0).all() and seconds.max() > 6 * 3600)
 
 
 def _add_part(timing: Timing, unit: str, columns: list[Column], notes: Notes) -> str | None:
@@ -230,6 +249,8 @@ def _add_part(timing: Timing, unit: str, columns: list[Column], notes: Notes) ->
     for part in (part for part in _PARTS if part.within == unit):
         named = [one for one in unused if words.is_one_of(one.label, part.labels)]
         named += [one for one in beside if one.kind == "text" and _spells(one, part)]
+        if timing.columns[-1].label == "hh":  # elsewhere, "mm" is a month or rain
+            named += [one for one in beside if one.label == "mm"]
         unknown = [one for one in beside if _may_count(one, part) and len(unused) > 1]
         if unknown and wall.duplicated().mean() < 0.25:  # the time needs no refining
             unknown = []
@@ -254,16 +275,7 @@ def _spelt(cell: object, part: _Part) -> float:
     text = str(cell).strip()
     if part.name == "month":
         return words.month(text) or np.nan
-    if part.name == "quarter" and text.upper() in (
-        "Q1",
-        "Q2",
-        "Q3",
-        "Q4",
-        "Q01",
-        "Q02",
-        "Q03",
-        "Q04",
-    ):
+    if part.name == "quarter" and re.fullmatch(r"[Qq]0?[1-4]", text):
         return int(text[1:])
     return np.nan
 

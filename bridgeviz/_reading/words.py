@@ -116,7 +116,7 @@ _WORD = re.compile("|".join([*_CHINESE, r"[a-z]+|\d+|%|[^\W_]"]))
 
 
 class Meaning(NamedTuple):
-    """ "Bid High" has the role "high" in the family "bid"."""
+    """What a name says: "Bid High" has the role "high" in the family "bid"."""
 
     family: str
     role: str

@@ -1,4 +1,4 @@
-"""Made-up rows in the dialects of real providers, each with its right reading."""
+"""Made-up rows in the dialects of real providers, each with its (model-labelled) reading."""
 
 import json
 from pathlib import Path

@@ -219,12 +219,14 @@ def test_columns_can_be_named():
     [
         (b"", "empty"),
         (b"Date,Close\n", "no rows"),
+        (b"# a comment\n# and another", "nothing but comments"),
         (bytes(range(256)) * 9, "binary"),
         (b"<!DOCTYPE html><p>Sign in", "web page"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"a,b\n1,2\n3,4", "No column holds dates"),
         (b"d,x\n2024-01-02,999.5\n2024-01-03,1,001.5", "Row 3 has more cells"),
         (b'd,x\n2024-01-02,1\n2024-01-03,"2\n2024-01-04,3', "unclosed quote"),
+        (b'a,b,c,"d\ne",f,g,h\n2024-01-02,1', "overlong row"),
         (b"d,x\n13/01/2024,1\n01/14/2024,2", "mix day-first and month-first"),
         (b"d,x\n24-01-13,1\n24-01-14,2\n24-01-15,3", "may start with its year"),
         (b"d;x\n2024-01-02;1.5\n2024-01-03;2,5", "mixes decimal marks"),
@@ -255,6 +257,11 @@ def test_a_wrong_option_is_named(options):
     with pytest.raises(ReadError) as caught:
         read(write(date="%d/%m/%Y"), **options)
     assert [caught.value.option] == list(options)
+
+
+def test_the_source_may_say_which_end_its_times_mark():
+    for name, stamped in (("Date", None), ("Open time", "start"), ("Close time", "end")):
+        assert read(f"{name},x\n2024-01-02,1").attrs["reading"]["stamped"] == stamped
 
 
 def test_sources(tmp_path):

@@ -1,6 +1,7 @@
 """Repairs and their reports, frames, workbooks and the package's own export formats."""
 
 import io
+import pickle
 import re
 import zipfile
 
@@ -144,3 +145,23 @@ def test_exports_of_several_paths():
     assert table["close"].tolist() == [3, 4, 5]
     assert "elapsed" in notes(table)
     assert read("time,path_0,path_1\n2024-01-01T00:00,1,2", "path_1")["close"].item() == 2
+
+
+def test_many_gaps_make_one_note():
+    values = np.where(np.arange(600) % 2, np.nan, 1.5)
+    table = read_series(pd.Series(values, pd.date_range("2000", periods=600)))
+    (note,) = table.attrs["reading"]["notes"]
+    assert (note.kind, note.rows, note.caution, note.summary) == ("gaps", 300, False, "Gaps (300).")
+    assert len(note) < 300
+
+
+def test_errors_notes_and_warnings_keep_their_fields_when_pickled():
+    with pytest.raises(ReadError) as caught:
+        read("d,USD,JPY\n2024-01-02,1.1,150")
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert (str(error), vars(error)) == (str(caught.value), vars(caught.value))
+    assert "Pass" not in error.cause
+    with pytest.warns(DataWarning) as warnings:
+        read("d,x\n2024-01-02,1\n2024-01-02,1")
+    (note,) = pickle.loads(pickle.dumps(warnings[0].message)).notes
+    assert (note.kind, note.rows, note.caution) == ("duplicates", 1, True)

@@ -178,7 +178,7 @@ class Imputed:
         24 51.5 49.25 51.0
         """
         path, batch = whole("path", path, 0, len(self.values) - 1), self._batch
-        if batch.wicks or not self._model.brownian.all():  # a solved law then serves every path
+        if batch.wicks:
             highs, lows = self.highs[path], self.lows[path]
         else:
             alone = replace(batch, paths=batch.paths[path : path + 1], wicks=True)

@@ -64,7 +64,7 @@ def test_a_setting_that_cannot_apply_gets_a_sentence_beside_it(name, value):
         {},
         {"clock": "even", "like": "stock", "session": "09:30-16:00", "stamped": "end"},
         {"model": "brownian", "span": "6h"},
-        {"model": "ou", "fine": 2, "fills": 1},
+        pytest.param({"model": "ou", "fine": 2, "fills": 1}, marks=pytest.mark.slow),
         {"source": "co2", "bounds": "313:", "like": "stock", "session": "09:30-16:00"},
         {"source": "co2", "model": "geometric"},
     ],

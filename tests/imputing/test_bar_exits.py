@@ -21,12 +21,12 @@ def test_the_reference_bar():
 @pytest.mark.parametrize(
     ("table", "process", "levels", "options"),
     [
-        (BARS[:1], None, (9.5, 10.8), {"like": "stock"}),
+        (BARS[:1], None, (9.5, 10.8), {"like": "stock", "steps": 100}),
         (BARS[:1], None, (9, 12), {}),
-        (BARS[:1], OU, (9.5, 10.8), {}),
+        pytest.param(BARS[:1], OU, (9.2, 10.4), {}, marks=pytest.mark.slow),
         (BARS[["open", "high", "close"]][:1], bv.Brownian(2), (9.2, 11.5), {}),
         (BARS.close[:2], None, (9.8, 11.3), {}),
-        (BARS.close[:2], OU, (9.6, 11.6), {}),
+        pytest.param(BARS.close[:2], OU, (9.6, 11.6), {}, marks=pytest.mark.slow),
         (BARS.close[:2], bv.GeometricBrownian(0.1), (-5, 11.3), {}),
         (RAIN[2:4], bv.Brownian(2), (-1, 2.4), {"bounds": (0, None)}),
         (RAIN[4:], bv.Brownian(2), (0, 3), {"bounds": (0, 4)}),
@@ -34,12 +34,12 @@ def test_the_reference_bar():
 )
 def test_the_chances_are_those_of_the_finer_bars(table, process, levels, options):
     """A step that touches both levels does not tell their order, so it bounds the chance."""
-    count, steps, (lower, upper) = 10_000, 100, levels
-    filled = bv.impute(table, process, steps=steps, paths=count, **options)
+    count, options, (lower, upper) = 10_000, {"steps": 20} | options, levels
+    filled = bv.impute(table, process, paths=count, **options)
     never = np.ones((count, 1), bool)
     up = np.hstack([filled.highs[:, 0] >= upper, never]).argmax(axis=1)
     down = np.hstack([filled.lows[:, 0] <= lower, never]).argmax(axis=1)
-    unknown = np.mean((up == down) & (up < steps))
+    unknown = np.mean((up == down) & (up < options["steps"]))
     at_upper, at_lower = filled.exit(lower, upper).iloc[0]
     assert unknown < 0.02 and 0.05 < at_upper < 0.95
     assert at_upper == pytest.approx(

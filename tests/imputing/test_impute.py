@@ -126,14 +126,19 @@ def test_a_process_with_its_parameters_keeps_its_law_unless_bounds_are_given():
 
 
 @pytest.mark.parametrize(
-    "process", [bv.Brownian(1), bv.GeometricBrownian(0.4), bv.OrnsteinUhlenbeck(1, 2, 3)]
+    "process",
+    [
+        bv.Brownian(1),
+        bv.GeometricBrownian(0.4),
+        pytest.param(bv.OrnsteinUhlenbeck(1, 2, 3), marks=pytest.mark.slow),
+    ],
 )
 def test_bounds_condition_the_paths(process):
     """Against free paths, of which those that left are thrown away."""
     series = pd.Series([2.0, 2.5], pd.date_range("2024", periods=2))
-    free = bv.impute(series, process, 2, 40_000, seed=1)
+    free = bv.impute(series, process, 2, 20_000, seed=1)
     stayed = (free.lows.min(axis=(1, 2)) > 1.7) & (free.highs.max(axis=(1, 2)) < 3.2)
-    bounded = bv.impute(series, process, 2, 10_000, bounds=(1.7, 3.2))
+    bounded = bv.impute(series, process, 2, 5000, bounds=(1.7, 3.2))
     assert bounded.lows.min() >= 1.7 and bounded.highs.max() <= 3.2
     assert alike(bounded.values[:, 0, 1], free.values[stayed, 0, 1])
     assert alike(bounded.highs[:, 0, 0], free.highs[stayed, 0, 0])

@@ -6,6 +6,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 
 import bridgeviz as bv
 from bridgeviz._cli import compile, impute, sample, serve
@@ -18,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(_attach_negatives(sys.argv[1:] if argv is None else argv))
     _treat_termination_as_ctrl_c()
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _compiling_reported(args):
             warnings.showwarning = lambda message, *_, **__: print(message, file=sys.stderr)
             args.run(args)
     except (ValueError, OSError) as error:
@@ -29,6 +30,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+def _compiling_reported(args: argparse.Namespace) -> AbstractContextManager[object]:
+    """For the commands that write paths. The others compile everything, and report it by steps."""
+    if args.run not in (sample.run, impute.run):
+        return nullcontext()
+    from bridgeviz._app.compiling import reported
+
+    return reported("Compiling code for its first use. `bridgeviz compile` does it all at once.")
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -20,10 +20,17 @@ def chosen(args: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def with_progress(pieces: Iterable[tuple[str, float]]) -> Iterator[str]:
-    """The text of each (text, share done) pair, with a bar once a second has passed."""
+    """The text of each (text, share done) pair, with a bar once a second has passed.
+
+    The bar starts after the first piece, whose time may be mostly that of compiling.
+    """
     from tqdm import tqdm
 
-    with tqdm(total=1.0, delay=1, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
-        for text, done in pieces:
+    rest = iter(pieces)
+    text, done = next(rest, ("", 1.0))
+    yield text
+    shape = "{l_bar}{bar}| {elapsed}<{remaining}"
+    with tqdm(total=1.0, initial=done, delay=1, bar_format=shape) as bar:
+        for text, done in rest:
             yield text
             bar.update(done - bar.n)

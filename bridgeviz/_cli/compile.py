@@ -9,10 +9,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from bridgeviz._app.warm import warm
-    from bridgeviz._numerics import jit, special  # noqa: F401  (any kernel tells if it can cache)
+    from bridgeviz._app.compiling import can_cache
 
-    if not jit.cacheable:
+    if not can_cache():
         raise ValueError("there is nowhere to keep compiled code: set NUMBA_CACHE_DIR")
+    from bridgeviz._app.warm import die_on_signals, warm
+
+    die_on_signals()
     if not warm():
         print("The samplers are already compiled.", file=sys.stderr)

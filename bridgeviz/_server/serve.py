@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from bridgeviz._app.compiling import can_cache
 from bridgeviz._checks import whole
-from bridgeviz._numerics import jit, special  # noqa: F401  (any kernel tells if Numba can cache)
 from bridgeviz._server import notebooks
 from bridgeviz._server.application import Server, settings
 
@@ -44,7 +44,7 @@ def _prepare_environment(scratch: str) -> None:
     """The kernels and the compiler inherit it."""
     for name in ("IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"):
         os.environ[name] = scratch  # neither the user's settings nor a writable home matter
-    if not jit.cacheable:
+    if not can_cache():
         os.environ["NUMBA_CACHE_DIR"] = scratch
     if notebooks.CLONE:  # they must run this copy, whichever is installed
         inherited = os.environ.get("PYTHONPATH")

@@ -53,7 +53,7 @@ def level(s: Scenario, name: str) -> Look:
 def _process(s: Scenario) -> dict[str, Look]:
     low, high = s.extent
     spread = math.log(high / low) if s.geometric else high - low
-    spread = max(spread, s.stray / 4)
+    spread = max(spread, s.stray / 4) if spread else s.stray
     even_sigma = spread / math.sqrt(s.T)  # at which a free path would cover the spread
     even_horizon = min((spread / s.sigma) ** 2, 4 * s.T)
     most_sigma, longest = 5 * even_sigma, 5 * even_horizon

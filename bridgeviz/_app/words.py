@@ -6,7 +6,7 @@ import bridgeviz as bv
 from bridgeviz._app import model
 from bridgeviz._app.scenario import MAXIMUM, Scenario, Side
 
-_PROCESSES = {
+KINDS = {
     "brownian": "Brownian",
     "geometric": "geometric Brownian",
     "ou": "Ornstein-Uhlenbeck",
@@ -24,7 +24,7 @@ def percent(chance: float) -> str:
     """Three digits, and as many more as it takes not to claim certainty."""
     if 0.9995 <= chance < 1 - 1e-9:
         return "over 99.9%"
-    return f"{100 * chance:.3g}%"
+    return f"{100 * min(chance, 1):.3g}%"
 
 
 def _fact(s: Scenario, side: Side, near: bool) -> str:
@@ -42,25 +42,29 @@ def _fact(s: Scenario, side: Side, near: bool) -> str:
     }[s.knowledge(side)]
 
 
-def description(s: Scenario, paths: bv.Paths) -> str:
-    """Such as “30 Brownian paths, each made to start at 3, end at 4 at time 2 and peak at 5.”"""
-    facts = [f"start at {s.a:g}"]
-    if len(s.through) > 2:
-        facts.append(f"pass through {len(s.through)} pins")
+def facts(s: Scenario, near: bool = False) -> str:
+    """Such as “start at 3, end at 4 at time 2 and peak at exactly 5”."""
+    found = [f"start at {s.a:g}"]
+    if len(s.through) > 1:
+        found.append(f"pass through {len(s.through)} pins")
     else:
-        facts += [f"pass through {x:g} at time {t:g}" for t, x in s.through.items()]
+        found += [f"pass through {x:g} at time {t:g}" for t, x in s.through.items()]
     if s.ends == "bridge":
-        facts.append(f"end at {s.b:g} at time {s.T:g}")
+        found.append(f"end at {s.b:g} at time {s.T:g}")
     else:
-        facts.append(f"run until time {s.T:g}")
-    facts += [_fact(s, side, paths.on_grid) for side in s.given]
+        found.append(f"run until time {s.T:g}")
+    return listed(found + [_fact(s, side, near) for side in s.given])
 
-    kind = _PROCESSES[s.process]
+
+def description(s: Scenario, paths: bv.Paths) -> str:
+    """Such as “30 Brownian paths, each made to start at 3 and run until time 2.”"""
+    kind = KINDS[s.process]
     subject = f"{len(paths):,} {kind} paths, each" if len(paths) > 1 else f"1 {kind} path,"
-    sentences = [f"{subject} made to {listed(facts)}."]
+    sentences = [f"{subject} made to {facts(s, paths.on_grid)}."]
     knowledge = {s.knowledge(side) for side in s.given}
     if knowledge - {"any"} and "exact" not in knowledge and (chance := paths.law.probability):
-        sentences.append(f"Left to chance, {percent(chance)} of paths would do so.")
+        whole = "paths through those points" if len(s.points) > 1 else "paths"
+        sentences.append(f"Left to chance, {percent(chance)} of {whole} would do so.")
     if paths.on_grid:
         sentences.append(f"The ε rule is biased: it takes within {s.epsilon:g} for a touch.")
         if missed := np.count_nonzero(~paths.attained):

@@ -60,12 +60,13 @@ class Plot:
 
 @dataclass(frozen=True)
 class Blank:
-    """Keeps the place of a plot that does not apply."""
+    """Keeps the place of a plot that does not apply, or is not ready."""
 
     title: str
     reason: str
     offers: Sequence[Offer] = ()
     size: Size = "large"
+    pending: bool = False  # its plot is still to come, so the last one stays meanwhile
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,7 @@ class View:
     cautions: Sequence[str] = ()  # in a banner, at the top
     offers: Sequence[Offer] = ()
     controls: Looks = field(default_factory=dict)  # what only the work could tell about them
+    hint: str = ""  # what can be done on the plots; it goes under the sentence
     download_size: str = ""
     empty: bool = False  # the tab does not apply, so there is nothing to copy or download
 

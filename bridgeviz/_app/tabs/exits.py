@@ -26,13 +26,13 @@ def _sentence(s: Scenario, out: "bv.Exit") -> str:
         side = "upper" if s.a >= s.upper else "lower"
         return f"The start is on or beyond the {side} level, so every path has left at once."
     sentence = (
-        f"From {s.a:g}, a path reaches {s.upper:g} first with chance {words.percent(out.at_upper)}"
+        f"A path reaches {s.upper:g} first with chance {words.percent(out.at_upper)}"
         f", and {s.lower:g} first with chance {words.percent(out.at_lower)}."
     )
     neither = 1 - out.at_upper - out.at_lower
     if neither < 5e-5:  # which is within the theory's own error
-        return f"{sentence} All, or nearly all, have left by time {s.T:g}."
-    return f"{sentence} With chance {words.percent(neither)} it touches neither by time {s.T:g}."
+        return sentence
+    return f"{sentence} With chance {words.percent(neither)} it touches neither."
 
 
 def _count(s: Scenario) -> int:
@@ -53,12 +53,13 @@ def view(s: Scenario, job: Job) -> View:
     ]
     note = (
         f"The chances and curves come from theory, and the histograms from {len(sample):,} paths. "
-        "Both count crossings between grid points. Drag either level."
+        "Both count crossings between grid points."
     )
     return View(
         _sentence(s, sample.law.exit(s.lower, s.upper)),
         [Plot(figure, handles=[*paths.handles(s), *levels], pins=paths.pins(s))],
         notes=[note],
+        hint=f"These {words.KINDS[s.process]} paths {words.facts(s)}. Drag either level.",
     )
 
 

@@ -1,15 +1,16 @@
 """The whole idea at once: the paths, their rectification, and the time of their extremum."""
 
+from dataclasses import replace
+
 import bridgeviz as bv
 from bridgeviz._app import looks, model, words
 from bridgeviz._app.scenario import MAXIMUM, Scenario
-from bridgeviz._app.tabs import paths, rectify, timing
+from bridgeviz._app.tabs import paths, rectify
 from bridgeviz._widgets.form import Look
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Blank, Plot, View
 
 _TIMED = 1000  # paths in each histogram
-_MOST_STEPS = 100_000  # of the ε rule in all, so that a fine grid stays quick
 _RECTIFICATION = "Rectification: the paper's Method 2, stretched to touch"
 
 
@@ -17,22 +18,34 @@ def controls(s: Scenario) -> dict[str, Look]:
     return looks.law(s) | looks.knobs(s, ["epsilon"]) | paths.drawing_controls(s)
 
 
+def _rough_count(s: Scenario) -> int:
+    """Paths of the ε rule: fewer on a fine grid, or with a general drift, so as to stay quick."""
+    steps = 25_000 if s.process in ("well", "own") else 100_000
+    return min(_TIMED, max(200, steps // s.N))
+
+
 def view(s: Scenario, job: Job) -> View:
-    drawn = model.paths(s, job)
-    timed = [drawn.law.sample(_TIMED, steps=1, seed=s.seed)]
+    """The paths are shown first, so that they keep up with a drag even if the rest cannot."""
+    drawn, name = model.paths(s, job), (s.given or [MAXIMUM])[0].name
+    argmax_title = f"Arg{name[:3]}: when the {name} falls"
+    lead = paths.plot(s, drawn, "lead")
+    to_come = [
+        Blank(title, "", size="small", pending=True) for title in (_RECTIFICATION, argmax_title)
+    ]
+    first = View(words.description(s, drawn), [lead, *to_come], hint=paths.HOW_TO)
+    job.show(first)
+
+    timed = [model.paths(replace(s, N=1), job, _TIMED, "auto")]
     rectification: Plot | Blank
     if s.suits_method_two:
-        rough = model.paths(s, job, min(_TIMED, max(200, _MOST_STEPS // s.N)), "epsilon")
+        rough = model.paths(s, job, _rough_count(s), "epsilon")
         timed.append(rough)
         rectification = Plot(rectify.figure(s, rough), _RECTIFICATION, "small")
     else:
         offers = looks.method_two_offers(s)
         rectification = Blank(_RECTIFICATION, rectify.DOES_NOT_APPLY, offers, "small")
-    name = (s.given or [MAXIMUM])[0].name
-    argmax = Plot(bv.plot.argmax(*timed, of=name), f"Arg{name[:3]}: when the {name} falls", "small")
-    plots = [paths.plot(s, drawn, "lead"), rectification, argmax]
-    sentence = f"{words.description(s, drawn)}\n{timing.fact(drawn.law, name)}"
-    return View(sentence, plots, notes=[paths.HOW_TO])
+    argmax = Plot(bv.plot.argmax(*timed, of=name), argmax_title, "small")
+    return replace(first, plots=[lead, rectification, argmax])
 
 
 TAB = Tab("Overview", Scenario, controls, view, paths.download, paths.python)

@@ -9,7 +9,7 @@ from bridgeviz._widgets.form import Look, Offer
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Download, Handle, Pins, Plot, Size, View
 
-HOW_TO = "Drag a lettered dot to move it. Click on the plot to pin a point that every path meets."
+HOW_TO = "Drag a lettered dot, or click on the plot to pin a point that every path meets."
 # Where along the horizon each level's dot sits.
 _PLACES = {"a": 0.0, "b": 1.0, "M": 0.06, "M2": 0.12, "m": 0.94, "m2": 0.88}
 
@@ -59,8 +59,8 @@ def plot(s: Scenario, paths: bv.Paths, size: Size) -> Plot:
 
 def view(s: Scenario, job: Job) -> View:
     paths = model.paths(s, job)
-    note = f"The bands, median and density come from theory, not from these paths. {HOW_TO}"
-    return View(words.description(s, paths), [plot(s, paths, "large")], notes=[note])
+    note = "The bands, median and density come from theory, not from these paths."
+    return View(words.description(s, paths), [plot(s, paths, "large")], notes=[note], hint=HOW_TO)
 
 
 def long_columns(paths: bv.Paths) -> dict[str, np.ndarray]:

@@ -132,7 +132,7 @@ def _figure(law: bv.Law, name: str, found: Mapping[Method, Timing], steps: int) 
     )
 
 
-def fact(law: bv.Law, name: str) -> str:
+def _fact(law: bv.Law, name: str) -> str:
     """When the "maximum" or the "minimum" falls, in a sentence."""
     theory = getattr(law, f"time_of_{name}")
     low, median, high = theory.ppf([0.05, 0.5, 0.95])
@@ -151,7 +151,7 @@ def timings(law: bv.Law, methods: list[Method], n: int, steps: int, seed: int, j
     table = [["Method", "Verdict", "KS distance", "Noise limit", "Time of", "Held against"]]
     facts, plots, verdicts = [], [], []
     for name, by_method in found.items():
-        facts.append(fact(law, name))
+        facts.append(_fact(law, name))
         plots.append(Plot(_figure(law, name, by_method, steps), size=size))
         for method, one in by_method.items():
             label, verdict = _label(law, method), Verdict.of(one)

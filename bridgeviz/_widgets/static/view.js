@@ -40,7 +40,9 @@ class ViewBox {
   constructor(parent, library, change) {
     Object.assign(this, { library, change, plots: [] });
     this.root = element("div", "bv-view", parent);
-    this.sentence = element("p", "bv-sentence", this.root);
+    const words = element("div", "bv-words", this.root);
+    this.sentence = element("p", "bv-sentence", words);
+    this.hint = element("p", "bv-hint", words);
     this.offers = element("div", "bv-offers", this.root);
     this.cautions = Object.assign(element("p", "bv-banner bv-caution", this.root), { hidden: true });
     this.stats = element("div", "bv-stats", this.root);
@@ -66,25 +68,28 @@ class ViewBox {
     this.root.classList.toggle("bv-empty", view.empty);
     setText(this.sentence, view.sentence);
     showOffers(this.offers, view.offers, this.change);
-    setText(this.cautions, view.cautions.join("\n"));
+    setText(this.hint, this.change ? view.hint : "");
+    if (!view.plots.some((plot) => plot.pending)) setText(this.cautions, view.cautions.join("\n"));
     this.paintStats(view.stats);
     this.paintTable(view.table);
     this.notes.replaceChildren(...view.notes.map((note) => element("li", "", null, note)));
-    while (this.plots.length > view.plots.length) this.plots.pop().remove();
-    view.plots.forEach((plot, i) => {
-      const box = this.boxFor(plot, i, Plotly);
+    this.paintPlots(view.plots, outdated, Plotly);
+    this.root.dispatchEvent(new CustomEvent("bv-painted", { bubbles: true }));
+  }
+
+  paintPlots(plots, outdated, Plotly) {
+    while (this.plots.length > plots.length) this.plots.pop().remove();
+    const changed = [];
+    plots.forEach((plot, i) => {
+      if (plot.pending && this.plots[i]) return this.plots[i].root.classList.add("bv-pending");
+      const [box, key] = [this.boxFor(plot, i, Plotly), JSON.stringify(plot.figure)];
       box.show(plot);
       box.overlay?.show(plot, outdated);
-    });
-    // Only now have all their places. A plot that has not changed is not drawn again.
-    view.plots.forEach((plot, i) => {
-      const [box, key] = [this.plots[i], JSON.stringify(plot.figure)];
       if (key === box.key) box.overlay?.place();
-      else box.draw();
+      else changed.push(box);
       box.key = key;
     });
-    this.painted = true;
-    this.root.dispatchEvent(new CustomEvent("bv-painted", { bubbles: true }));
+    for (const box of changed) box.draw(); // once all have their places
   }
 
   paintStats(stats) {

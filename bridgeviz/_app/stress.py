@@ -108,7 +108,7 @@ def _looks(s: Stress, *own: str) -> Looks:
 
 
 def _text(estimate: Estimate) -> str:
-    return f"{estimate.value:.3f} ± {estimate.error:.3f}"
+    return f"{estimate.value:.3f} ±\N{NO-BREAK SPACE}{estimate.error:.3f}"
 
 
 def _price_controls(s: Stress) -> Looks:
@@ -116,7 +116,7 @@ def _price_controls(s: Stress) -> Looks:
 
 
 def _priced(s: Stress, contracts: Mapping[str, Contract], job: Job) -> View:
-    table = [["Contract", "Closed form", "True highs and lows", "Grid alone", "The grid's error"]]
+    table = [["Contract", "Closed form", "True extrema", "Grid alone", "Grid's error"]]
     prices = options.prices(s.market, contracts, s.runs, s.steps, s.seed, job.tick)
     for name, price in prices.items():
         worthless = price.formula < 5e-4
@@ -128,21 +128,27 @@ def _priced(s: Stress, contracts: Mapping[str, Contract], job: Job) -> View:
         "Each step of a path carries its true high and low, so prices have no monitoring bias "
         f"even at one step. The grid alone reads the same paths at {steps}.",
         table=table,
-        notes=["± is one standard error. Barriers are monitored continuously, with no rebate."],
+        notes=[
+            "± is one standard error: by chance, 1 estimate in 20 is off by two or more. "
+            "Barriers are monitored continuously, with no rebate."
+        ],
     )
 
 
 def _single(s: Stress, job: Job) -> View:
     contracts = options.lookbacks(s.market) | options.single_barriers(s.market, s.down, s.up)
-    return _priced(s, contracts, job)
+    anywhere = -math.inf, math.inf  # tells nothing, but has the plot mark each extremum
+    law = options.stock_law(s.market, maximum=anywhere, minimum=anywhere)
+    figure = law.sample(5, s.steps, seed=s.seed).plot(bands=False)
+    return replace(_priced(s, contracts, job), plots=[Plot(figure, size="small")])
 
 
 def _double(s: Stress, job: Job) -> View:
     view = _priced(s, options.double_barriers(s.market, s.down, s.up), job)
     paths = options.stock_law(s.market).sample(min(s.runs, 2000), min(s.steps, 250), seed=s.seed)
     handles = [
-        Handle("up", 0.8 * s.expiry, s.up, *_room(s, "up"), "U", "good", line=True),
-        Handle("down", 0.8 * s.expiry, s.down, *_room(s, "down"), "D", "bad", line=True),
+        Handle("up", s.expiry / 2, s.up, *_room(s, "up"), "U", "good", line=True),
+        Handle("down", s.expiry / 2, s.down, *_room(s, "down"), "D", "bad", line=True),
     ]
     figure = bv.plot.exits(paths, s.down, s.up, most=30)
     return replace(view, plots=[Plot(figure, size="wide", handles=handles)])
@@ -186,7 +192,7 @@ def _given(s: Stress, job: Job) -> View:
 def _drawdown(s: Stress, job: Job) -> View:
     law, n = options.stock_law(s.market, minimum=s.down), min(s.runs, 50_000)
     found = options.drawdowns(law, n, _DRAWDOWN_STEPS, s.seed, job.tick)
-    low = Handle("down", 0.8 * s.expiry, s.down, *_room(s, "down"), "D", "level", line=True)
+    low = Handle("down", s.expiry / 2, s.down, *_room(s, "down"), "D", "level", line=True)
     under_water = histogram_figure(100 * found.under_water, "Time below today's price, %")
     return View(
         f"If the low is {s.down:g}, the fall from today is {1 - s.down / s.spot:.0%}. The fall "

@@ -1,7 +1,7 @@
 """The figure of which of two levels paths reach first, and when."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from plotly.graph_objects import Figure
@@ -12,7 +12,15 @@ from bridgeviz._laws.distribution import Distribution
 from bridgeviz._laws.exit import check_levels
 from bridgeviz.plot._densities import curve, shares
 from bridgeviz.plot._paths import first_paths, outlines, time_axis
-from bridgeviz.plot._scene import Level, known_dots, known_points, levels_of, span_of, use_log
+from bridgeviz.plot._scene import (
+    Level,
+    known_dots,
+    known_points,
+    levels_of,
+    number,
+    span_of,
+    use_log,
+)
 from bridgeviz.plot._style import (
     BLUE,
     GREEN,
@@ -31,8 +39,8 @@ from bridgeviz.plot._style import (
 )
 
 _BINS = 40
-_PANEL = 0.19  # the share of the height that each side's density takes
-_GAP = 0.02
+_PANEL = 0.18  # the share of the height that each side's density takes
+_GAP = 0.035
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,10 @@ class _Side:
     time: Distribution
     colour: str
     panel: str  # the number of the y axis of its density
+
+    def line(self) -> Level:
+        label = f"{self.name.lower()} {number(self.level)}"
+        return Level(self.level, label, self.sign, "solid", self.colour, mirrored=True)
 
 
 def exits(
@@ -85,8 +97,8 @@ def exits(
     before = np.where(t <= when[:, None], x, np.nan)
     after = np.where(t >= when[:, None], x, np.nan)
 
-    levels = [Level(one.level, f"{one.level:g}", one.sign, "solid", one.colour) for one in sides]
-    levels += levels_of(law)
+    levels = [side.line() for side in sides]
+    levels += [replace(level, colour=GREY) for level in levels_of(law)]  # colour means an exit here
     span = span_of([before, list(known_points(law).values())], levels, log)
     traces = [lines(t, after, None, tint(GREY, 0.22), 0.8)]
     for level in levels:

@@ -64,6 +64,7 @@ class Level:
     side: int  # where the label stands: +1 above the line, -1 below, 0 in the legend
     dash: str = "dash"
     colour: str = ORANGE
+    mirrored: bool = False  # moves the label to the other end of the line, clear of another
     wall: bool = False  # whether paths never pass it; the far side is then shaded
     reach: float = 6.0  # the axis stretches by at most this many heights of the paths to show it
 
@@ -78,13 +79,17 @@ class Level:
         if self.wall:
             edge = span.high if self.side > 0 else span.low
             traces.append(band(ends, self.value, edge, None, tint(self.colour, 0.1)))
-        if self.side > 0:
-            traces.append(words(0.97 * horizon, self.value, self.label, self.colour, "top left"))
-        elif self.side < 0:
-            traces.append(
-                words(0.03 * horizon, self.value, self.label, self.colour, "bottom right")
-            )
+        if self.side:
+            on_right = (self.side > 0) != self.mirrored
+            t, inwards = (0.97 * horizon, "left") if on_right else (0.03 * horizon, "right")
+            position = f"top {inwards}" if self.side > 0 else f"bottom {inwards}"
+            traces.append(words(t, self.value, self.label, self.colour, position))
         return traces
+
+
+def number(value: float) -> str:
+    """With a true minus sign, as on the axes."""
+    return f"{value:g}".replace("-", "−")
 
 
 def known_points(law: Law) -> dict[float, float]:
@@ -125,7 +130,7 @@ def levels_of(law: Law) -> list[Level]:
         levels += _extremum_levels(law, name)
     if isinstance(law.process, OrnsteinUhlenbeck) and law.process.kappa > 0:
         mu = law.process.mu
-        levels.append(Level(mu, f"μ = {mu:g}", 0, "dashdot", GREEN, reach=1.0))
+        levels.append(Level(mu, f"μ = {number(mu)}", 0, "dashdot", GREEN, reach=1.0))
     return levels
 
 
@@ -134,15 +139,15 @@ def _extremum_levels(law: Law, name: str) -> list[Level]:
     given = law.given[name]
     side = 1 if name == "maximum" else -1
     if not isinstance(given, tuple):
-        return [Level(given, f"{name} {given:g}", side)]
+        return [Level(given, f"{name} {number(given)}", side)]
     inner, outer = given if side > 0 else reversed(given)
     least = 0.0 if isinstance(law.process, GeometricBrownian) else -math.inf
     levels = []
     if least < outer < math.inf:
         beyond = "above" if side > 0 else "below"
-        levels.append(Level(outer, f"never {beyond} {outer:g}", side, "solid", wall=True))
+        levels.append(Level(outer, f"never {beyond} {number(outer)}", side, "solid", wall=True))
     if all(side * (inner - value) > 0 for value in known_points(law).values()):
-        levels.append(Level(inner, f"Reaches {inner:g}", 0, "dot"))
+        levels.append(Level(inner, f"Reaches {number(inner)}", 0, "dot"))
     return levels
 
 

@@ -113,7 +113,7 @@ def test_paths_and_bands_pass_through_a_pin_that_is_off_the_grid():
 
 def test_a_range_shows_the_bound_that_is_never_passed_and_the_one_that_is_reached():
     figure = CORRIDOR.plot()
-    assert labels(figure) == ["never above 1", "never below -1"]
+    assert labels(figure) == ["never above 1", "never below −1"]
     assert [name for name in legend(figure) if "Reaches" in name] == ["Reaches 0.8"]
 
 

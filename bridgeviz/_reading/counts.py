@@ -27,6 +27,7 @@ _PATTERNS = (
     "YYMMDDhhmmss",
     "YYYYMMDDhhmmss",
 )
+_YEARS = np.arange(1000, 2500)
 _MOST = 0.6  # the share of cells that decides; the others may be a footer or a table of totals
 _SPREADSHEET_EPOCH = 25_569  # days from 1899-12-30 to 1970-01-01
 
@@ -38,7 +39,7 @@ def are_numerals(sample: pd.Series) -> bool:
 
 
 def are_years(values: Array) -> bool:
-    return _mostly((values >= 1000) & (values < 2500), values)
+    return _mostly(np.isin(np.floor(values), _YEARS), values)
 
 
 def patterns(sample: pd.Series) -> list[str]:
@@ -78,8 +79,10 @@ def read_counts(cells: pd.Series, sample: pd.Series, dayfirst: bool | None, note
     if least == 0:
         notes.add("dates", "The times are elapsed times, read as days after 1970-01-01.")
         return Times(stamps(np.floor(values), np.round(values % 1 * DAY)))
-    if are_years(values):
-        return _from_years(np.where((values >= 1000) & (values < 2500), values, np.nan), notes)
+    is_year = np.isin(values, _YEARS)  # not 2024.1, which may be a month, a quarter or a tenth
+    if _mostly(is_year, values):
+        days = first_day(np.where(is_year, values, np.nan))
+        return Times(stamps(days, np.zeros(len(days))), period="year")
     if least >= 2500 and most < 80_000:
         notes.add("dates", "Dates are read as spreadsheet serial numbers: days after 1899-12-30.")
         seconds = np.round(values % 1 * 86_400)
@@ -165,17 +168,3 @@ def _from_unix(cells: pd.Series, values: Array) -> pd.DatetimeIndex:
             return stamps(*np.divmod(cells.to_numpy().astype(np.int64), DAY))
     days, rest = np.divmod(values, 86_400 * 1000.0**power)
     return stamps(days, np.round(rest * 1000.0 ** (2 - power)) * 1000)
-
-
-def _from_years(values: Array, notes: Notes) -> Times:
-    year, fraction = np.divmod(values, 1)
-    midnight = np.zeros(len(values))
-    if not np.nanmax(fraction):
-        return Times(stamps(first_day(year), midnight), period="year")
-    month = np.round(100 * fraction, 6)
-    if np.isin(month[np.isfinite(month)], range(1, 13)).all():
-        notes.add("dates", "Dates such as 2024.01 are read as a year and its month.")
-        return Times(stamps(first_day(year, month), midnight), period="month")
-    notes.add("dates", "Dates are read as years with a decimal fraction.")
-    days = first_day(year) + fraction * (first_day(year + 1) - first_day(year))
-    return Times(stamps(np.floor(days), np.round(days % 1 * 86_400) * 1e9))

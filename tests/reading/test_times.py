@@ -26,7 +26,10 @@ ENGLISH = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
         (MONTHS, "%Y%m"),
         (DAYS, "%Y%m%d"),
         (DAYS, "%Y%j"),
+        (DAYS, "%Y-%j"),
         (DAYS, "%d%m%Y"),
+        (DAYS, "%m%d%Y"),
+        (DAYS, "%y%m%d"),
         (HOURS, "%Y%m%d%H"),
         (pd.date_range("1893-01-01", periods=40, freq="h"), "%Y%m%d%H"),
         (MINUTES, "%Y%m%d%H%M"),
@@ -66,6 +69,7 @@ def test_unix_times_are_not_taken_for_a_calendar(seed):
         (MINUTES, "TIME_START,TIME_END,x", "{t:%Y%m%d%H%M},{t:%Y%m%d%H}59,{close}"),
         (MONTHS, "", "{t:%Y %m %Y.%j} {close}"),
         (MONTHS, "Year,Period,Value", "{t:%Y,M%m},{close}"),
+        (QUARTERS, "Year,Period,x", "{t.year},Q{t.quarter},{close}"),
         (QUARTERS, "year,quarter,x", "{t.year},{t.quarter},{close}"),
     ],
 )
@@ -133,6 +137,18 @@ def test_a_grid_of_years_and_months(names):
     for source in (frame, frame.to_csv().encode(), frame.to_csv(sep=" ").encode()):
         assert assert_reads(source, table).attrs["reading"]["period"] == "month"
     assert len(read_series(frame, "Annual")) == len(frame)
+
+
+def test_a_grid_with_no_names_between_its_span_and_its_footer():
+    table = closes(MONTHS)
+    text = f"2001 2008\n{grid(table).to_csv(sep=' ', header=False)}-99.99\nAn index"
+    with pytest.warns(DataWarning, match="months"):
+        assert_reads(text.encode(), table)
+
+
+def test_a_blank_in_columns_lined_up_with_spaces_shifts_nothing():
+    text = "Year  Jan  Feb  Mar\n2001       2.5  3.5\n2002  4.5  5.5  6.5\n2003  7.5  8.5  9.5"
+    np.testing.assert_array_equal(read_series(text.encode())["close"][:3], [np.nan, 2.5, 3.5])
 
 
 def test_named_months_may_stand_before_their_years():

@@ -40,6 +40,11 @@ def test_a_name_places_local_times_and_tells_a_repeated_hour_apart(table):
     assert_reads(text(local[::-1]), table, tz=NEW_YORK)
 
 
+def test_a_repeated_hour_that_comes_once_gets_a_warning():
+    with pytest.warns(DataWarning, match="came twice"):
+        assert_reads(text(AUTUMN[:11].tz_localize(None)), AUTUMN[:11], tz=NEW_YORK)
+
+
 def test_abbreviations_mark_a_clock_change():
     for row in ("{t:%F %R %Z},{close}", "{t:%F %R},{close},{t:%Z}"):
         assert_reads(written(AUTUMN, "time,x,zone", row), AUTUMN, tz="keep")

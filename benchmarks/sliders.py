@@ -6,6 +6,7 @@ work gives way to a newer setting. These are the page's Python side alone, in se
 
 import asyncio
 import json
+import statistics
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -47,20 +48,34 @@ def slider_ends(views: list[str]) -> Iterator[object]:
                         yield APP.changed(start, {name: slid(start, name, end)}).scenario
 
 
+def painting(s: object) -> tuple[float, float]:
+    """Seconds until a view's first plot is ready to be sent, and until all are."""
+    started, times = clock(), []
+
+    def send(view: object) -> None:
+        json.dumps(wire(view))
+        times.append(clock() - started)
+
+    send(answer(APP, "view", s, Job(show=send)))
+    return times[0], times[-1]
+
+
 def sweep(views: list[str]) -> None:
-    times, refused = [], 0
+    firsts, wholes, refused = [], [], 0
     for s in dict.fromkeys(slider_ends(views)):
-        started = clock()
         try:
-            json.dumps(wire(answer(APP, "view", s, Job())))
+            first, whole = painting(s)
         except ValueError as error:
             refused += 1
             print(f"     ?{query(APP, s)}: {error}", flush=True)
-        times.append(clock() - started)
-        if times[-1] > 1:
-            print(f"     {times[-1]:.1f} s for ?{query(APP, s)}", flush=True)
-    detail = f"median {sorted(times)[len(times) // 2]:.2f} s; {sum(t > 1 for t in times)} over"
-    report(f"seconds for the slowest of {len(times):,} slider ends", max(times), 1, detail)
+            continue
+        firsts.append(first)
+        wholes.append(whole)
+        if whole > 1:
+            print(f"     {first:.1f} s, all in {whole:.1f} s: ?{query(APP, s)}", flush=True)
+    for what, times in ("the first plot", firsts), ("all the plots", wholes):
+        detail = f"median {statistics.median(times):.2f} s; {sum(t > 1 for t in times)} over"
+        report(f"seconds to {what}, worst of {len(times):,} ends", max(times), 1, detail)
     report("slider ends that are refused", refused, 0)
 
 

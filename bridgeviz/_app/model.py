@@ -159,6 +159,13 @@ def explain(s: Scenario, error: ValueError) -> ValueError:
     name = _CONTROLS.get(error.argument, error.argument)
     offers = []
     if isinstance(error.suggestion, int | float) and hasattr(s, name):
-        symbol = {"sigma": "σ", "kappa": "κ", "mu": "μ"}.get(name, name)
-        offers.append(Offer(f"Set {symbol} to {error.suggestion:g}", {name: error.suggestion}))
-    return FieldError(name, str(error), offers=offers)
+        label = _in_symbols(f"Set {name} to {error.suggestion:g}")
+        offers.append(Offer(label, {name: error.suggestion}))
+    return FieldError(name, _in_symbols(str(error)), offers=offers)
+
+
+def _in_symbols(text: str) -> str:
+    """The API speaks of its arguments, where the page has symbols."""
+    for word, symbol in {"sigma": "σ", "kappa": "κ", "·√horizon": "√T"}.items():
+        text = text.replace(word, symbol)
+    return text

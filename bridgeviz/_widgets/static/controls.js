@@ -142,10 +142,11 @@ class ControlBox {
 
   // With no text, the control is only marked: the sentence is elsewhere.
   complain(invalid, text = "") {
+    const isNew = text !== this.error.textContent;
     setText(this.error, text);
     this.input.setAttribute("aria-invalid", invalid);
     if (!invalid) return;
     this.root.closest("details").open = true;
-    if (text) this.root.scrollIntoView({ block: "nearest" });
+    if (text && isNew) this.root.scrollIntoView({ block: "nearest" });
   }
 }

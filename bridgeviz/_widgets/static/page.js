@@ -113,8 +113,7 @@ class PageBox {
     if (!outdated) this.showTab(values.view);
     this.address.write(state.query);
     this.hasFile = state.hasFile;
-    if (state.notice) this.tell(state.notice, this.opened ? NOTICE_TIME : 0);
-    this.opened = true;
+    if (state.notice) this.tell(state.notice);
     this.refusal = error;
     if (!outdated) this.complain(error);
     const input = this.sidebar.controls.get(error?.name)?.input;
@@ -151,6 +150,8 @@ class PageBox {
     if (type !== "done" || outdated) return;
     this.busy.hidden = true;
     this.root.setAttribute("aria-busy", false);
+    if (this.opened) this.fadeNotice(); // what is said of a link stays until the first change
+    this.opened = true;
     if (controls) this.sidebar.learn(controls);
     if (!view) box.root.classList.add("bv-stale");
     if (stopped) this.working("Cancelled.", null, "Run again");
@@ -182,10 +183,14 @@ class PageBox {
     this.problem.hidden = !text;
   }
 
-  tell(text, milliseconds = 0) {
+  tell(text) {
     setText(this.notice, text);
     clearTimeout(this.noticeTimer);
-    if (milliseconds) this.noticeTimer = setTimeout(() => this.tell(""), milliseconds);
+  }
+
+  fadeNotice() {
+    clearTimeout(this.noticeTimer);
+    this.noticeTimer = setTimeout(() => this.tell(""), NOTICE_TIME);
   }
 
   working(text, share, button = "") {
@@ -204,7 +209,8 @@ class PageBox {
   // Without HTTPS there is no clipboard, so the text is shown as well.
   async copy(text, what) {
     const copied = await navigator.clipboard?.writeText(text).then(() => true, () => false);
-    this.tell(copied ? `${what} copied to the clipboard.` : `${what}: select it to copy it.`, NOTICE_TIME);
+    this.tell(copied ? `${what} copied to the clipboard.` : `${what}: select it to copy it.`);
+    this.fadeNotice();
     setText(this.code, text);
   }
 

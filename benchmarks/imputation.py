@@ -37,7 +37,8 @@ def speed():
 
     filled = bv.impute(daily_bars(100_000), steps=1, paths=1)
     ours, unit = best(lambda: filled.exit(99.9, 100.1), numpy_bridge, rounds=2)
-    report("exit, 100,000 bars that touch both levels / B", ours / unit, 250, f"{ours:.2f} s")
+    few_seconds = 250  # in B
+    report("exit, 100,000 bars that touch both / B", ours / unit, few_seconds, f"{ours:.2f} s")
 
 
 class Days(NamedTuple):

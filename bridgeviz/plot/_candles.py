@@ -137,7 +137,7 @@ def candles(
         step = touches.any(axis=1).argmax()
         touched = np.clip([lower, upper], prices.low[step], prices.high[step])[touches[step]]
         middles = np.full(len(touched), sides[step].mean())
-        traces.append(dots(middles, touched, "First reached", INK, 13, "circle-open"))
+        traces.append(dots(middles, touched, "First reached", INK, 18, "circle-open"))
 
     ticks = np.unique(np.arange(1, 4) * steps // 4)
     across = {
@@ -150,7 +150,7 @@ def candles(
     levels = [level for level in (lower, upper) if math.isfinite(level)]
     span = padded(prices, *levels, share=0.1)
     begins = f"{finer.index[0]:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
-    title = f"Path {path} in finer candles, from {begins}"
+    title = f"Path {path} from {begins}"
     return figure(traces, title, "Value", xaxis=across, yaxis=axis(span))
 
 

@@ -159,7 +159,7 @@ def _candles_plot(picked: bv.Imputed, levels: Levels, at_target: float) -> Plot:
         Handle("target", 1.02, levels.target, *limits["target"], "↑", "good", line=True),
         Handle("stop", 1.02, levels.stop, *limits["stop"], "↓", "bad", line=True),
     ]
-    title = f"Drag a level. Target first: {words.percent(at_target)} of all paths"
+    title = f"Finer candles: drag a level. Target first: {words.percent(at_target)}"
     return Plot(figure, title, "half", handles)
 
 

@@ -1,4 +1,4 @@
-"""The controls of "Your data". Its work is in `data.py`, which is loaded when the tab is opened:
+"""The controls of "Your data". Its work is in `data/`, which is loaded when the tab is opened:
 it needs pandas, which other visitors should not wait for."""
 
 from dataclasses import dataclass, fields
@@ -115,21 +115,21 @@ def controls(s: Settings) -> dict[str, Look]:
 
 
 def view(s: Settings, job: Job) -> View:
-    from bridgeviz._app.tabs import data
+    from bridgeviz._app.tabs.data import answers
 
-    return data.view(s, job)
+    return answers.view(s, job)
 
 
 def download(s: Settings, job: Job) -> Download:
-    from bridgeviz._app.tabs import data
+    from bridgeviz._app.tabs.data import answers
 
-    return data.download(s, job)
+    return answers.download(s, job)
 
 
 def python(s: Settings, job: Job) -> str:
-    from bridgeviz._app.tabs import data
+    from bridgeviz._app.tabs.data import answers
 
-    return data.python(s, job)
+    return answers.python(s, job)
 
 
 TAB = Tab("Your data", Settings, controls, view, download, python)

@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 import bridgeviz as bv
-from bridgeviz._app.tabs import source
+from bridgeviz._app.tabs.data import source
 from bridgeviz._app.tabs.data_tab import Settings
 from bridgeviz._imputing.drawing import Batch
 from bridgeviz._imputing.fit import Fitted, estimate

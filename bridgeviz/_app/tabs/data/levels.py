@@ -1,0 +1,48 @@
+"""The stop and the target over the picked bar."""
+
+import math
+from typing import NamedTuple
+
+from bridgeviz._app.scenario import tidy
+from bridgeviz._app.tabs.data.filling import Filling
+from bridgeviz._app.tabs.data_tab import Settings
+
+
+class Levels(NamedTuple):
+    """A stop and a target over one interval. In order, from the bottom."""
+
+    least: float  # that the stop may be
+    stop: float
+    open: float
+    target: float
+    most: float
+
+    @property
+    def limits(self) -> dict[str, tuple[float, float]]:
+        """How far each level can be moved: nearly up to the open, but not onto it."""
+        gap = (self.most - self.least) / 200
+        return {
+            "stop": (self.least, tidy(self.open - gap, gap / 2)),
+            "target": (tidy(self.open + gap, gap / 2), self.most),
+        }
+
+
+def levels_over(s: Settings, filled: Filling, row: int) -> Levels:
+    """Those that the visitor has set, where they are within this interval's reach."""
+    model, intervals = filled.model, filled.model.intervals
+    start, low, high = (float(x[row]) for x in (intervals.start, intervals.low, intervals.high))
+    stray = float(model.unit[row]) * (start if model.geometric else 1)
+    if math.isnan(low):
+        low = float(intervals.lowest[row]) - stray / 2
+    if math.isnan(high):
+        high = float(intervals.highest[row]) + stray / 2
+    width = high - low or abs(start) / 100 or 1.0
+    least, most = tidy(low - width / 4, width / 50), tidy(high + width / 4, width / 50)
+    placed, stop, target = s.stop < s.target, s.stop, s.target
+    if not (placed and least <= stop < start):
+        gap = 0.6 * (start - low) or width / 8
+        stop = tidy(start - gap, gap / 8)
+    if not (placed and start < target <= most):
+        gap = 0.6 * (high - start) or width / 8
+        target = tidy(start + gap, gap / 8)
+    return Levels(least, stop, start, target, most)

@@ -20,6 +20,7 @@ from bridgeviz.plot._style import BLUE, ORANGE
 _LEVELS, _MARKET, _SAMPLE = "Levels", "Market", "Sample"
 _PRICES = 1e-6, 1e9
 _DRAWDOWN_STEPS = 250
+_FIRST_LOOK = 40_000  # steps, over all paths
 
 
 class Knowledge(NamedTuple):
@@ -115,7 +116,15 @@ def _price_controls(s: Stress) -> Looks:
     return _looks(s, "up", "down", "strike", "steps")
 
 
-def _priced(s: Stress, contracts: Mapping[str, Contract], job: Job) -> View:
+def _priced(s: Stress, contracts: Mapping[str, Contract], plot: Plot, job: Job) -> View:
+    """A table of prices under a plot. A large sample is preceded by a first look at part of it."""
+    few = max(100, _FIRST_LOOK // s.steps)
+    if s.runs > 2 * few:
+        job.show(_price_view(replace(s, runs=few), contracts, plot, job))
+    return _price_view(s, contracts, plot, job)
+
+
+def _price_view(s: Stress, contracts: Mapping[str, Contract], plot: Plot, job: Job) -> View:
     table = [["Contract", "Closed form", "True extrema", "Grid alone", "Grid's error"]]
     prices = options.prices(s.market, contracts, s.runs, s.steps, s.seed, job.tick)
     for name, price in prices.items():
@@ -127,10 +136,11 @@ def _priced(s: Stress, contracts: Mapping[str, Contract], job: Job) -> View:
     return View(
         "Each step of a path carries its true high and low, so prices have no monitoring bias "
         f"even at one step. The grid alone reads the same paths at {steps}.",
+        [plot],
         table=table,
         notes=[
-            "± is one standard error: by chance, 1 estimate in 20 is off by two or more. "
-            "Barriers are monitored continuously, with no rebate."
+            f"From {s.runs:,} paths. ± is one standard error: by chance, 1 estimate in 20 is off "
+            "by two or more. Barriers are monitored continuously, with no rebate."
         ],
     )
 
@@ -140,18 +150,18 @@ def _single(s: Stress, job: Job) -> View:
     anywhere = -math.inf, math.inf  # tells nothing, but has the plot mark each extremum
     law = options.stock_law(s.market, maximum=anywhere, minimum=anywhere)
     figure = law.sample(5, s.steps, seed=s.seed).plot(bands=False)
-    return replace(_priced(s, contracts, job), plots=[Plot(figure, size="small")])
+    return _priced(s, contracts, Plot(figure, size="small"), job)
 
 
 def _double(s: Stress, job: Job) -> View:
-    view = _priced(s, options.double_barriers(s.market, s.down, s.up), job)
+    contracts = options.double_barriers(s.market, s.down, s.up)
     paths = options.stock_law(s.market).sample(min(s.runs, 2000), min(s.steps, 250), seed=s.seed)
     handles = [
         Handle("up", s.expiry / 2, s.up, *_room(s, "up"), "U", "good", line=True),
         Handle("down", s.expiry / 2, s.down, *_room(s, "down"), "D", "bad", line=True),
     ]
     figure = bv.plot.exits(paths, s.down, s.up, most=30)
-    return replace(view, plots=[Plot(figure, size="wide", handles=handles)])
+    return _priced(s, contracts, Plot(figure, size="wide", handles=handles), job)
 
 
 def _given_controls(s: Stress) -> Looks:

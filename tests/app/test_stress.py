@@ -24,6 +24,15 @@ def test_double_barriers_stand_beside_their_closed_form():
     assert [handle.name for handle in found.plots[0].handles] == ["up", "down"]
 
 
+def test_a_large_sample_shows_a_first_look():
+    shown = []
+    final = answer(APP, "view", APP.scenario(runs=1000, steps=100), Job(show=shown.append))["view"]
+    assert [one.notes[0].split(".")[0] for one in (*shown, final)] == [
+        "From 400 paths",
+        "From 1,000 paths",
+    ]
+
+
 def test_a_level_keeps_ahead_of_the_spot_and_cannot_be_set_behind_it():
     scenario, notes = APP.changed(APP.scenario(), {"spot": 150})
     assert (scenario.down, scenario.up) == (80, 180)

@@ -13,7 +13,7 @@ dependencies:
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
-  - plotly>=6.0
+  - plotly>=6.3
   - scipy>=1.13
   - tqdm>=4.66
   - voila>=0.5.8,<0.6

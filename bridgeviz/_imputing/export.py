@@ -21,17 +21,6 @@ ROWS = 100_000  # about how many lines make a piece
 _SOLVED_AT_ONCE = 50  # intervals in a piece, if each needs a law of its own
 
 
-def sampled(times: Array, values: Array, first: int) -> str:
-    """Lines of path, t, value; with a header if they begin at path 0."""
-    stamps = [f",{t!r}," for t in times.tolist()]
-    lines = (
-        f"{first + i}{stamp}{value!r}\n"
-        for i, row in enumerate(values.tolist())
-        for stamp, value in zip(stamps, row, strict=True)
-    )
-    return "path,t,value\n" * (first == 0) + "".join(lines)
-
-
 def imputed(model: Model, batch: Batch, as_bars: bool) -> Iterator[Piece]:
     """Finer bars or points, path after path; with a path column only if there are several."""
     paths, count, done = len(batch.paths), len(batch.rows), 0

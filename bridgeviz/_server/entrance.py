@@ -20,13 +20,13 @@ and your link keeps its settings.</p></body></html>"""
 def _notice(text: str, after: int) -> str:
     """Shown from `after` seconds until a widget is. A style works anywhere in half a page."""
     return f"""<style>@keyframes bv-wait {{ from, to {{ visibility: hidden }} }}
-body:not(:has(.bv))::before {{ content: "{text}"; animation: bv-wait {after}s;
+body:not(:has(.bv, .bv-live))::before {{ content: "{text}"; animation: bv-wait {after}s;
 position: fixed; inset: 0 0 auto; z-index: 99; padding: 1em; text-align: center;
 font: 17px/1.5 system-ui; color: #5c4400; background: #fff6dd }}</style>"""
 
 
 _PLOTLY = '<script id="bv-plotly" data-page="{name}" async src="plotly.min.js"></script>'
-_LOADING = """<style>#rendered_cells:not(:has(.bv, .jp-MarkdownCell))::after {
+_LOADING = """<style>#rendered_cells:not(:has(.bv, .bv-live, .jp-MarkdownCell))::after {
 content: "Loading bridgeviz…"; display: block; margin-top: 35vh; text-align: center;
 font: 17px system-ui }</style>"""
 _LATE = _notice("The page is slow to load. If it does not come, reload it.", after=30)

@@ -15,6 +15,8 @@ from bridgeviz._server.limits import hold_widget_bounds
 
 pytestmark = pytest.mark.slow
 
+SLOW_NOTICE = "getComputedStyle(document.body, '::before').content"
+
 
 def test_visitors_are_kept_apart_capped_and_cleared_up(browser):
     with driver.served("--max-visitors", "2") as server:
@@ -79,6 +81,7 @@ def test_one_place_is_enough_to_go_through_every_page(browser, demo):
         tab.page.wait_for_selector(f"#bv-nav [data-page={name}][aria-current]")
         tab.page.wait_for_selector(".bv-graph .main-svg")
         assert tab.page.locator(".bv-page").count() == (name in ("stress", "dashboard"))
+        assert tab.page.evaluate(SLOW_NOTICE) == "none", name
         assert "There was an error" not in tab.page.inner_text("body")
     assert tab.page.url.startswith(demo.url) and not tab.errors
     tab.close()
@@ -88,7 +91,7 @@ def test_a_late_state_and_an_idle_tab_do_no_harm(browser, demo):
     tab, lines = driver.Visit(browser, demo.url, script=driver.OVERSLEEP).ready(), []
     tab.page.on("websocket", lambda line: lines.append(line.url))
     tab.page.wait_for_timeout(36_000)  # the server checks on it every 30 seconds
-    assert tab.page.evaluate("getComputedStyle(document.body, '::before').content") == "none"
+    assert tab.page.evaluate(SLOW_NOTICE) == "none"
     tab.set("M", 6)
     assert "exactly 6" in tab.text() and not lines and not tab.errors
     tab.close()

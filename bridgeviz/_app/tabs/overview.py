@@ -11,7 +11,7 @@ from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Blank, Plot, View
 
 _TIMED = 1000  # paths in each histogram
-_RECTIFICATION = "Rectification: the paper's Method 2, stretched to touch"
+_RECTIFICATION = "Rectification of Method 2's paths"
 
 
 def controls(s: Scenario) -> dict[str, Look]:

@@ -29,7 +29,8 @@ def settle(before: Scenario | None, after: Scenario, chosen: Collection[str]) ->
         draft.place_extremum(side)
     draft.place_exits()
     draft.fit_sample()
-    return Settled(draft.s, draft.notes)
+    moves = [f"{reason}, {listed(told)}." for reason, told in draft.moves.items()]
+    return Settled(draft.s, [*draft.notes, *moves])
 
 
 def _in_play(s: Scenario) -> list[str]:
@@ -56,6 +57,7 @@ class _Draft:
         self.chosen = chosen
         self.was_in_play = _in_play(before) if before else []
         self.notes: list[str] = []
+        self.moves: dict[str, list[str]] = {}  # what was moved, by the reason for it
 
     def move(self, changes: carry.Changes, reason: str) -> None:
         """Make those of the changes that touch nothing chosen, and tell of those that show."""
@@ -70,7 +72,7 @@ class _Draft:
         if "through" in made:
             told.append("the pins have moved")
         if told:
-            self.notes.append(f"{reason}, {listed(told)}.")
+            self.moves.setdefault(reason, []).extend(told)
 
     def is_astray(self, name: str, near: float) -> bool:
         """Whether a level that was out of play has been left where it makes no sense."""

@@ -48,8 +48,8 @@ def view(s: Scenario, job: Job) -> View:
     sample = _sample(s, job)
     figure = bv.plot.exits(sample, s.lower, s.upper, log=s.log and s.geometric, most=s.n)
     levels = [
-        Handle("upper", 0.8 * s.T, s.upper, *looks.limits(s, "upper"), "↑", "good", line=True),
-        Handle("lower", 0.8 * s.T, s.lower, *looks.limits(s, "lower"), "↓", "bad", line=True),
+        Handle("upper", 0.6 * s.T, s.upper, *looks.limits(s, "upper"), "↑", "good", line=True),
+        Handle("lower", 0.6 * s.T, s.lower, *looks.limits(s, "lower"), "↓", "bad", line=True),
     ]
     note = (
         f"The chances and curves come from theory, and the histograms from {len(sample):,} paths. "

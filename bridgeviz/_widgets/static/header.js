@@ -53,6 +53,7 @@ class Tabs {
   constructor(parent, titles, choose) {
     const list = element("div", "bv-tabs", parent);
     list.setAttribute("role", "tablist");
+    new ResizeObserver(() => this.reveal()).observe(list);
     const names = Object.keys(titles);
     this.buttons = new Map(names.map((name) => [name, element("button", "", list, titles[name])]));
     names.forEach((name, i) => {
@@ -74,7 +75,12 @@ class Tabs {
       button.setAttribute("aria-selected", name === chosen);
       button.tabIndex = name === chosen ? 0 : -1;
     }
-    const button = this.buttons.get(chosen);
-    button.parentElement.scrollLeft = button.offsetLeft - 80; // on a phone, the row scrolls
+    this.chosen = this.buttons.get(chosen);
+    this.reveal();
+  }
+
+  // On a phone, the row scrolls.
+  reveal() {
+    if (this.chosen) this.chosen.parentElement.scrollLeft = this.chosen.offsetLeft - 80;
   }
 }

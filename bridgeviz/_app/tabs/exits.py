@@ -21,7 +21,7 @@ def controls(s: Scenario) -> dict[str, Look]:
     return levels | looks.law(s) | sample
 
 
-def _sentence(s: Scenario, out: "bv.Exit") -> str:
+def _sentence(s: Scenario, out: bv.Exit) -> str:
     if not s.lower < s.a < s.upper:
         side = "upper" if s.a >= s.upper else "lower"
         return f"The start is on or beyond the {side} level, so every path has left at once."
@@ -45,7 +45,12 @@ def _sample(s: Scenario, job: Job) -> bv.Paths:
 
 
 def view(s: Scenario, job: Job) -> View:
-    sample = _sample(s, job)
+    """A first look, with a few of the paths, keeps up with a dragged level."""
+    job.show(_view(s, model.paths(s, job, max(s.n, _count(s) // 6), "auto")))
+    return _view(s, _sample(s, job))
+
+
+def _view(s: Scenario, sample: bv.Paths) -> View:
     figure = bv.plot.exits(sample, s.lower, s.upper, log=s.log and s.geometric, most=s.n)
     levels = [
         Handle("upper", 0.6 * s.T, s.upper, *looks.limits(s, "upper"), "↑", "good", line=True),

@@ -38,6 +38,15 @@ function loadPlotly(model) {
   return shared.ready;
 }
 
+// However many widgets ask, a page reloads once; and at most five times in a row.
+function reloadOnce() {
+  if (window.bridgevizReloading) return;
+  window.bridgevizReloading = true;
+  const again = performance.getEntriesByType("navigation")[0]?.type === "reload";
+  sessionStorage.bridgevizReloads = again ? Number(sessionStorage.bridgevizReloads ?? 0) + 1 : 1;
+  if (sessionStorage.bridgevizReloads <= 5) location.reload();
+}
+
 // A widget as anywidget wants it. `show(model, el)` builds a box that has a `remove` method.
 //
 // Under Voilà, ipywidgets waits 2 s for an output's state, and shows a state that comes later too.
@@ -50,8 +59,7 @@ function mount(show, { inline = false } = {}) {
     const reloadIfLost = (cells) => {
       if (!cells.textContent.includes("Error displaying widget: model not found")) return;
       clearInterval(watch);
-      sessionStorage.bridgevizReloads = Number(sessionStorage.bridgevizReloads ?? 0) + 1;
-      if (sessionStorage.bridgevizReloads <= 5) location.reload();
+      reloadOnce();
     };
     return {
       initialize({ model }) {

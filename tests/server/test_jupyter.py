@@ -50,7 +50,8 @@ def visit(browser, server, name, route="voila/render", **options):
 
 
 def go_to(tab, name):
-    tab.page.locator(f"#bv-nav [data-page={name}]").click()
+    with tab.page.expect_navigation(wait_until="commit"):
+        tab.page.locator(f"#bv-nav [data-page={name}]").click()
     tab.page.wait_for_selector(f"#bv-nav [data-page={name}][aria-current]")
     tab.page.wait_for_selector(".bv-graph .main-svg")
 
@@ -60,7 +61,9 @@ def binder(tmp_path_factory):
     root = tmp_path_factory.mktemp("repository")
     shutil.copytree(ROOT / "notebooks", root / "notebooks")
     shutil.copy(ROOT / "voila.json", root)
-    with jupyter(root, tmp_path_factory.mktemp("home")) as server:
+    # `binder/start` sets this too, but would have every kernel compiled anew.
+    environment = os.environ | {"JUPYTER_CONFIG_PATH": str(ROOT / "binder")}
+    with jupyter(root, tmp_path_factory.mktemp("home"), environment=environment) as server:
         yield server
 
 
@@ -68,8 +71,12 @@ def test_the_binder_link_reaches_every_page_and_leaves_no_kernel(browser, binder
     tab, asked = visit(browser, binder, "dashboard", script=driver.OVERSLEEP), []
     tab.page.on("request", lambda request: asked.append(request.url))
     tab.ready()
-    for name in reversed(NAMES):
+    for name in ("backtest", "stress", "explorer", "paper"):
         go_to(tab, name)
+    tab.page.locator("mjx-container").first.wait_for()
+    tab.page.get_by_role("link", name="Open in the dashboard").first.click()
+    tab.page.locator(".bv-page").get_by_text("peak at exactly 1.").wait_for()
+    go_to(tab, "dashboard")
     tab.page.reload()
     tab.ready()
     assert eventually(lambda: len(kernels(binder)) == 1)
@@ -125,6 +132,7 @@ def test_binder_and_the_command_from_a_clean_install(browser, tmp_path):
         for name in ("explorer", "stress", "backtest", "paper"):
             go_to(tab, name)
         tab.page.get_by_text("claims hold.").wait_for()
+        assert tab.page.locator("mjx-container").count() > 10
         tab.close()
     assert compiled() == built
 

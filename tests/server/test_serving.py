@@ -34,7 +34,7 @@ def test_visitors_are_kept_apart_capped_and_cleared_up(browser):
         for kernel in kernels(server):
             kernel.kill()
         tabs[0].enter("M", 8)
-        tabs[0].page.get_by_text("The server is not answering").wait_for()
+        tabs[0].page.get_by_text("not answering").wait_for()
         tabs.pop().close()
         tabs[0].page.reload()
         assert "start at 1" in tabs[0].ready().text()

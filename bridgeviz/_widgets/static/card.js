@@ -106,7 +106,7 @@ class CardBox {
 
   lose(lost) {
     this.lost = lost;
-    if (lost) this.say("The server is not answering. If it does not come back, reload the page.");
+    if (lost) this.say("Python is not answering. If it does not come back, reload the page or run the cell again.");
   }
 
   say(text) {

@@ -16,6 +16,7 @@ _EQUATIONS = {
     "well": "dX = κ d (y − y³) dt + σ dW, y = (X − μ)/d",
     "own": "dX = drift(X) dt + σ dW",
 }
+_REACH = 2  # times the wells' distance; there the walls are 9 times as high as the hill
 METHOD_TWO_NEEDS = "one exact extremum and no pins"
 
 
@@ -27,8 +28,8 @@ def law(s: Scenario) -> dict[str, Look]:
 def level_span(s: Scenario) -> Span:
     low, high = s.extent
     low, high = s.beyond(low, -1.5), s.beyond(high, 1.5)
-    if s.process == "well":  # its walls are too steep to climb far
-        low, high = max(low, s.mu - 2.5 * s.wells), min(high, s.mu + 2.5 * s.wells)
+    if s.process == "well":
+        low, high = max(low, s.mu - _REACH * s.wells), min(high, s.mu + _REACH * s.wells)
     return min(low, s.extent[0]), max(high, s.extent[1])
 
 
@@ -78,10 +79,11 @@ def _process(s: Scenario) -> dict[str, Look]:
     if s.process == "ou":
         found["mu"] = Look(span=level_span(s))
     if s.process == "well":
-        hilltop = high - 2.5 * s.wells, low + 2.5 * s.wells
+        reach, room = _REACH * s.wells, s.wells / 4
+        hilltop = min(high - reach, s.mu - room), max(low + reach, s.mu + room)
         found["mu"] = Look(label="Hilltop", help="It lies between the wells.", span=hilltop)
         farthest = max(high - s.mu, s.mu - low, s.stray / 2)
-        found["wells"] = Look(span=(farthest / 2.5, farthest * 3))
+        found["wells"] = Look(span=(farthest / _REACH, farthest * 3))
     return found
 
 

@@ -197,7 +197,9 @@ class Paths:
         side = solution.given.names.index(name)
 
         def read(rows: slice, keys: Keys, outline: Outline) -> None:
-            records["time"][rows], records["level"][rows] = extremes.of_paths(keys, outline)
+            (times, levels), some = extremes.of_paths(keys, outline), records[rows]
+            unknown = np.isnan(some["time"])
+            some["time"][unknown], some["level"][unknown] = times[unknown], levels[unknown]
 
         if np.isnan(records["time"][:, side]).any():
             self._in_detail(read)

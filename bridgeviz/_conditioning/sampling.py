@@ -73,9 +73,7 @@ class Run:
             some["witness"] = values[rows, len(self.times) // 2]
             self._outward(values[rows])
 
-        drawing.in_blocks(
-            work, len(keys), len(self.times) + self._sampler.inner_steps, self._workers
-        )
+        drawing.in_blocks(work, len(keys), self._points(self._sampler.inner_steps), self._workers)
         return values
 
     def _outward(self, values: Array) -> None:
@@ -103,5 +101,9 @@ class Run:
                 )
             read(rows, keys[rows], outline)
 
-        points = len(self.times) + max(self._sampler.inner_steps, self._sampler.detail_steps)
-        drawing.in_blocks(work, len(keys), int(min(4 * points, 1e9)), self._workers)
+        points = self._points(self._sampler.inner_steps + self._sampler.detail_steps)
+        drawing.in_blocks(work, len(keys), points, self._workers)
+
+    def _points(self, inner_steps: float) -> int:
+        """Inner steps count for less, since the paths of a block share the work on them."""
+        return len(self.times) + int(min(inner_steps, 1e9)) // 4

@@ -29,7 +29,9 @@ class BrownianTheory(Theory):
         )
         self.speed = problem.start + problem.known[-1] * (not problem.open_ended) + abs(drift)
         by_quadrature = problem.open_ended and near != FREE[NEAR] and far != FREE[FAR]
-        size = (high - low + abs(drift)) ** 2 + (far.outer - near.outer) ** -2.0  # of the logs
+        size = (high - low + abs(drift)) ** 2 + (
+            far.outer - near.outer or 1.0
+        ) ** -2.0  # of the logs
         self.tolerance = max(1e-7 if by_quadrature else 1e-9, 1e-15 * size)
 
     def at_levels(self, side: int, levels: Array) -> list["BrownianTheory"]:

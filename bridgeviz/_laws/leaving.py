@@ -16,7 +16,8 @@ import numpy as np
 
 from bridgeviz._checks import Array, TooExtremeError
 from bridgeviz._laws.brownian import BrownianTheory
-from bridgeviz._laws.lattice.solve import APART, fits, steps_at
+from bridgeviz._laws.lattice.mesh import steps_apart
+from bridgeviz._laws.lattice.solve import fits, steps_at
 from bridgeviz._laws.lattice.sweep import Lattice
 from bridgeviz._laws.problem import FAR, FREE, NEAR, TIE, Problem, Side
 from bridgeviz._laws.tables import over_time
@@ -71,7 +72,7 @@ def _staying_inside(problem: Problem, interval: Interval) -> Problem:
 def _lattice(law: Lattice, problem: Problem, levels: Array) -> Lattice:
     low = max(law.bounds[0], problem.sides[NEAR].outer)
     high = min(law.bounds[1], problem.sides[FAR].outer)
-    apart = APART / (problem.tightest(FAR) - problem.tightest(NEAR)) ** 2
+    apart = steps_apart(problem)
     steps = math.ceil(max(law.steps, min(2 * steps_at(problem, levels), 4 * law.steps), apart))
     if (high - low) ** 2 * law.steps < 1:  # every path has left long before the end
         until = 14 * (high - low) ** 2

@@ -22,7 +22,6 @@ from bridgeviz._numerics import panels
 from bridgeviz._numerics.density import DEPTH, Density, Table, refine
 
 _LOGITS = np.sinh(np.linspace(-6, 6, 129))  # to within exp(−200) of an end; densest in the middle
-_SHARES = np.array([0.25, 0.5, 0.75, 0.95, 0.999, 1 - 1e-6, 1 - 1e-10])
 
 
 def check_mass(tables: Iterable[Table]) -> None:
@@ -58,12 +57,14 @@ def level_table(theory: Theory, side: int, depth: float = DEPTH) -> Table:
     return table
 
 
-def over_time(theory: Theory, stretch: int, log_density: Callable[[Moment], Array]) -> Table:
+def over_time(
+    theory: Theory, stretch: int, log_density: Callable[[Moment], Array], tolerance: float = 0.0
+) -> Table:
     def of_logits(logits: Array) -> Array:
         when = Moment.at_logits(stretch, theory.problem.lengths[stretch], logits.ravel())
         return (log_density(when) + when.log_pace()).reshape(logits.shape)
 
-    return Density(of_logits, _LOGITS, tolerance=theory.tolerance, walled=False)
+    return Density(of_logits, _LOGITS, tolerance=max(tolerance, theory.tolerance), walled=False)
 
 
 def exact_time_tables(theory: Theory, side: int) -> list[Table]:
@@ -88,7 +89,8 @@ def mixed_time_tables(theory: Theory, side: int, level: Table) -> list[Table]:
 
     if isinstance(theory, Lattice):  # too many to keep, so each is asked once, at fixed times
         middle = np.linspace(-4, 4, math.ceil(8 * max(1, theory.speed / 3)) + 1)
-        outer = np.array([5.5, 7, 8.5, 10, 13, 16, 19, 22])
+        closest = np.abs(levels[:, None] - theory.problem.known).min() + 1e-20
+        outer = np.arange(5.5, max(26, 8 - 2 * math.log(closest)), 2)
         edges = np.concatenate([-outer[::-1], middle, outer])
         moments = [
             Moment.at_logits(*each, panels.nodes(edges).ravel()) for each in enumerate(lengths)
@@ -101,8 +103,9 @@ def mixed_time_tables(theory: Theory, side: int, level: Table) -> list[Table]:
         tables = [Table(edges, each.reshape(-1, panels.ORDER)) for each in logs]
     else:
         (exact,) = theory.at_levels(side, levels)
+        tolerance = 0.0 if theory.tolerance < 1e-8 else 1e-5  # that of the sum over levels
         tables = [
-            over_time(theory, k, lambda when: mixed([exact.log_touch(side, when)]))
+            over_time(theory, k, lambda when: mixed([exact.log_touch(side, when)]), tolerance)
             for k in range(len(lengths))
         ]
     check_mass(tables)
@@ -113,9 +116,11 @@ def _levels_to_mix(theory: Theory, side: int, level: Table) -> tuple[Array, Arra
     """Quadrature nodes over the level, and the logs of their weights."""
     problem = theory.problem
     inmost = problem.reached(side)
-    edges = np.append(inmost, level.ppf(1 - _SHARES if side == NEAR else _SHARES))
+    precise = theory.tolerance < 1e-8
+    shares = np.array([0.25, 0.5, 0.75, 0.95, 0.999, 1 - 1e-6, 1 - 1e-10])[:: 1 if precise else 2]
+    edges = np.append(inmost, level.ppf(1 - shares if side == NEAR else shares))
     if inmost in problem.known:  # a level at a distance d from that point is touched within d²
-        halvings = 2 * np.arange(1, 12 if theory.tolerance < 1e-8 else 4)
+        halvings = 2 * np.arange(1, 12 if precise else 4)
         edges = np.append(edges, inmost + (edges[1] - inmost) / 2.0**halvings)
     tails = np.array([1e-10, 1e-6, 1e-3, 0.05])  # a drift can carry the law well beyond `inmost`
     early = level.ppf(1 - tails if side == NEAR else tails)

@@ -4,6 +4,7 @@
 call: they skip the wrappers that Python would need, which take long to compile.
 """
 
+import gc
 import sys
 import time
 import warnings
@@ -12,8 +13,10 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 from numba.core import config, event, registry, types
+from numba.core.compiler import Compiler
 
 from bridgeviz._numerics.cache import KernelCache
+from bridgeviz._numerics.linking import ForLinking
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -43,7 +46,8 @@ def _make(kind: type[_Kernel], function: F, **options: bool) -> F:
     common = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     # Unless each option is stated, a function inherits that of its first caller.
     flags = {"fastmath": {"contract"}, "_nrt": False, "forceinline": False, "no_rewrites": True}
-    return cast(F, kind(function, targetoptions=common | flags | options))
+    pipeline = ForLinking if kind is _Inner else Compiler
+    return cast(F, kind(function, targetoptions=common | flags | options, pipeline_class=pipeline))
 
 
 def kernel(function: F, *, allocates: bool = True) -> F:
@@ -83,6 +87,7 @@ class _Watcher(event.Listener):
     finished = 0
     seconds = 0.0
     since = 0.0
+    collecting = True
 
     def on_start(self, started: event.Event) -> None:
         if not isinstance(started.data["dispatcher"], _Kernel):
@@ -91,7 +96,8 @@ class _Watcher(event.Listener):
             if not quiet and self.since == 0:
                 with suppress(OSError):
                     print(_NOTICE, file=sys.stderr, flush=True)
-            self.since = time.monotonic()
+            self.since, self.collecting = time.monotonic(), gc.isenabled()
+            gc.disable()  # collecting garbage meanwhile would take a tenth of the time
         self.depth += 1
 
     def on_end(self, ended: event.Event) -> None:
@@ -100,6 +106,8 @@ class _Watcher(event.Listener):
         self.finished += 1
         if self.depth == 1:
             self.seconds += time.monotonic() - self.since
+            if self.collecting:
+                gc.enable()
         self.depth -= 1
 
 

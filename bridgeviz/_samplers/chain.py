@@ -27,7 +27,7 @@ from bridgeviz._laws.problem import FAR, NEAR
 from bridgeviz._numerics import interrupt
 from bridgeviz._numerics.blocks import Scaled
 from bridgeviz._numerics.jit import inner, lean
-from bridgeviz._numerics.noise import Keys, fill_normals, padded, stream
+from bridgeviz._numerics.noise import Keys, fill_normals, stream
 from bridgeviz._numerics.panels import ORDER, find
 from bridgeviz._numerics.special import tail
 from bridgeviz._samplers import uses
@@ -55,7 +55,7 @@ class Chain(Sampler):
         self._halfway = np.sort(
             np.concatenate([problem.times, *((t[1:] + t[:-1]) / 2 for t in layers)])
         )
-        self._slopes, self.detail_steps = slopes_of(lattice), 4.0 * lattice.steps
+        self._slopes, self.detail_steps = slopes_of(lattice), 2.0 * lattice.short_steps
 
     def draw(self, keys: Keys, out: Array) -> Outline:
         sides = self._lattice.problem.sides
@@ -87,7 +87,7 @@ class Chain(Sampler):
         )
         values[:, places] = known
         noise = np.empty((lattice.steps, len(keys)))
-        _shaped_uniforms(keys, np.empty((2, padded(lattice.steps))), noise)
+        _shaped_uniforms(keys, np.empty((2, 2 ** (lattice.steps - 1).bit_length())), noise)
         states = np.array(problem.states)
         for k in reversed(range(len(problem.lengths))):
             interrupt.check()
@@ -160,7 +160,7 @@ def _shaped_uniforms(keys: Keys, work: Array, out: Array) -> None:
                 )
             count *= 2
         for k in range(len(out)):
-            out[k, i] = tail(row[k])
+            out[k, i] = tail(row[int(k * (count / len(out)))])
 
 
 @lean

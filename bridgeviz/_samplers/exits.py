@@ -18,10 +18,10 @@ from bridgeviz._numerics.jit import inner, lean
 from bridgeviz._numerics.noise import Key, Keys, stream, uniform
 from bridgeviz._numerics.special import log_gauss
 from bridgeviz._samplers import uses
-from bridgeviz._samplers.extremes import Piece, levels, piece_of, times_of
+from bridgeviz._samplers.extremes import Piece, levels, may_pass, piece_of, times_of
 from bridgeviz._samplers.legs import INSTANT, PLACES, Split, finish, share, window
 from bridgeviz._samplers.outline import Outline, knot_buffer, list_knots
-from bridgeviz._samplers.touches import WORK, Bridge, out_of_reach
+from bridgeviz._samplers.touches import WORK, Bridge
 
 NEVER = -1  # in place of a side
 
@@ -64,12 +64,11 @@ def _first_exits(
     for i in range(len(keys)):
         for k in range(list_knots(outline, i, knots) - 1):
             piece = piece_of(keys[i], outline, i, knots, k)
-            if out_of_reach(piece.bridge, interval[NEAR]) and out_of_reach(
-                piece.bridge, interval[FAR]
-            ):
+            if not (may_pass(piece, NEAR, interval[NEAR]) or may_pass(piece, FAR, interval[FAR])):
                 continue
-            low, high = levels(piece, -math.inf)
+            low, high = levels(piece, interval[FAR])
             if low <= interval[NEAR] or high >= interval[FAR]:
+                low, high = levels(piece, -math.inf)
                 sides[i], after = _in_piece(piece, low, high, interval, work)
                 times[i] = piece.since + after
                 break

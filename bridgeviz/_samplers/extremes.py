@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.problem import FAR, NEAR, Side
+from bridgeviz._laws.problem import FAR, NEAR, OUTWARD, Side
 from bridgeviz._laws.strip import log_bridge, mirrored, staying
 from bridgeviz._numerics.jit import inline, inner, lean
 from bridgeviz._numerics.noise import Key, Keys, stream, uniform
@@ -47,6 +47,19 @@ def piece_of(key: Key, outline: Outline, i: int, knots: Array, k: int) -> Piece:
 
 
 @inner
+def may_pass(piece: Piece, side: int, level: float) -> bool:
+    """False if its noise already tells that the piece does not go beyond this level."""
+    x, y, t = piece.bridge
+    outward = OUTWARD[side]
+    if outward * (x - level) >= 0 or outward * (y - level) >= 0:
+        return True
+    if not piece.low < level < piece.high or out_of_reach(piece.bridge, level):
+        return False
+    # Whatever is known of its other side, the chance is at most 10·√(that of a free bridge).
+    return 1 - uniform(piece.key, side) < 10 * math.exp(-(level - x) * (level - y) / t)
+
+
+@inner
 def levels(piece: Piece, enough: float) -> tuple[float, float]:
     """Its least and greatest value. A greatest one below `enough` may be returned too low."""
     bridge, (near, far) = piece.bridge, staying(piece.low, piece.high)
@@ -56,7 +69,9 @@ def levels(piece: Piece, enough: float) -> tuple[float, float]:
     low = min(lowest(bridge, near, far, uniform(piece.key, NEAR)), least)
     near = Side(low if low < least else math.inf, low)
     q = uniform(piece.key, FAR)
-    if most < enough < piece.high:
+    if not may_pass(piece, FAR, enough):
+        return low, most
+    if most < enough:
         x, y, t = bridge
         below = log_bridge(x, y, t, near, Side(-math.inf, enough)) - log_bridge(x, y, t, near, far)
         if below > math.log(q) + 1e-6:
@@ -75,24 +90,9 @@ def times_of(piece: Piece, low: float, high: float, work: Array) -> tuple[float,
 
 def of_steps(keys: Keys, outline: Outline, times: Array) -> tuple[Array, Array]:
     """min r and max r over each step of a grid whose points are among the anchors."""
-    shape = len(keys), times.shape[-1] - 1
-    least, most = np.full(shape, math.inf), np.full(shape, -math.inf)
-    _of_steps(keys, outline, np.atleast_2d(times), knot_buffer(outline), least, most)
-    return least, most
-
-
-@lean
-def _of_steps(
-    keys: Keys, outline: Outline, grids: Array, knots: Array, least: Array, most: Array
-) -> None:
-    for i in range(len(keys)):
-        times, step = grids[i % len(grids)], 0
-        for k in range(list_knots(outline, i, knots) - 1):
-            piece = piece_of(keys[i], outline, i, knots, k)
-            while step < len(times) - 2 and times[step + 1] <= piece.since:
-                step += 1
-            low, high = levels(piece, -math.inf)
-            least[i, step], most[i, step] = min(least[i, step], low), max(most[i, step], high)
+    found = np.empty((2, len(keys), times.shape[-1] - 1))
+    _of_steps(keys, outline, np.atleast_2d(times), knot_buffer(outline), found)
+    return found[NEAR], found[FAR]
 
 
 def of_paths(keys: Keys, outline: Outline) -> tuple[Array, Array]:
@@ -102,32 +102,56 @@ def of_paths(keys: Keys, outline: Outline) -> tuple[Array, Array]:
     return times, found
 
 
+class _Record(NamedTuple):
+    level: float
+    knot: int  # at which it lies, or after which if it is `between`
+    between: bool
+
+
+@inner
+def _records(
+    key: Key, outline: Outline, i: int, knots: Array, first: int, last: int
+) -> tuple[_Record, _Record]:
+    """The extremes from one knot to another. Only a piece that can beat a record is drawn."""
+    low = high = _Record(knots[1, first], first, False)
+    for k in range(first + 1, last + 1):
+        if knots[1, k] < low.level:
+            low = _Record(knots[1, k], k, False)
+        if knots[1, k] > high.level:
+            high = _Record(knots[1, k], k, False)
+    for k in range(first, last):
+        piece = piece_of(key, outline, i, knots, k)
+        if may_pass(piece, NEAR, low.level) or may_pass(piece, FAR, high.level):
+            least, most = levels(piece, high.level)
+            if least < low.level:
+                low = _Record(least, k, True)
+            if most > high.level:
+                high = _Record(most, k, True)
+    return low, high
+
+
+@lean
+def _of_steps(keys: Keys, outline: Outline, grids: Array, knots: Array, found: Array) -> None:
+    for i in range(len(keys)):
+        times, count, first = grids[i % len(grids)], list_knots(outline, i, knots), 0
+        for step in range(len(times) - 1):
+            last = first + 1
+            while last < count - 1 and knots[0, last + 1] <= times[step + 1]:
+                last += 1
+            low, high = _records(keys[i], outline, i, knots, first, last)
+            found[NEAR, i, step], found[FAR, i, step], first = low.level, high.level, last
+
+
 @lean
 def _of_paths(
     keys: Keys, outline: Outline, knots: Array, work: Array, times: Array, found: Array
 ) -> None:
     for i in range(len(keys)):
-        count = list_knots(outline, i, knots)
-        low, high, low_at, high_at = math.inf, -math.inf, -1, -1
-        for k in range(count):
-            if knots[1, k] < low:
-                low, times[i, NEAR] = knots[1, k], knots[0, k]
-            if knots[1, k] > high:
-                high, times[i, FAR] = knots[1, k], knots[0, k]
-        for k in range(count - 1):  # only a piece that can beat a record is drawn
-            piece = piece_of(keys[i], outline, i, knots, k)
-            may_fall = low > piece.low and not out_of_reach(piece.bridge, low)
-            may_rise = high < piece.high and not out_of_reach(piece.bridge, high)
-            if may_fall or may_rise:
-                least, most = levels(piece, high)
-                if least < low:
-                    low, low_at = least, k
-                if most > high:
-                    high, high_at = most, k
-        found[i, NEAR], found[i, FAR] = low, high
+        records = _records(keys[i], outline, i, knots, 0, list_knots(outline, i, knots) - 1)
         for side in range(2):
-            k = low_at if side == NEAR else high_at
-            if k >= 0:
+            found[i, side], k, between = records[side]
+            times[i, side] = knots[0, k]
+            if between:
                 piece = piece_of(keys[i], outline, i, knots, k)
                 least, most = levels(piece, -math.inf)
-                times[i, side] = piece.since + times_of(piece, least, most, work)[side]
+                times[i, side] += times_of(piece, least, most, work)[side]

@@ -15,13 +15,13 @@ import numpy as np
 
 from bridgeviz._checks import Array
 from bridgeviz._laws.problem import FAR, NEAR
-from bridgeviz._laws.strip import NEGLIGIBLE
 from bridgeviz._numerics.jit import inline, lean
 from bridgeviz._numerics.noise import Key, Keys, fill_normals, normal, padded, stream
 from bridgeviz._samplers import uses
 from bridgeviz._samplers.between import Gap, above_wall, suits, within_walls
 from bridgeviz._samplers.outline import Outline, knot_buffer, list_knots, subdivided, wall
 
+_UNSEEN = 25.0  # a wall that a bridge would cross with a chance below exp(−25) is ignored
 _DEEPEST = 200  # more points than can ever wait to the right of the current one
 
 
@@ -119,7 +119,7 @@ def _fill_bridge(
         flip = (r - low) + (goal - low) > (high - r) + (high - goal)
         base, sign = (high, -1.0) if flip else (low, 1.0)
         start, end, w = sign * (r - base), sign * (goal - base), high - low
-        two_walls = 2 * (w - start) * (w - end) < NEGLIGIBLE * (until - t)
+        two_walls = 2 * (w - start) * (w - end) < _UNSEEN * (until - t)
         index = j
         if two_walls or stop - j > 8:
             index = stop - 1
@@ -138,7 +138,7 @@ def _fill_bridge(
         length = gap.before + gap.after
         if two_walls:
             s = base + sign * within_walls(gap, w, sign * z, stream(row.key, number))
-        elif 2 * start * end < NEGLIGIBLE * length:
+        elif 2 * start * end < _UNSEEN * length:
             s = base + sign * above_wall(gap, sign * z, stream(row.key, number), 0)
         else:
             part = gap.before / length
@@ -161,6 +161,6 @@ def _bend(s: float, gap: Gap, low: float, high: float, slopes: Slopes) -> float:
     bow = gap.before * gap.after / 2
     push, room = -slopes.values[place] * bow, min(s - low, high - s)
     length = gap.before + gap.after
-    if room * room > 100 * length:
+    if room * room > 6 * length:
         return push
     return room * min(max(push / math.sqrt(room * room + bow / length + 1e-300), -0.5), 0.5)

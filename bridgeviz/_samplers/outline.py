@@ -23,7 +23,8 @@ from bridgeviz._checks import Array, Indices
 from bridgeviz._laws.problem import FAR, NEAR, Side
 from bridgeviz._laws.strip import mirrored
 from bridgeviz._numerics.jit import inline, inner, lean
-from bridgeviz._numerics.noise import Keys, stream, uniform
+from bridgeviz._numerics.noise import Keys, normal, stream, uniform
+from bridgeviz._samplers.peak import peak_share
 from bridgeviz._samplers.touches import (
     WORK,
     Bridge,
@@ -112,7 +113,10 @@ def add_touches(keys: Keys, use: int, outline: Outline, stretches: Indices) -> N
     touches["until"] = np.where(flagged, times[stretches + 1], 0)
     if (flagged & (touches["inner"] != touches["outer"])).any():
         _draw_levels(keys, use, outline, stretches)
-    _draw_times(keys, use, outline, stretches, np.empty(WORK))
+    if np.isfinite(touches["level"]).all(axis=1).any():
+        _draw_times(keys, use, outline, stretches, np.empty(WORK))
+    else:
+        _draw_lone_times(keys, use, outline, stretches)
 
 
 @inline
@@ -176,6 +180,19 @@ def _draw_times(keys: Keys, use: int, outline: Outline, stretches: Indices, work
                 touch.time = _within(
                     touch, time_at_wall(stream(key, side), r, s, length, w, work), length
                 )
+
+
+@lean
+def _draw_lone_times(keys: Keys, use: int, outline: Outline, stretches: Indices) -> None:
+    """The same where no path has two walls, which takes far less to compile."""
+    for i in range(len(keys)):
+        for side in range(2):
+            touch = outline.touches[i, side]
+            if touch.until > 0:
+                start, end, length = _bridge(outline, i, stretches[i, side])
+                noise = normal(stream(stream(keys[i], use), side), 0)
+                share = peak_share(abs(start - touch.level), abs(end - touch.level), length, noise)
+                touch.time = _within(touch, length * share, length)
 
 
 @inline

@@ -59,6 +59,12 @@ class Mesh(NamedTuple):
     curves: Array  # of potential.py, at the nodes
 
 
+def steps_apart(problem: Problem) -> float:
+    """With so many steps, none comes near both sides."""
+    width = problem.tightest(FAR) - problem.tightest(NEAR)
+    return (16 if len(problem.lengths) == 1 else 24) / width**2  # end steps can last 1.5·Δ
+
+
 def panel_count(width: float, steps: int) -> int:
     return max(math.ceil(width * math.sqrt(steps) / PANEL - 1e-9), 1)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bridgeviz._checks import Array, TooExtremeError
-from bridgeviz._laws.lattice.mesh import PANEL, panel_count
+from bridgeviz._laws.lattice.mesh import PANEL, panel_count, steps_apart
 from bridgeviz._laws.lattice.potential import BEND, SLOPE, curves_at, fit_panels, misfit
 from bridgeviz._laws.lattice.sweep import Lattice
 from bridgeviz._laws.problem import FAR, NEAR, Problem
@@ -24,7 +24,6 @@ _BEND = 0.01  # likewise |V″|·Δ², which is (κΔ)² for Ornstein-Uhlenbeck
 _PACE = 2.0  # likewise the mean speed·√Δ
 _DASH = 4.5  # likewise the speed·√Δ of a brief dash to a level
 _MISFIT = 4e-5  # likewise the drift's misfit·√Δ, summed over steps
-APART = 16.0  # the least squared distance between the two sides, in Δ
 _LEAK = 1e-8  # the chance to be in an outermost panel that is not at a wall, summed over steps
 _MARGIN = 5.0  # how far the first mesh reaches beyond where every path goes
 
@@ -35,6 +34,7 @@ class _Survey(NamedTuple):
     visits: Array  # to each node, summed over steps
     speed: float
     needed: float  # the steps that this calls for
+    rough: bool  # whether the panels are too wide for the drift
 
 
 def solve(problem: Problem) -> Lattice:
@@ -46,6 +46,7 @@ def solve(problem: Problem) -> Lattice:
     if not affordable(problem, least):
         raise TooExtremeError("its drift is too strong for the lattice")
     steps = least if least <= 64 else max(least // 16, 32)  # a cheap pilot trims the mesh
+    resolving = 32.0 if problem.field else 0  # the steps at which the drift's fit is good
     for _ in range(40):
         low, high = max(low, problem.sides[NEAR].outer), min(high, problem.sides[FAR].outer)
         if not fits(problem, high - low, steps):
@@ -62,28 +63,41 @@ def solve(problem: Problem) -> Lattice:
             break
         if under or over:
             low, high = low - under * (high - low) / 2, high + over * (high - low) / 2
-        elif steps >= max(least, survey.needed):
+        elif steps >= max(least, 0.99 * survey.needed):
             lattice.speed, lattice.extent = survey.speed, _visited(lattice, visits, _LEAK / 100)
-            lattice.short_steps = max(math.ceil(2 * survey.needed), steps if problem.field else 1)
+            needed = max(survey.needed, steps_at(problem, _passed(problem)))
+            lattice.short_steps = math.ceil(max(2 * needed, resolving, 1))
             return lattice
         else:
             low, high = _visited(lattice, visits, 1e-6 * _LEAK)
-            steps = max(least, _power_of_two(min(survey.needed, 4 * steps)))
+            resolving = survey.needed if survey.rough else resolving
+            steps = max(
+                least,
+                _rounded(
+                    min(
+                        1.05 * survey.needed if steps < least else survey.needed,
+                        4 * max(steps, least),
+                    )
+                ),
+            )
     raise TooExtremeError("its drift is too strong or too rough where the paths go")
 
 
 def least_steps(problem: Problem) -> int:
     """The steps that the known points and the levels call for."""
-    width = problem.tightest(FAR) - problem.tightest(NEAR)
-    apart = APART * (1.5 if len(problem.lengths) > 1 else 1) / width**2
-    levels = [problem.sides[side].inner for side in (NEAR, FAR) if problem.flagged(side)]
-    points = np.array([*problem.known, *levels])
+    points = _passed(problem)
     drift = problem.drift_at(np.append(points, np.linspace(points.min(), points.max(), 33)))
     dash = (drift[: len(points)] ** 2).max() - (drift**2).min()  # its squared speed
-    steps = _power_of_two(max(32, apart, dash / _DASH**2, steps_at(problem, points)))
+    steps = _rounded(max(32, steps_apart(problem), dash / _DASH**2, steps_at(problem, points)))
     while steps <= MOST_STEPS and steps * _PACE**2 < _travel(problem, steps) ** 2:
-        steps *= 2
+        steps = _rounded(1.1 * steps)
     return steps
+
+
+def _passed(problem: Problem) -> Array:
+    """The values that every path takes."""
+    levels = [problem.sides[side].inner for side in (NEAR, FAR) if problem.flagged(side)]
+    return np.array([*problem.known, *levels])
 
 
 def steps_at(problem: Problem, points: Array) -> float:
@@ -159,12 +173,12 @@ def _survey(lattice: Lattice) -> _Survey | None:
             bent = max(bent, abs(bends[4]) + 2 * np.abs(bends - bends[4]).max())
     pace = _travel(problem, lattice.steps) ** 2 + max(paces)
     needed = max(pace / _PACE**2, _steps_for(steep, bent))
+    rough = False
     if problem.field is not None:
         errors, curves = misfit(problem, lattice.curves), lattice.curves
         panel = np.minimum((mesh.nodes - curves.low) // curves.pitch, len(errors) - 1).astype(int)
-        if errors[panel] @ visits > _MISFIT * math.sqrt(lattice.steps):
-            needed = max(needed, 2 * lattice.steps)
-    return _Survey(visits, math.sqrt(pace), needed)
+        rough = errors[panel] @ visits > _MISFIT * math.sqrt(lattice.steps)
+    return _Survey(visits, math.sqrt(pace), max(needed, 2 * lattice.steps * rough), rough)
 
 
 def _visited(lattice: Lattice, visits: Array, least: float) -> tuple[float, float]:
@@ -196,5 +210,7 @@ def _refuse_explosion(problem: Problem, low: float, high: float) -> None:
                 raise ValueError("drift explodes: it carries a path to infinity within the horizon")
 
 
-def _power_of_two(steps: float) -> int:
-    return 2 ** math.ceil(math.log2(min(steps, 1e30)))
+def _rounded(steps: float) -> int:
+    """Up to a power of two, so that a slider seldom changes the mesh; by less where that is dear."""
+    rungs = 1 if steps <= 512 else 4
+    return round(2 ** (math.ceil(rungs * math.log2(min(steps, 1e30)) - 1e-3) / rungs))

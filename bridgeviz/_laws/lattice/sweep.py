@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
 from bridgeviz._checks import Array, Indices, Mask
-from bridgeviz._laws.lattice.mesh import Transitions, lay
+from bridgeviz._laws.lattice.mesh import Transitions, lay, steps_apart
 from bridgeviz._laws.lattice.potential import G, V, curves_at
 from bridgeviz._laws.lattice.step import Reach, log_steps, reach
 from bridgeviz._laws.problem import FAR, NEAR, Problem
@@ -62,8 +62,9 @@ class Lattice(Theory):
     def at_levels(self, side: int, levels: Array) -> Iterator["Lattice"]:
         for level in levels.tolist():
             exact = self.problem.with_side(side, level, level)
-            # Every path goes to this level, where the potential is steeper than most paths find it.
-            yield Lattice(exact, *self.bounds, 2 * self.steps)
+            # Every path goes to this level, where the potential is steeper than most find it.
+            steps = max(64, self.short_steps, min(steps_apart(exact), self.steps))
+            yield Lattice(exact, *self.bounds, math.ceil(steps))
 
     def forward(self, stretch: int) -> Sweep:
         return self._sweep(stretch, 0)

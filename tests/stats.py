@@ -35,3 +35,18 @@ def gap(draws, others):
 
 def alike(draws, others):
     return gap(draws, others) < limit(len(draws), len(others))
+
+
+def brute_force(n, steps, drift=0.0, end=None, seed=0):
+    """Unit Brownian paths by NumPy alone, with each step's exact maximum and minimum.
+
+    The two are drawn apart, so they are jointly right only over many steps.
+    """
+    rng = np.random.default_rng(seed)
+    moves = rng.normal(drift / steps, steps**-0.5, (n, steps))
+    if end is not None:
+        moves += (end - moves.sum(axis=1, keepdims=True)) / steps
+    x = np.hstack([np.zeros((n, 1)), moves.cumsum(axis=1)])
+    middle = (x[:, 1:] + x[:, :-1]) / 2
+    up, down = np.sqrt(moves**2 + 2 * rng.exponential(size=(2, n, steps)) / steps) / 2
+    return x, middle + up, middle - down

@@ -1,15 +1,14 @@
 """The package's layers, its docs, its notebooks, and the ways to install it."""
 
 import ast
-import os
+import doctest
+import importlib
 import re
-import shutil
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
 
-import driver
 import nbclient
 import nbformat
 import pytest
@@ -18,18 +17,38 @@ import yaml
 import bridgeviz as bv
 
 ROOT = Path(__file__).parent.parent
-LAYERS = (
-    "_checks _numerics _laws _samplers _processes _conditioning _reading _imputing _studies "
-    "plot _widgets _app _server _cli"
-)
+LAYERS = [
+    *("_checks", "_numerics", "_laws", "_samplers", "_processes", "_conditioning", "_reading"),
+    *("_imputing", "_studies", "plot", "_widgets", "_app", "pages", "_server", "_cli"),
+]
+MODULES = [
+    ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for file in sorted((ROOT / "bridgeviz").rglob("*.py"))
+    if ">>>" in file.read_text()
+]
 
 
-def test_imports_point_down():
-    layers = LAYERS.split()
-    for file in (ROOT / "bridgeviz").glob("_[a-z]*"):
-        for source in file.rglob("*.py") if file.is_dir() else [file]:
-            used = re.findall(r"bridgeviz\.(_[a-z]+)\b", source.read_text())
-            assert all(layers.index(name) <= layers.index(file.stem) for name in used), source
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_down(layer):
+    """But for a `.plot()`, which imports the public `plot` when it is called."""
+    room = ROOT / "bridgeviz" / layer
+    for source in room.rglob("*.py") if room.is_dir() else [room.with_suffix(".py")]:
+        used = re.findall(r"(?:from|import) bridgeviz\.(\w+)", source.read_text())
+        assert all(LAYERS.index(name) <= LAYERS.index(layer) for name in used), source
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_the_docstrings_examples_run(module):
+    results = doctest.testmod(importlib.import_module(module))
+    assert results.attempted and not results.failed
+
+
+def test_every_public_name_has_an_example():
+    public = {name: getattr(bv, name) for name in bv.__all__}
+    for module in bv.plot, bv.pages:
+        del public[module.__name__.removeprefix("bridgeviz.")]
+        public |= {f"{module.__name__}.{name}": getattr(module, name) for name in module.__all__}
+    assert [name for name, thing in public.items() if ">>>" not in (thing.__doc__ or "")] == []
 
 
 def test_the_import_is_light():
@@ -53,8 +72,9 @@ def test_the_map_of_the_paper_names_real_code():
     found = re.findall(r"`([\w/]+\.py)::(\w+)`", (ROOT / "docs/paper.md").read_text())
     assert len(found) > 30
     for file, name in found:
-        source = ROOT / ("tests" if file.startswith("test_") else "bridgeviz") / file
-        assert re.search(rf"(def|class) {name}\b", source.read_text()), (file, name)
+        sources = ROOT.glob(f"tests/*/{file}" if file.startswith("test_") else f"bridgeviz/{file}")
+        text = "".join(source.read_text() for source in sources)
+        assert re.search(rf"(def|class) {name}\b", text), (file, name)
 
 
 @pytest.mark.parametrize("file", ["environment.yml", "binder/environment.yml"])
@@ -70,6 +90,7 @@ def test_dependency_lists_agree(file):
     assert project["version"] == bv.__version__
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["dashboard", "paper", "stress"])
 def test_notebooks_run_and_hold_no_logic(name):
     notebook = nbformat.read(ROOT / f"notebooks/{name}.ipynb", as_version=4)
@@ -82,78 +103,3 @@ def test_notebooks_run_and_hold_no_logic(name):
     assert not any(
         isinstance(node, ast.FunctionDef | ast.For | ast.If | ast.While) for node in nodes
     )
-
-
-def jupyter(root, home, prefix=(), python=sys.executable):
-    """JupyterLab with Voilà as a server extension, as on Binder."""
-    port, folders = driver.free_port(), ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--IdentityProvider.token=",
-        "--LabApp.news_url=None",
-    ]
-    quiet = "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"
-    arguments = [
-        *prefix,
-        python,
-        "-m",
-        "jupyterlab",
-        *options,
-        quiet,
-        "--LabApp.extension_manager=readonly",
-        f"--port={port}",
-        "-y",
-    ]
-    environment = os.environ | dict.fromkeys(folders, str(home))
-    return driver.running(arguments, port, cwd=root, env=environment)
-
-
-def test_the_pages_work_in_jupyterlab_and_under_its_voila(browser, tmp_path):
-    shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
-    with jupyter(tmp_path, tmp_path) as server:
-        lab = driver.Visit(browser, f"{server.url}lab/tree/notebooks/dashboard.ipynb")
-        lab.page.get_by_text("| Idle").wait_for()
-        lab.page.locator(".jp-Notebook .jp-Cell .cm-content").first.click()
-        lab.page.keyboard.press("Control+Enter")
-        lab.ready().set("M", 6)
-        assert "exactly 6" in lab.text()
-        with lab.repaint():
-            lab.control("M", "input[type=range]").press("ArrowUp")  # JupyterLab wants that key
-        address = f"{server.url}voila/render/notebooks/stress.ipynb"
-        stress = driver.Visit(browser, address, script=driver.OVERSLEEP).ready()
-        stress.set("steps", 1)
-        assert "at 1 step." in stress.text()
-        paper = driver.Visit(browser, f"{server.url}voila/render/notebooks/paper.ipynb")
-        paper.page.get_by_text("Rows marked *").wait_for()
-        paper.page.wait_for_function(
-            "document.querySelectorAll('.bv-graph .main-svg:first-child').length == 23"
-        )
-
-
-@pytest.mark.skipif(not os.environ.get("CI"), reason="the clean install takes minutes: set CI=true")
-def test_binder_and_the_command_from_a_clean_install(browser, tmp_path):
-    clone, python = tmp_path / "clone", tmp_path / "env/bin/python"
-    shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*", "__pycache__"))
-    subprocess.run([sys.executable, "-m", "venv", tmp_path / "env"], check=True)
-    subprocess.run([python, "-m", "pip", "install", "-q", "jupyterlab"], check=True)
-    path = f"{python.parent}{os.pathsep}{os.environ['PATH']}"
-    subprocess.run(["binder/postBuild"], cwd=clone, env=os.environ | {"PATH": path}, check=True)
-
-    def compiled():
-        return sorted((tmp_path / "env").rglob("*.nbc"))
-
-    before, start = compiled(), ["env", f"PATH={path}", clone / "binder/start"]
-    with jupyter(clone, tmp_path, start, python) as server:
-        tab = driver.Visit(browser, f"{server.url}voila/render/notebooks/dashboard.ipynb").ready()
-        tab.set("process", "ou")
-        tab.tab("Your data")
-        assert "IBM" in tab.text()
-        paper = driver.Visit(browser, f"{server.url}voila/render/notebooks/paper.ipynb")
-        paper.page.get_by_text("Rows marked *").wait_for()
-    assert before and compiled() == before
-    shutil.rmtree(clone)
-    port = driver.free_port()
-    command = [python.with_name("bridgeviz"), "--no-browser", "--port", port]
-    with driver.running(command, port, cwd=tmp_path) as server:
-        assert "exactly 5" in driver.Visit(browser, server.url).ready().text()

@@ -61,7 +61,7 @@ class Law:
     >>> import bridgeviz as bv
     >>> law = bv.condition(bv.OrnsteinUhlenbeck(kappa=2), start=-0.5, minimum=(-1, math.inf))
     >>> round(law.probability, 2), round(law.at(1).median(), 2), round(law.maximum.median(), 2)
-    (0.65, 0.01, 0.61)
+    (0.67, 0.04, 0.58)
     """
 
     def __init__(self, given: Given) -> None:

@@ -105,5 +105,5 @@ class Run:
         drawing.in_blocks(work, len(keys), points, self._workers)
 
     def _points(self, inner_steps: float) -> int:
-        """Inner steps count for less, since the paths of a block share the work on them."""
-        return len(self.times) + int(min(inner_steps, 1e9)) // 4
+        """With inner steps a block is larger, since its paths share the work on them."""
+        return (len(self.times) + int(min(inner_steps, 1e9))) // (3 if inner_steps >= 8 else 1)

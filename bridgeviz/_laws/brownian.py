@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from bridgeviz._checks import Array
 from bridgeviz._laws.open_end import log_open
-from bridgeviz._laws.problem import FAR, FREE, NEAR, Problem, Side
+from bridgeviz._laws.problem import FAR, FREE, NEAR, TIE, Problem, Side
 from bridgeviz._laws.strip import log_bridge
 from bridgeviz._laws.theory import Theory, Weights
 from bridgeviz._numerics.jit import lean
@@ -27,7 +27,7 @@ class BrownianTheory(Theory):
             max(near.outer, low + min(drift, 0) - _FARTHEST),
             min(far.outer, high + max(drift, 0) + _FARTHEST),
         )
-        self.speed = problem.start + problem.known[-1] * (not problem.open_ended) + abs(drift)
+        self.speed = abs(problem.start) + abs(drift if problem.open_ended else problem.end) + TIE
         by_quadrature = problem.open_ended and near != FREE[NEAR] and far != FREE[FAR]
         size = (high - low + abs(drift)) ** 2 + (
             far.outer - near.outer or 1.0

@@ -42,16 +42,21 @@ def exit_tables(theory: Theory, interval: Interval) -> list[list[Table]]:
     else:
         inside = BrownianTheory(problem)
 
-    def log_density(level: float, when: Moment) -> Array:
-        whole = theory.log_whole(inside.past(when, level), theory.future(when, level))
-        alive = when.elapsed <= inside.problem.lengths[when.stretch]
-        return np.where(alive, whole - theory.log_total - math.log(2 * TIE), -math.inf)
-
     stretches = range(len(inside.problem.lengths))
     return [
-        [over_time(theory, k, partial(log_density, level)) for k in stretches if is_possible]
+        [
+            over_time(theory, k, partial(_log_flux, theory, inside, level))
+            for k in stretches
+            if is_possible
+        ]
         for level, is_possible in zip(interval, possible, strict=True)
     ]
+
+
+def _log_flux(theory: Theory, inside: Theory, level: float, when: Moment) -> Array:
+    whole = theory.log_whole(inside.past(when, level), theory.future(when, level))
+    alive = when.elapsed <= inside.problem.lengths[when.stretch]
+    return np.where(alive, whole - math.log(2 * TIE), -math.inf)
 
 
 def _staying_inside(problem: Problem, interval: Interval) -> Problem:

@@ -21,6 +21,8 @@ from bridgeviz._laws.theory import Moment, Theory
 from bridgeviz._numerics import panels
 from bridgeviz._numerics.density import DEPTH, Density, Table, refine
 
+OverTime = Callable[[Moment], Array]
+
 _LOGITS = np.sinh(np.linspace(-6, 6, 129))  # to within exp(−200) of an end; densest in the middle
 
 
@@ -42,11 +44,7 @@ def value_table(theory: Theory, when: Moment, depth: float = DEPTH) -> Table:
 
 
 def level_table(theory: Theory, side: int, depth: float = DEPTH) -> Table:
-    def log_density(levels: Array) -> Array:
-        totals = [np.ravel(exact.log_total) for exact in theory.at_levels(side, levels.ravel())]
-        return np.concatenate(totals).reshape(levels.shape) - theory.log_total
-
-    inmost = theory.problem.reached(side)
+    inmost, log_density = theory.problem.reached(side), partial(_log_level, theory, side)
     if isinstance(theory, Lattice):  # each level is a solve of its own
         edges = inmost + (theory.extent[side] - inmost) * np.array([0, 1 / 8, 1 / 4, 1 / 2, 1])
         table = Table(*refine(log_density, np.sort(edges), 1e-4))
@@ -57,21 +55,25 @@ def level_table(theory: Theory, side: int, depth: float = DEPTH) -> Table:
     return table
 
 
-def over_time(
-    theory: Theory, stretch: int, log_density: Callable[[Moment], Array], tolerance: float = 0.0
-) -> Table:
-    def of_logits(logits: Array) -> Array:
-        when = Moment.at_logits(stretch, theory.problem.lengths[stretch], logits.ravel())
-        return (log_density(when) + when.log_pace()).reshape(logits.shape)
+def _log_level(theory: Theory, side: int, levels: Array) -> Array:
+    totals = [np.ravel(exact.log_total) for exact in theory.at_levels(side, levels.ravel())]
+    return np.concatenate(totals).reshape(levels.shape) - theory.log_total
 
-    return Density(of_logits, _LOGITS, tolerance=max(tolerance, theory.tolerance), walled=False)
+
+def over_time(theory: Theory, stretch: int, log_weight: OverTime, tolerance: float = 0.0) -> Table:
+    """The table of a time whose density, times the total, has this log."""
+    log_density = partial(_of_logits, theory, stretch, log_weight)
+    return Density(log_density, _LOGITS, tolerance=max(tolerance, theory.tolerance), walled=False)
+
+
+def _of_logits(theory: Theory, stretch: int, log_weight: OverTime, logits: Array) -> Array:
+    when = Moment.at_logits(stretch, theory.problem.lengths[stretch], logits.ravel())
+    return (log_weight(when) + when.log_pace() - theory.log_total).reshape(logits.shape)
 
 
 def exact_time_tables(theory: Theory, side: int) -> list[Table]:
-    def log_density(when: Moment) -> Array:
-        return theory.log_touch(side, when) - theory.log_total
-
-    tables = [over_time(theory, k, log_density) for k in range(len(theory.problem.lengths))]
+    stretches = range(len(theory.problem.lengths))
+    tables = [over_time(theory, k, partial(theory.log_touch, side)) for k in stretches]
     check_mass(tables)
     return tables
 
@@ -79,37 +81,39 @@ def exact_time_tables(theory: Theory, side: int) -> list[Table]:
 def mixed_time_tables(theory: Theory, side: int, level: Table) -> list[Table]:
     """For an extremum that is not exact, whose level has this table."""
     levels, log_weights = _levels_to_mix(theory, side, level)
-    lengths = theory.problem.lengths
-
-    def mixed(touches: list[Array]) -> Array:
-        logs = np.vstack(touches) + log_weights[:, None]
-        top = np.maximum(logs.max(axis=0), -1e300)
-        with np.errstate(divide="ignore"):
-            return np.log(np.exp(logs - top).sum(axis=0)) + top - theory.log_total
-
-    if isinstance(theory, Lattice):  # too many to keep, so each is asked once, at fixed times
-        middle = np.linspace(-4, 4, math.ceil(8 * max(1, theory.speed / 3)) + 1)
-        closest = np.abs(levels[:, None] - theory.problem.known).min() + 1e-20
-        outer = np.arange(5.5, max(26, 8 - 2 * math.log(closest)), 2)
-        edges = np.concatenate([-outer[::-1], middle, outer])
-        moments = [
-            Moment.at_logits(*each, panels.nodes(edges).ravel()) for each in enumerate(lengths)
-        ]
-        found = [
-            [exact.log_touch(side, when) + when.log_pace() for when in moments]
-            for exact in theory.at_levels(side, levels)
-        ]
-        logs = [mixed(list(touches)) for touches in zip(*found, strict=True)]
-        tables = [Table(edges, each.reshape(-1, panels.ORDER)) for each in logs]
+    if isinstance(theory, Lattice):
+        tables = _at_fixed_times(theory, side, levels, log_weights)
     else:
         (exact,) = theory.at_levels(side, levels)
+        mixed = partial(_mixed_touch, exact, side, log_weights)
         tolerance = 0.0 if theory.tolerance < 1e-8 else 1e-5  # that of the sum over levels
         tables = [
-            over_time(theory, k, lambda when: mixed([exact.log_touch(side, when)]), tolerance)
-            for k in range(len(lengths))
+            over_time(theory, k, mixed, tolerance) for k in range(len(theory.problem.lengths))
         ]
     check_mass(tables)
     return tables
+
+
+def _mixed_touch(exact: Theory, side: int, log_weights: Array, when: Moment) -> Array:
+    logs = exact.log_touch(side, when) + log_weights[:, None]
+    top = np.maximum(logs.max(axis=0), -1e300)
+    with np.errstate(divide="ignore"):
+        return np.log(np.exp(logs - top).sum(axis=0)) + top
+
+
+def _at_fixed_times(theory: Lattice, side: int, levels: Array, log_weights: Array) -> list[Table]:
+    """The levels' lattices are too many to keep, so each is asked just once."""
+    middle = np.linspace(-4, 4, math.ceil(8 * max(1, theory.speed / 3)) + 1)
+    closest = np.abs(levels[:, None] - theory.problem.known).min() + 1e-20
+    outer = np.arange(5.5, max(26, 8 - 2 * math.log(closest)), 2)
+    edges = np.concatenate([-outer[::-1], middle, outer])
+    logits, lengths = panels.nodes(edges).ravel(), theory.problem.lengths
+    moments = [Moment.at_logits(k, length, logits) for k, length in enumerate(lengths)]
+    logs = np.full((len(moments), len(logits)), -math.inf)
+    for exact, log_weight in zip(theory.at_levels(side, levels), log_weights, strict=True):
+        found = [exact.log_touch(side, when) + when.log_pace() for when in moments]
+        logs = np.logaddexp(logs, np.array(found) + log_weight - theory.log_total)
+    return [Table(edges, row.reshape(-1, panels.ORDER)) for row in logs]
 
 
 def _levels_to_mix(theory: Theory, side: int, level: Table) -> tuple[Array, Array]:
@@ -120,7 +124,7 @@ def _levels_to_mix(theory: Theory, side: int, level: Table) -> tuple[Array, Arra
     shares = np.array([0.25, 0.5, 0.75, 0.95, 0.999, 1 - 1e-6, 1 - 1e-10])[:: 1 if precise else 2]
     edges = np.append(inmost, level.ppf(1 - shares if side == NEAR else shares))
     if inmost in problem.known:  # a level at a distance d from that point is touched within d²
-        halvings = 2 * np.arange(1, 12 if precise else 4)
+        halvings = np.arange(1.3, 23, 1.3) if precise else np.array([2, 4, 6])
         edges = np.append(edges, inmost + (edges[1] - inmost) / 2.0**halvings)
     tails = np.array([1e-10, 1e-6, 1e-3, 0.05])  # a drift can carry the law well beyond `inmost`
     early = level.ppf(1 - tails if side == NEAR else tails)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bridgeviz._checks import Array
+from bridgeviz._checks import Array, Indices
 from bridgeviz._numerics import interrupt, panels
 
 LogDensity = Callable[[Array], Array]
@@ -105,13 +105,23 @@ def _resolve_modes(log_density: LogDensity, scan: Array, depth: float) -> tuple[
         hidden = np.where(np.isfinite(drops), drops, 0).max(axis=0)  # how much higher it could be
         sharp = (drops.min(axis=0) >= 0) & (drops.max(axis=0) > 3)
         modes = np.flatnonzero(sharp & (logs + hidden > logs.max() - depth))[:16]
-        cells = np.unique(np.clip([modes - 1, modes], 0, len(scan) - 2))
+        cells = np.union1d(
+            np.clip([modes - 1, modes], 0, len(scan) - 2), _cliffs(scan, logs, depth)
+        )
         fresh = np.setdiff1d(scan[cells, None] + np.diff(scan)[cells, None] * shares, scan)
         if not len(fresh):
             break
         order = np.argsort(np.append(scan, fresh))
         scan, logs = np.append(scan, fresh)[order], np.append(logs, log_density(fresh))[order]
     return scan, logs
+
+
+def _cliffs(scan: Array, logs: Array, depth: float) -> Indices:
+    """Cells in which the density dies, and which are far wider than the cell before them."""
+    alive, widths = logs > logs.max() - depth, np.diff(scan)
+    falls = alive[:-1] & ~alive[1:] & (widths > 9 * np.append(math.inf, widths[:-1]))
+    rises = alive[1:] & ~alive[:-1] & (widths > 9 * np.append(widths[1:], math.inf))
+    return np.flatnonzero(falls | rises)
 
 
 def _first_edges(scan: Array, logs: Array, depth: float) -> Array:

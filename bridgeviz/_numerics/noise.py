@@ -103,16 +103,3 @@ def uniforms(keys: Keys, use: int, counter: int = 0) -> Array:
 def _uniforms(keys: Keys, use: int, counter: int, out: Array) -> None:
     for i in range(len(keys)):
         out[i] = uniform(stream(keys[i], use), counter)
-
-
-def normals(keys: Keys, use: int, count: int) -> Array:
-    """`count` normals a path."""
-    out = np.empty((len(keys), count + count % 2))
-    _normals(keys, use, out)
-    return out[:, :count]
-
-
-@lean
-def _normals(keys: Keys, use: int, out: Array) -> None:
-    for i in range(len(keys)):
-        fill_normals(stream(keys[i], use), out[i])

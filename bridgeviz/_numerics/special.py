@@ -3,6 +3,8 @@
 import math
 
 import numpy as np
+from numpy.polynomial.chebyshev import cheb2poly, chebinterpolate
+from scipy.special import erfcx
 
 from bridgeviz._numerics.jit import inline, inner
 
@@ -11,6 +13,8 @@ _LN2 = math.log(2)
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(11, -1, -1))
 _LOG_SERIES = tuple(2 / k for k in range(13, 0, -2))
 _SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, -1, -1))
+_TAIL_FIT = chebinterpolate(lambda u: erfcx((8 / (u + 1) - 4) / 2**0.5) / (u + 1), 13)
+_TAIL_SERIES = tuple(cheb2poly(_TAIL_FIT)[::-1].tolist())
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
@@ -80,6 +84,14 @@ def log_add(x: float, y: float) -> float:
 def tail(x: float) -> float:
     """P(Z > x) for a standard normal Z."""
     return 0.5 * math.erfc(x * math.sqrt(0.5))
+
+
+@inline
+def quick_tail(x: float) -> float:
+    """`tail` to a relative 1e-9, in a form that vectorises."""
+    t = 4 / (4 + abs(x))
+    above = t * horner(_TAIL_SERIES, 2 * t - 1) * quick_exp(-x * x / 2)
+    return above if x > 0 else 1 - above
 
 
 @inner

@@ -41,16 +41,27 @@ def suits(gap: Gap, w: float) -> bool:
 
 
 @inline
+def angle(start: float, end: float, length: float, key: Key, counter: int) -> float:
+    """1 − cos of the angle in space between a bridge's ends. It is exponential, cut off at 2."""
+    turn = exponential(key, counter) * length / (start * end + 1e-9 * length)
+    return turn - 2 * math.floor(turn / 2)
+
+
+@inline
 def above_wall(gap: Gap, z: float, key: Key, counter: int) -> float:
     """With the wall at 0 alone, from a normal z and two more draws."""
     length = gap.before + gap.after
     part = gap.before / length
     variance, mean = part * gap.after, gap.start + part * (gap.end - gap.start)
-    # In space the ends lie at an angle, and 1 − cos is exponential, cut off at 2.
-    turn, most = exponential(key, counter), 2 * gap.start * gap.end / length + TIE
-    if turn > most:
-        turn = min(max(turn - most * math.floor(turn / most), 0.0), most)
-    along = math.sqrt(max(mean * mean - 2 * variance * turn, 0.0)) + math.sqrt(variance) * z
+    shortfall = (
+        2
+        * gap.start
+        * gap.end
+        * part
+        * (1 - part)
+        * angle(gap.start, gap.end, length, key, counter)
+    )
+    along = math.sqrt(max(mean * mean - shortfall, 0.0)) + math.sqrt(variance) * z
     return math.sqrt(along * along + 2 * variance * exponential(key, counter + 1))
 
 

@@ -18,10 +18,12 @@ from bridgeviz._laws.problem import FAR, NEAR
 from bridgeviz._numerics.jit import inline, lean
 from bridgeviz._numerics.noise import Key, Keys, fill_normals, normal, padded, stream
 from bridgeviz._samplers import uses
-from bridgeviz._samplers.between import Gap, above_wall, suits, within_walls
+from bridgeviz._samplers.between import Gap, above_wall, angle, suits, within_walls
 from bridgeviz._samplers.outline import Outline, knot_buffer, list_knots, subdivided, wall
+from bridgeviz._samplers.touches import Bridge
 
 _UNSEEN = 25.0  # a wall that a bridge would cross with a chance below exp(−25) is ignored
+_FEW = 8  # so many points are drawn in their order
 _DEEPEST = 200  # more points than can ever wait to the right of the current one
 
 
@@ -41,7 +43,7 @@ class _Row(NamedTuple):
 
     key: Key
     times: Array
-    normals: Array  # one for each time
+    normals: Array  # three for each time
     waiting: Array  # shape (_DEEPEST, 3): time, value and grid index of points drawn ahead
     out: Array
 
@@ -50,7 +52,7 @@ def fill(
     keys: Keys, use: int, outline: Outline, times: Array, out: Array, slopes: Slopes = FLAT
 ) -> None:
     """`times` is one grid, or a row for each path."""
-    knots, normals = knot_buffer(outline), np.empty(padded(out.shape[1]))
+    knots, normals = knot_buffer(outline), np.empty((3, padded(out.shape[1])))
     _fill(
         keys,
         use,
@@ -79,7 +81,8 @@ def _fill(
 ) -> None:  # fmt: skip
     for i in range(len(keys)):
         key, times = stream(keys[i], use), grids[i % len(grids)]
-        fill_normals(stream(key, 0), normals)
+        for axis in range(3):
+            fill_normals(stream(stream(key, 0), axis), normals[axis])
         row = _Row(key, times, normals, waiting, out[i])
         near, far = outline.touches[i, NEAR], outline.touches[i, FAR]
         j = 1
@@ -87,16 +90,47 @@ def _fill(
             since, until, stop = knots[0, k], knots[0, k + 1], j
             while times[stop] < until:
                 stop += 1
-            if stop > j:
-                waiting[0, 0], waiting[0, 1], waiting[0, 2] = until, knots[1, k + 1], stop
-                _fill_bridge(
-                    row, j, since, knots[1, k], wall(near, since), wall(far, since), slopes
-                )
+            low, high = wall(near, since), wall(far, since)
+            bridge = Bridge(knots[1, k], knots[1, k + 1], until - since)
+            base, other = (low, high) if bridge.start - low < high - bridge.end else (high, low)
+            unseen = 2 * (bridge.start - other) * (bridge.end - other) > _UNSEEN * bridge.length
+            if j < stop <= j + _FEW and unseen:
+                reach = 30 + abs(
+                    bridge.end - bridge.start
+                )  # a wall any further off is as good as none
+                base = min(max(base, bridge.start - reach), bridge.start + reach)
+                _fill_few(row, j, stop, since, bridge, base, slopes)
+            elif stop > j:
+                waiting[0, 0], waiting[0, 1], waiting[0, 2] = until, bridge.end, stop
+                _fill_bridge(row, j, since, bridge.start, low, high, slopes)
             j = stop
             if times[j] == until and j < len(times) - 1:
                 out[i, j] = knots[1, k + 1]
                 j += 1
         out[i, 0], out[i, -1] = outline.values[i, 0], outline.values[i, -1]
+
+
+@inline
+def _fill_few(
+    row: _Row, j: int, stop: int, since: float, bridge: Bridge, base: float, slopes: Slopes
+) -> None:
+    """The quick case of `_fill_bridge`, with one wall at `base`: the length of a walk in space."""
+    start, end, length = abs(bridge.start - base), abs(bridge.end - base), bridge.length
+    sign, until = 1.0 if bridge.start + bridge.end > 2 * base else -1.0, since + length
+    turn = angle(start, end, length, row.key, j)  # 1 − cos
+    goal_x, goal_y = end * (1 - turn), end * math.sqrt(max(turn * (2 - turn), 0.0))
+    t, x, y, z = since, start, 0.0, 0.0
+    for index in range(np.uint64(j), np.uint64(stop)):
+        now = row.times[index]
+        after = max(until - now, 0.0)
+        part = (now - t) / (now - t + after)
+        spread = math.sqrt(part * after)
+        x += part * (goal_x - x) + spread * sign * row.normals[0, index]
+        y += part * (goal_y - y) + spread * row.normals[1, index]
+        z += spread * row.normals[2, index] - part * z
+        room, t = math.sqrt(x * x + y * y + z * z), now
+        s = base + sign * room
+        row.out[index] = s + _push(s, room, (now - since) * after / 2, length, slopes)
 
 
 @inline
@@ -121,11 +155,11 @@ def _fill_bridge(
         start, end, w = sign * (r - base), sign * (goal - base), high - low
         two_walls = 2 * (w - start) * (w - end) < _UNSEEN * (until - t)
         index = j
-        if two_walls or stop - j > 8:
+        if two_walls or stop - j > _FEW:
             index = stop - 1
             while index & (index - 1) >= j:
                 index &= index - 1
-        now, z, number = times[index], row.normals[index], index
+        now, z, number = times[index], row.normals[0, index], index
         gap = Gap(start, end, now - t, until - now)
         if two_walls and depth < _DEEPEST - 64 and not suits(gap, w):
             # Draw a point off the grid first, halfway.
@@ -144,7 +178,7 @@ def _fill_bridge(
             part = gap.before / length
             s = r + part * (goal - r) + math.sqrt(part * gap.after) * z
         if slopes.per_unit > 0:
-            s += _bend(s, gap, low, high, slopes)
+            s += _push(s, min(s - low, high - s), gap.before * gap.after / 2, length, slopes)
         s = min(max(s, low), high)
         if now == times[j]:
             t, r, row.out[j] = now, s, s
@@ -155,12 +189,9 @@ def _fill_bridge(
 
 
 @inline
-def _bend(s: float, gap: Gap, low: float, high: float, slopes: Slopes) -> float:
-    """The potential's push, which fades next to a wall."""
-    place = min(max(int((s - slopes.low) * slopes.per_unit + 0.5), 0), len(slopes.values) - 1)
-    bow = gap.before * gap.after / 2
-    push, room = -slopes.values[place] * bow, min(s - low, high - s)
-    length = gap.before + gap.after
-    if room * room > 6 * length:
-        return push
+def _push(s: float, room: float, bow: float, length: float, slopes: Slopes) -> float:
+    """The potential's, which fades where there is little `room` to a wall. `bow` is t₀·t₁/2."""
+    place = min(max((s - slopes.low) * slopes.per_unit + 0.5, 0.0), len(slopes.values) - 1.0)
+    room = min(room, 1.0)
+    push = -slopes.values[np.uint64(np.int64(place))] * bow
     return room * min(max(push / math.sqrt(room * room + bow / length + 1e-300), -0.5), 0.5)

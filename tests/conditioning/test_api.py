@@ -1,5 +1,6 @@
 """Seeds, shapes, chunks and refusals."""
 
+import dataclasses
 import os
 import pickle
 import signal
@@ -10,6 +11,8 @@ import numpy as np
 import pytest
 
 import bridgeviz as bv
+from bridgeviz._conditioning.drawing import cpu_quota
+from bridgeviz._numerics import interrupt
 
 W, OU, GEOMETRIC = bv.Brownian(), bv.OrnsteinUhlenbeck(1, 1.5, 3.5), bv.GeometricBrownian()
 OPEN = {"start": 3, "maximum": 5, "horizon": 2}
@@ -25,6 +28,8 @@ SAMPLERS = {
     "lattice": (OU, BRIDGE, None),
     "open lattice": (OU, OPEN | {"minimum": 2.5}, None),
     "both": (W, BRIDGE | {"minimum": 2.5}, None),
+    "pins": (W, OPEN | {"through": {0.7: 4.4}, "minimum": (2, 2.8)}, None),
+    "lattice range": (OU, OPEN | {"through": {0.7: 4.4}, "maximum": (4.8, inf)}, None),
 }
 
 
@@ -38,8 +43,7 @@ def test_a_path_depends_only_on_the_seed_and_its_number(name):
         copy = pickle.loads(pickle.dumps(law))
         part = copy.sample(n, 37, seed=5, method=method, workers=1, first=first)
         assert (part.values == whole.values[first : first + n]).all()
-        if "maximum" in given:
-            assert (part.time_of_maximum == whole.time_of_maximum[first : first + n]).all()
+        assert (part.time_of_maximum == whole[first : first + n].time_of_maximum).all()
     other = law.sample(3001, 37, seed=6, method=method)
     assert (other.values != whole.values).any(axis=1).all()
     assert law.sample(1, 1, method=method).values.shape == (1, 2)
@@ -88,6 +92,7 @@ def test_chunks_are_the_same_paths(capsys):
     assert "100%" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_dask_gets_the_same_bits_when_a_worker_is_killed(tmp_path):
     from distributed import Client
 
@@ -120,15 +125,16 @@ def test_dask_gets_the_same_bits_when_a_worker_is_killed(tmp_path):
         (W, {"maximum": (6, 5)}, ValueError, "low must be below high"),
         (W, {"maximum": (0, 4)}, ValueError, "chance is 0"),
         (W, {"maximum": (5, 6, 7)}, ValueError, "range"),
-        (W, {"maximum": 1e9}, ValueError, "numerics hold"),
-        (W, {"maximum": (5, 6), "minimum": 1}, bv.UnsupportedError, "one extremum alone"),
+        (W, {"maximum": 1e9}, bv.TooExtremeError, "the maximum is 7.07e.08 sigma"),
+        (W, {"through": [1, 2]}, TypeError, "must map times to values"),
+        (W, {"through": {1: nan}}, ValueError, r"through\[1\]=nan"),
+        (GEOMETRIC, {"through": {1: -1}}, ValueError, "through=-1.0: must be above 0"),
         (W, {"end": 3, "maximum": 3, "minimum": 3}, ValueError, "above the minimum"),
-        (OU, {"maximum": (5, 6)}, bv.UnsupportedError, "not OrnsteinUhlenbeck"),
         (GEOMETRIC, {"minimum": 0}, ValueError, "minimum=0.0: must be above 0"),
         (bv.Brownian, {}, TypeError, "process="),
-        (bv.OrnsteinUhlenbeck(kappa=1e7, mu=4), {}, ValueError, "beyond the lattice|numerics hold"),
+        (bv.OrnsteinUhlenbeck(kappa=1e7, mu=4), {}, ValueError, "too extreme"),
         (bv.Diffusion(1, lambda x: np.log(x - 2)), {}, ValueError, "drift returned nan"),
-        (bv.Diffusion(1, lambda x: x**3), {}, ValueError, "drift explodes"),
+        (bv.Diffusion(1, lambda x: x**3), {"maximum": None}, ValueError, "drift explodes"),
         (bv.Diffusion(1, lambda x: x[:2]), {}, ValueError, "same shape"),
         (bv.GeometricBrownian(100), {"end": None, "maximum": None}, ValueError, "floating point"),
     ],
@@ -163,9 +169,111 @@ def test_nothing_falls_back_to_an_approximation():
     law = bv.condition(OU, **BRIDGE)
     with pytest.raises(bv.UnsupportedError, match="Brownian"):
         law.sample(method="meander")
-    with pytest.raises(bv.UnsupportedError, match="conditioned"):
-        _ = law.sample().minimum
-    with pytest.raises(bv.UnsupportedError, match="minimum="):
-        _ = law.time_of_minimum
+    with pytest.raises(bv.UnsupportedError, match="no known point"):
+        bv.condition(OU, **BRIDGE, through={1: 3}).sample(method=bv.Bayesian())
+    for paths in law.sample().rectified(), law.sample(method=bv.Bayesian(epsilon=0.2)):
+        with pytest.raises(bv.UnsupportedError, match="grid alone"):
+            _ = paths.highs
+        with pytest.raises(bv.UnsupportedError, match="grid alone"):
+            paths.exit(2, 4)
     with pytest.raises(bv.UnsupportedError, match="exactly one extremum"):
         bv.condition(OU, **BRIDGE, minimum=2).sample(method=bv.Bayesian())
+
+
+@pytest.mark.parametrize(
+    ("given", "facts"),
+    [
+        ({"through": {1: 5.5}}, ("maximum", "through")),
+        ({"through": {1: 2}, "minimum": (2.5, inf)}, ("minimum", "through")),
+        ({"maximum": (-inf, 4)}, ("maximum", "end")),
+        ({"through": {3: 4}}, ("through", "horizon")),
+        ({"through": {0: 3.1}}, ("through", "start")),
+        ({"through": {2: 3.9}}, ("through", "end")),
+        ({"through": [(1, 3), (1, 4)]}, ("through", "through")),
+    ],
+)
+def test_a_conflict_names_its_two_facts(given, facts):
+    with pytest.raises(bv.ConflictError, match=facts[0]) as caught:
+        bv.condition(W, **BRIDGE | given)
+    assert caught.value.facts == pickle.loads(pickle.dumps(caught.value)).facts == facts
+
+
+@pytest.mark.parametrize(
+    ("process", "given", "words"),
+    [
+        (bv.Brownian(1e-9), BRIDGE, "the maximum is .* from the start; try sigma"),
+        (bv.Brownian(1e5), BRIDGE | {"minimum": 2}, "2 and 5 are only .* apart; try sigma"),
+        (bv.Brownian(drift=1e9), OPEN, "the drift moves"),
+        (bv.OrnsteinUhlenbeck(0.002, 1, 3), OPEN, "the maximum is"),
+        (bv.OrnsteinUhlenbeck(1, 100, 0), {"start": 0, "end": 0, "maximum": 9}, "stationary"),
+        (bv.OrnsteinUhlenbeck(1, 1e5, 0), {"start": 0, "maximum": 0.01}, "kappa·horizon"),
+        (bv.Diffusion(1, lambda x: -(x**3)), {"start": 0, "maximum": 9}, "drift is too strong"),
+    ],
+)
+def test_a_law_that_is_too_extreme_suggests_one_that_is_not(process, given, words):
+    with pytest.raises(bv.TooExtremeError, match=words) as caught:
+        bv.condition(process, **given).sample(2)
+    change = {caught.value.argument: caught.value.suggestion}
+    if "horizon" in change:
+        better = bv.condition(process, **given | change)
+    else:
+        better = bv.condition(dataclasses.replace(process, **change), **given)
+    assert np.isfinite(better.sample(2).values).all()
+
+
+def test_a_hopeless_law_is_refused_before_any_sweep():
+    law, checks = bv.condition(bv.OrnsteinUhlenbeck(1, 100, 0), start=0, maximum=9), []
+    with interrupt.checking(lambda: checks.append(1)), pytest.raises(bv.TooExtremeError):
+        _ = law._solution.theory
+    assert not checks
+
+
+def test_a_solve_can_be_stopped_and_taken_up_again():
+    def stop():
+        raise KeyboardInterrupt
+
+    law = bv.condition(OU, **BRIDGE)
+    with interrupt.checking(stop), pytest.raises(KeyboardInterrupt):
+        law.sample(2)
+    assert (
+        law.sample(2, seed=0).values == bv.condition(OU, **BRIDGE).sample(2, seed=0).values
+    ).all()
+
+
+def test_paths_follow_numpys_habits():
+    law = bv.condition(OU, **BRIDGE)
+    paths = law.sample(9, 4, seed=np.random.default_rng(0))
+    assert (np.asarray(paths) == law.sample(9, 4, seed=paths.seed).values).all()
+    assert (paths[[7, 2]].lows == paths.lows[[7, 2]]).all()
+    assert paths[2:5].to_frame().columns.tolist() == [2, 3, 4]
+    assert len(paths[paths.minimum < np.median(paths.minimum)]) == 4
+    other = law.sample(3, 4, seed=1)
+    assert (bv.Paths.concatenate([paths, other]).highs[9:] == other.highs).all()
+    assert (pickle.loads(pickle.dumps(other[:])).lows == other.lows).all()
+    assert bv.condition(law.process, **law.given).given == law.given
+    with pytest.raises(ValueError, match="same law"):
+        bv.Paths.concatenate([paths, law.sample(1, 5)])
+
+
+def test_paths_that_cannot_be_drawn_again_say_so():
+    paths = bv.condition(W, **BRIDGE).sample(3, seed=0)
+    paths._records["key"] += 1  # as if the noise had changed since they were stored
+    assert (paths.maximum == 5).all()
+    with pytest.raises(bv.UnsupportedError, match="another release"):
+        _ = paths.highs
+
+
+@pytest.mark.parametrize(
+    ("files", "cores"),
+    [
+        ({"cpu.max": "150000 100000"}, 1.5),
+        ({"cpu.max": "max 100000"}, inf),
+        ({"cpu/cpu.cfs_quota_us": "100000", "cpu/cpu.cfs_period_us": "100000"}, 1),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, inf),
+    ],
+)
+def test_a_containers_quota_is_read(files, cores, tmp_path):
+    (tmp_path / "cpu").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text + "\n")
+    assert cpu_quota(tmp_path) == cores

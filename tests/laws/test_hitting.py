@@ -188,7 +188,7 @@ def test_abel_holds_only_briefly():
         (Brownian(), (0, 1, "volterra"), UnsupportedError, "OrnsteinUhlenbeck only"),
         (GeometricBrownian(), (1, 2, "abel"), UnsupportedError, "OrnsteinUhlenbeck only"),
         (GeometricBrownian(), (1, 0), ValueError, "level=0"),
-        (Diffusion(1, np.sin), (0, 1), UnsupportedError, "not Diffusion"),
+        (Diffusion(1, np.sin), (0, 1, "abel"), UnsupportedError, "OrnsteinUhlenbeck only"),
     ],
 )
 def test_refusals(process, arguments, error, message):

@@ -3,35 +3,29 @@
 import pickle
 from math import inf
 
+import numba
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from stats import alike, follows
+from stats import alike, brute_force, follows
 
 import bridgeviz as bv
-from bridgeviz._laws.lattice.solve import Lattice
-from bridgeviz._numerics.noise import fill_normals, path_keys
+from bridgeviz._laws.lattice.sweep import Lattice
 from bridgeviz._samplers.peak import peak_share
+
+
+@numba.njit
+def compiled_peak_share(start, end, z):
+    return peak_share(start, end, 1.0, z)
+
 
 BRIDGE = {"start": 3, "end": 4, "maximum": 5, "horizon": 2}
 
 
-def brute_force(n, steps, drift=0.0, end=None, seed=0):
-    """Unit Brownian paths by NumPy alone, with each step's exact maximum and minimum."""
-    rng = np.random.default_rng(seed)
-    moves = rng.normal(drift / steps, steps**-0.5, (n, steps))
-    if end is not None:
-        moves += (end - moves.sum(axis=1, keepdims=True)) / steps
-    x = np.hstack([np.zeros((n, 1)), moves.cumsum(axis=1)])
-    middle = (x[:, 1:] + x[:, :-1]) / 2
-    up, down = np.sqrt(moves**2 + 2 * rng.exponential(size=(2, n, steps)) / steps) / 2
-    return x, middle + up, middle - down
-
-
 def test_noise_is_normal_and_unrelated_between_paths_and_draws():
-    noise = np.empty((20_000, 16))
-    for key, row in zip(path_keys(0, np.arange(len(noise))), noise, strict=True):
-        fill_normals(key, row)
+    noise = np.diff(
+        bv.condition(bv.Brownian(), start=0, horizon=16).sample(20_000, 16, seed=0).values
+    )
     assert follows(noise.ravel(), stats.norm.cdf)
     assert follows((noise**2).sum(axis=1), stats.chi2(16).cdf)
     assert follows((noise[::2] - noise[1::2]).ravel() / 2**0.5, stats.norm.cdf)
@@ -113,10 +107,13 @@ def test_both_extrema_jointly_against_brute_force():
     ("start", "end"), [(0, 0), (1, 1), (0, 1), (1, 0.4), (0.3, 0), (0.3, 0.6), (1, None)]
 )
 def test_both_extrema_with_ties_and_any_width(start, end, width):
-    """The three-leg sampler against the lattice, which shares none of its formulas."""
+    """The sampler and the theory against the lattice, which shares none of their formulas."""
     given = {"start": start * width, "end": end and end * width, "maximum": width, "minimum": 0}
-    law = bv.condition(bv.Brownian(), **given)
-    paths = law.sample(10_000, times=[0, 0.01, 0.4, 0.97, 1], seed=0)
+    exact, law = (
+        bv.condition(one, **given) for one in (bv.Brownian(), bv.Diffusion(1, np.zeros_like))
+    )
+    paths = exact.sample(10_000, times=[0, 0.01, 0.4, 0.97, 1], seed=0)
+    assert law.at(0.4).cdf(exact.at(0.4).ppf([0.1, 0.6])) == pytest.approx([0.1, 0.6], abs=5e-5)
     assert ((paths.values[:, 1:-1] > 0) & (paths.values[:, 1:-1] < width)).all()
     assert all(follows(x, law.at(t).cdf) for t, x in zip(paths.times, paths.values.T, strict=True))
     assert follows(paths.time_of_maximum, law.time_of_maximum.cdf)
@@ -226,7 +223,7 @@ def test_distributions_agree_with_themselves(which):
 def test_the_time_of_the_extremum_inverts_its_law(start, end):
     """No sampling noise here: draw z must map to the quantile Φ(−z)."""
     z = np.linspace(-4.5, 4.5, 181)
-    shares = [peak_share(float(start), float(end), 1.0, one) for one in z]
+    shares = [compiled_peak_share(float(start), float(end), one) for one in z]
     law = bv.condition(bv.Brownian(), start=start, end=end, minimum=0).time_of_minimum
     assert law.cdf(shares) == pytest.approx(stats.norm.sf(z), abs=2e-6)
 
@@ -287,8 +284,8 @@ def test_a_finer_lattice_changes_nothing(number):
     given = {"start": -0.5, "end": 0.3 if number % 2 else None, "horizon": 2}
     given |= {"maximum": rng.uniform(0.5, 1.6), "minimum": -rng.uniform(0.6, 1.6)}
     law, finer = (bv.condition(bv.Diffusion(1, lambda x: pull * (x - x**3)), **given) for _ in "ab")
-    chosen, q = law._solution.lattice, np.linspace(0.02, 0.98, 9)
-    finer._solution.lattice = Lattice(chosen.problem, *chosen.bounds, 4 * chosen.mesh.steps)
+    chosen, q = law._solution.theory, np.linspace(0.02, 0.98, 9)
+    finer._solution.theory = Lattice(chosen.problem, *chosen.bounds, 4 * chosen.steps)
     assert law.time_of_maximum.cdf(finer.time_of_maximum.ppf(q)) == pytest.approx(q, abs=1e-4)
     assert law.time_of_minimum.cdf(finer.time_of_minimum.ppf(q)) == pytest.approx(q, abs=1e-4)
     assert law.at(1.9).cdf(finer.at(1.9).ppf(q)) == pytest.approx(q, abs=1e-4)

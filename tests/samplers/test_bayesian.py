@@ -67,7 +67,7 @@ def test_epsilon_is_in_the_units_of_a_geometric_path():
 )
 def test_delta_bounds_the_conditioned_chance_to_cross_the_floor(process, given, delta):
     law = bv.condition(process, **given)
-    depth = floor(law._solution.passage, delta)
+    depth = floor(law._solution.theory, delta)
     crossed = np.mean(law.sample(100_000, 1, seed=0).minimum < given["maximum"] - depth)
     assert delta / 10 < crossed < delta
 

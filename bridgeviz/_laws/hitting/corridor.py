@@ -5,6 +5,7 @@ with no drift, times exp(−c²t/2), and is tabulated over log t.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy.special import exprel
@@ -32,15 +33,16 @@ def _way(drift: float, behind: float, ahead: float) -> Way:
     distance = min(ahead / width, 1 - 1e-12)
     sides = Side(FREE[NEAR].inner, 0.0), Side(-math.inf, 1.0)
     theory = BrownianTheory(Problem((0.0, 1.0), (distance, math.nan), sides))
-
-    def log_density(log_t: Array) -> Array:
-        t = np.exp(np.clip(log_t, -600, 600))
-        with np.errstate(over="ignore"):
-            return theory.leaving(0, t, 0.0)[0] + (pace * distance - pace * pace * t / 2) + log_t
-
+    log_density = partial(_log_density, theory, pace)
     scan = np.linspace(2 * math.log(distance / (40 + math.sqrt(pace * distance))) - 3, 4, 65)
     # A start next to the level has its moments far out in the tail.
     depth, tolerance = 40 - math.log(distance), max(1e-10, 1e-15 * pace)
     table = Density(log_density, scan, depth=depth, tolerance=tolerance, walled=False)
     time = Tabulated(table, Frame(width * width, 1.0, geometric=True), (0.0, math.inf))
     return chance * math.exp(2 * min(drift, 0) * ahead), time
+
+
+def _log_density(theory: BrownianTheory, pace: float, log_t: Array) -> Array:
+    t, distance = np.exp(np.clip(log_t, -600, 600)), theory.problem.start
+    with np.errstate(over="ignore"):
+        return theory.leaving(0, t, 0.0)[0] + (pace * distance - pace * pace * t / 2) + log_t

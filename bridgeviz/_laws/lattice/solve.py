@@ -211,6 +211,6 @@ def _refuse_explosion(problem: Problem, low: float, high: float) -> None:
 
 
 def _rounded(steps: float) -> int:
-    """Up to a power of two, so that a slider seldom changes the mesh; by less where that is dear."""
+    """Up to a power of two, so that a slider seldom changes the mesh; by less if that is dear."""
     rungs = 1 if steps <= 512 else 4
     return round(2 ** (math.ceil(rungs * math.log2(min(steps, 1e30)) - 1e-3) / rungs))

@@ -156,10 +156,10 @@ def _level(
         exponent, span = r * s * rate, r + s
         hit = quick_exp(-exponent)
         mills = math.pi * gap / ((math.pi - 1) * span + math.sqrt(span * span + 2 * math.pi * gap))
-        bow = level.slope * r * s * mills * hit  # with Boyd's Mills ratio, which is good to 1%
-        miss = miss_chance(exponent, hit) - bow
-        touch = (span * rate - level.slope * (span * mills - 2 * r * s)) * hit
-        other = touch if touching else hit + bow
+        bow = r * s * mills * hit  # with Boyd's Mills ratio, which is good to 1%
+        miss = miss_chance(exponent, hit) - level.slope * bow
+        touch = (span * rate - level.slope * (span * mills - 2 * r * s)) * hit + level.bend * bow
+        other = touch if touching else hit + level.slope * bow
         inside = (distance >= 0) & (onward >= 0)
         misses[j] = miss if inside & (miss > 0) else 0.0
         others[j] = (other if other > 0 else 0.0) if inside else 0.0 if touching else 1.0

@@ -181,6 +181,12 @@ def _in_parts(chosen: Mask) -> Iterator[Indices]:
 
 
 @inline
+def reaches(weights: Array, panel: int) -> bool:
+    """Whether a step has any weight on this panel of its window."""
+    return weights[np.uint64(panel * ORDER)] + weights[np.uint64(panel * ORDER + ORDER - 1)] > 0
+
+
+@inline
 def top_exponent(
     weights: Array, first: int, transitions: Transitions, exponents: Array, count: int, state: int
 ) -> float:
@@ -190,8 +196,7 @@ def top_exponent(
         if transitions[k].target == state:
             for p in range(weights.shape[1] // ORDER):
                 exponent = exponents[transitions[k].source * count + first + p]
-                feeds = weights[k, p * ORDER] > 0 or weights[k, (p + 1) * ORDER - 1] > 0
-                top = exponent if feeds and exponent > top else top
+                top = exponent if exponent > top and reaches(weights[k], p) else top
     return top
 
 

@@ -1,0 +1,158 @@
+"""Walk back through a lattice's layers, from the end of a stretch to its start.
+
+The forward sweep holds the weight w[k](x, s) of every way to be on node x in state s in layer k.
+A path that is at y in state s′ one step later came from there with a chance
+
+    ∝ w[k](x, s) · weight of the step from (x, s) to (y, s′).
+
+Where a path is, is kept as one number, its code: 4 × node + the state's place in `problem.states`.
+Paths with the same code share the list of their choices.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bridgeviz._checks import Array, Indices
+from bridgeviz._laws.lattice.mesh import SETTING, Transitions
+from bridgeviz._laws.lattice.step import Reach, reach
+from bridgeviz._laws.lattice.sweep import Lattice, reaches, relative, top_exponent
+from bridgeviz._numerics.blocks import Scaled
+from bridgeviz._numerics.jit import inner, lean
+from bridgeviz._numerics.noise import Keys, fill_normals, stream
+from bridgeviz._numerics.panels import ORDER
+from bridgeviz._numerics.special import quick_tail
+from bridgeviz._samplers import uses
+
+Codes = NDArray[np.int32]
+
+
+class Walk(NamedTuple):
+    values: Array  # [layer, path]
+    layers_in: Indices  # [path, state's place]: in how many layers it is in that state
+
+
+class _Steps(NamedTuple):
+    """The steps that lead on from each of some layers."""
+
+    reach: Reach
+    transitions: Transitions
+    layers: Scaled
+    panels: int
+
+
+class _Choices(NamedTuple):
+    """A row for each code that some path has just now."""
+
+    running: Array  # the sum of the weights before each source
+    sources: Codes
+    lengths: Indices  # of each row
+    rows: Indices  # for each code, its row; −1 if it has none
+
+
+def layer_uniforms(keys: Keys, count: int) -> Array:
+    """One uniform for each layer and path."""
+    out = np.empty((count, len(keys)))
+    _shaped_uniforms(keys, np.empty((2, 2 ** (count - 1).bit_length())), out)
+    return out
+
+
+def walk_back(lattice: Lattice, stretch: int, ends: Array, states: Indices, noise: Array) -> Walk:
+    """From these states at `ends`, which is one value for all paths, or one for each."""
+    mesh, sweep, (count, paths) = lattice.mesh, lattice.forward(stretch), noise.shape
+    codes = np.empty((count + 1, paths), np.int32)
+    codes[count] = 4 * (np.arange(paths) % len(ends)) + states  # here an end stands for a node
+    to_ends = reach(mesh, lattice.curves, ends, np.full(len(ends), sweep.first))
+    kinds, longest = 4 * max(len(ends), len(mesh.nodes)), 4 * to_ends.weights.shape[2] + 1
+    shape = min(paths, kinds), longest
+    choices = _Choices(
+        np.empty(shape), np.empty(shape, np.int32), np.empty(shape[0], np.int64), np.full(kinds, -1)
+    )
+    layers_in = np.zeros((paths, 4), np.int64)
+    for onward, first, stop in (to_ends, count - 1, count), (lattice.between_nodes, 0, count - 1):
+        layers = Scaled(sweep.layers.values[first:stop], sweep.layers.exponents[first:stop])
+        steps = _Steps(onward, mesh.transitions, layers, len(mesh.edges) - 1)
+        _walk_back(steps, noise[first:stop], choices, codes[first : stop + 1], layers_in)
+    return Walk(mesh.nodes.take(codes[:count] >> 2), layers_in)
+
+
+@lean
+def _shaped_uniforms(keys: Keys, work: Array, out: Array) -> None:
+    """One uniform a layer, by Lévy's construction: doubling the layers keeps a path's shape."""
+    noise, row, half = work[0], work[1], work.shape[1] // 2
+    for i in range(len(keys)):
+        fill_normals(stream(keys[i], uses.NODES), noise)
+        row[0], count = noise[0], 1
+        while count < len(out):
+            for k in range(count - 1, -1, -1):
+                number = count + k
+                whole, detail = row[k], noise[(number >> 1) + (number & 1) * half]
+                row[2 * k], row[2 * k + 1] = (
+                    (whole + detail) * 0.5**0.5,
+                    (whole - detail) * 0.5**0.5,
+                )
+            count *= 2
+        for k in range(len(row)):
+            row[k] = quick_tail(row[k])
+        for k in range(len(out)):
+            out[k, i] = row[np.uint64(int(k * (count / len(out))))]
+
+
+@lean
+def _walk_back(
+    steps: _Steps, noise: Array, choices: _Choices, codes: Codes, layers_in: Indices
+) -> None:
+    """Fill `codes` from its last row back. Choices are listed when the first path needs them."""
+    for k in range(len(noise) - 1, -1, -1):
+        later, used, longest = codes[k + 1], 0, 1
+        for code in later:
+            if choices.rows[np.uint64(code)] < 0:
+                choices.lengths[used] = _list(
+                    steps, k, code, choices.running[used], choices.sources[used]
+                )
+                while longest < choices.lengths[used]:
+                    longest *= 2
+                choices.rows[code], used = used, used + 1
+        for i in range(len(later)):
+            row = np.uint64(choices.rows[np.uint64(later[i])])
+            running, length = choices.running[row], choices.lengths[row]
+            chosen, stride, target = 0, longest, noise[k, i] * running[length]
+            while stride > 1:  # a binary search, of the same depth for all, so that they overlap
+                stride >>= 1
+                chosen += stride * (running[np.uint64(min(chosen + stride, length))] <= target)
+            chosen = min(chosen, length - 1)
+            code = codes[k, i] = choices.sources[row, np.uint64(chosen)]
+            layers_in[i, code & 3] += 1
+        for code in later:
+            choices.rows[np.uint64(code)] = -1
+
+
+@inner
+def _list(steps: _Steps, layer: int, code: int, running: Array, sources: Codes) -> int:
+    """The sources of one code, with the walls unfolded like mirrors. Returns how many they are.
+
+    In that order, nearby uniforms pick nearby sources, and paths bend when a parameter moves.
+    """
+    weights, first, state = steps.reach.weights[code >> 2], steps.reach.first[code >> 2], code & 3
+    values, exponents = steps.layers.values[layer], steps.layers.exponents[layer]
+    top = top_exponent(weights, first, steps.transitions, exponents, steps.panels, state)
+    length, total, count = 0, 0.0, weights.shape[1] // ORDER
+    for k in range(len(steps.transitions)):
+        way = steps.transitions[k]
+        mirrored = way.near == SETTING or way.far == SETTING
+        for turn in range(count if way.target == state else 0):
+            p = count - 1 - turn if mirrored else turn
+            if not reaches(weights[k], p):
+                continue
+            row = np.uint64(way.source * steps.panels + first + p)
+            scale = relative(exponents[row], top)
+            for i in range(ORDER):
+                j = ORDER - 1 - i if mirrored else i
+                weight = scale * weights[k, np.uint64(p * ORDER + j)] * values[row, np.uint64(j)]
+                place = np.uint64(length)
+                running[place], sources[place] = total, 4 * ((first + p) * ORDER + j) + way.source
+                length += weight > 1e-14 * total
+                total += weight
+    running[length] = total
+    return length

@@ -25,7 +25,7 @@ if _typing.TYPE_CHECKING:
     from bridgeviz._reading.read import DataWarning, ReadError, read_series
     from bridgeviz._widgets.live import LivePlot
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AccuracyWarning",

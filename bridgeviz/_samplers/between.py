@@ -73,12 +73,16 @@ def within_walls(gap: Gap, w: float, z: float, key: Key) -> float:
     # An end on the far wall is the limit of one just off it.
     edge = 1e-5 * min(w, (gap.before + gap.after) / w)
     start_room, end_room = max(w - gap.start, edge), max(w - gap.end, edge)
-    most = _miss(2 * w * start_room / gap.before) * _miss(2 * w * end_room / gap.after)
     s = 0.0
     for k in range(_TRIES):
         s = above_wall(gap, normal(key, 3 * k + 2) if k else z, key, 6 * k)
         if s < w:
-            needed = most * uniform(key, 6 * k + 2)
+            needed = uniform(key, 6 * k + 2)
+            # Each half crosses the far wall with a chance below 6·exp(−clearance).
+            clearance = (w - s) * min(start_room / gap.before, end_room / gap.after)
+            if clearance > 3 and needed < 1 - 12 * quick_exp(-clearance):
+                break
+            needed *= _miss(2 * w * start_room / gap.before) * _miss(2 * w * end_room / gap.after)
             chance = _clear(gap.start, start_room, s, gap.before, w)
             if chance > needed and chance * _clear(gap.end, end_room, s, gap.after, w) > needed:
                 break

@@ -228,6 +228,12 @@ def test_a_hopeless_law_is_refused_before_any_sweep():
     assert not checks
 
 
+@pytest.mark.slow
+def test_a_stiff_law_leaks_no_warning():
+    law = bv.condition(bv.OrnsteinUhlenbeck(kappa=100), start=0, end=0, maximum=3)
+    assert (law.sample(2).maximum == 3).all()
+
+
 def test_a_solve_can_be_stopped_and_taken_up_again():
     def stop():
         raise KeyboardInterrupt

@@ -77,6 +77,17 @@ def test_a_horizon_only_cuts_the_time_off(process, levels):
     assert within.time.cdf(4) == pytest.approx(within.at_upper + within.at_lower)
 
 
+@pytest.mark.slow
+def test_a_drift_that_ripples_for_ever():
+    process = bv.Diffusion(1, np.sin)
+    found, within = (
+        process.hitting_time(0, 1),
+        bv.condition(process, start=0, horizon=4).exit(upper=1),
+    )
+    assert found.cdf(T) == pytest.approx(within.time.cdf(T), abs=1e-4)
+    assert (found.cdf(inf), found.mean()) == pytest.approx((1, inf))
+
+
 def test_a_conditioned_exit_against_brute_force():
     _, highs, lows = brute_force(200_000, 50, drift=0.4)
     kept = (highs.max(axis=1) > 0.9) & (lows.min(axis=1) > -0.8)

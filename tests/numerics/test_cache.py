@@ -10,7 +10,7 @@ import pytest
 
 pytestmark = pytest.mark.slow
 
-PACKAGE = Path(os.environ.get("BRIDGEVIZ_UNDER_TEST", Path(__file__).parents[2])) / "bridgeviz"
+PACKAGE = Path(__file__).parents[2] / "bridgeviz"
 SAMPLE = "import bridgeviz as bv; print(bv.condition(bv.Brownian(), start=0).sample(seed=0).values)"
 
 

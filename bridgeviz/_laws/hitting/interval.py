@@ -70,7 +70,9 @@ def _march(drift: Drift, length: float, scale: float, ceiling: float) -> tuple[C
     """Cells from 0 outwards, on which the drift is nearly constant; and whether they got there."""
     batches: list[Cells] = []
     at, height, width = 0.0, 0.0, (scale if math.isinf(length) else length) / _BATCH
-    for _ in range(_MOST_CELLS // _BATCH):
+    for turn in range(_MOST_CELLS // _BATCH):
+        if turn == _MOST_CELLS // _BATCH - 100 and math.isinf(length) and _averages_out(batches):
+            drift = np.zeros_like  # so far out, only the chance to come back matters
         last = at + width * _BATCH >= length * (1 - 1e-12)
         width = (length - at) / _BATCH if last else width
         nodes = at + width * (np.arange(_BATCH)[:, None] + (_ROOTS + 1) / 2)
@@ -86,6 +88,13 @@ def _march(drift: Drift, length: float, scale: float, ceiling: float) -> tuple[C
                 return Cells(*map(np.concatenate, zip(*batches, strict=True))), last
         width *= min(max(0.85 / (strain + 1e-9), 0.1), 2)
     raise TooExtremeError("the drift is too strong or too rough on the way to the levels")
+
+
+def _averages_out(batches: list[Cells]) -> bool:
+    """Whether the drift only ripples about 0, as sin x does."""
+    widths, drifts = map(np.concatenate, zip(*batches, strict=True))
+    window = np.sin(np.pi * (np.cumsum(widths) - widths / 2) / widths.sum()) ** 4 * widths
+    return abs(window @ (drifts @ _WEIGHTS) / window.sum()) < 1e-3 / widths.sum()
 
 
 def _way(behind: Cells, ahead: Cells, endless: bool) -> Way:
@@ -111,7 +120,10 @@ def _way(behind: Cells, ahead: Cells, endless: bool) -> Way:
     mean = math.exp(log_mean - log_chance) if log_mean < 1e8 else math.inf
     spread = log_square + log_chance - 2 * log_mean
     std = mean * math.sqrt(max(math.expm1(min(spread, 700)), 0)) if log_square < 1e8 else math.inf
-    return math.exp(log_chance), Inverted(partial(_log_transform, behind, ahead), mean, std)
+    at_zero = _log_transform(behind, ahead, 0.0, np.array([1e-300 + 0j]))[0].real
+    return math.exp(log_chance), Inverted(
+        partial(_log_transform, behind, ahead, at_zero), mean, std
+    )
 
 
 def _integrals(logs: Array, widths: Array) -> tuple[Array, Array]:
@@ -130,19 +142,21 @@ def _integrals(logs: Array, widths: Array) -> tuple[Array, Array]:
     return onward(logs, widths), onward(logs[::-1, ::-1], widths[::-1])[::-1, ::-1]
 
 
-def _log_transform(behind: Cells, ahead: Cells, s: Array) -> Array:
+def _log_transform(behind: Cells, ahead: Cells, at_zero: float, s: Array) -> Array:
     """Given that the path leaves at the end of `ahead`."""
+    # No path goes further back than this, and returns within the times that these s tell of.
+    near = np.cumsum(behind.widths[::-1])[::-1] - behind.widths < 30 / math.sqrt(s.real.min())
+    behind = Cells(behind.widths[near], behind.drifts[near])
     widths, drifts = (
         np.append(behind.widths, ahead.widths),
         np.vstack([behind.drifts, ahead.drifts]),
     )
-    s, start = np.append(s, 1e-300), len(behind.widths)
+    start = len(behind.widths)
     means, first_halves = drifts @ _WEIGHTS / 2, drifts @ _HALF
     halves = np.column_stack([first_halves, 2 * means - first_halves]).ravel()
     coarse = _log_growth(widths, means, start, s)
     fine = _log_growth(np.repeat(widths / 2, 2), halves, 2 * start, s)
-    growth = (4 * fine - coarse) / 3
-    return growth[-1] - growth[:-1]
+    return (coarse - 4 * fine) / 3 - at_zero
 
 
 def _log_growth(widths: Array, drifts: Array, start: int, s: Array) -> Array:

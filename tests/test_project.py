@@ -33,7 +33,10 @@ def test_imports_point_down(layer):
     """But for a `.plot()`, which imports the public `plot` when it is called."""
     room = ROOT / "bridgeviz" / layer
     for source in room.rglob("*.py") if room.is_dir() else [room.with_suffix(".py")]:
-        used = re.findall(r"(?:from|import) bridgeviz\.(\w+)", source.read_text())
+        text = source.read_text()
+        used = re.findall(r"(?:from|import) bridgeviz\.(\w+)", text)
+        if re.search(r"^(import bridgeviz as|from bridgeviz import)", text, re.M):
+            used.append("_imputing")  # the last of those that the public names come from
         assert all(LAYERS.index(name) <= LAYERS.index(layer) for name in used), source
 
 

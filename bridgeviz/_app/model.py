@@ -9,7 +9,7 @@ import bridgeviz as bv
 from bridgeviz._app.scenario import SIDES, Scenario, Side, tidy
 from bridgeviz._checks import Array
 from bridgeviz._conditioning.methods import Method
-from bridgeviz._processes import Process
+from bridgeviz._processes import BY_NAME, Process
 from bridgeviz._studies.compare import chunks
 from bridgeviz._widgets.form import FieldError, Offer, Points
 from bridgeviz._widgets.job import Job
@@ -130,8 +130,8 @@ def settings(law: bv.Law) -> dict[str, object]:
 def process_settings(process: Process) -> dict[str, object]:
     if isinstance(process, bv.Diffusion):
         return {"process": "own", "sigma": process.sigma, "own_drift": process.drift}
-    kinds = {bv.Brownian: "brownian", bv.GeometricBrownian: "geometric", bv.OrnsteinUhlenbeck: "ou"}
-    return {"process": kinds[type(process)], **vars(process)}
+    name = next(name for name, kind in BY_NAME.items() if isinstance(process, kind))
+    return {"process": name, **vars(process)}
 
 
 def _extremum_settings(side: Side, value: Extremum | None, floor: float) -> dict[str, object]:

@@ -209,7 +209,7 @@ class _Draft:
                 raise FieldError("method", f"{reason}.")
             self.s = replace(s, method="auto")
             self.notes.append(f"{reason}, so the default method is used.")
-        if s.n * s.N > MOST_POINTS and drawn:
+        if s.n * s.N > MOST_POINTS and (drawn or s.view == "exits"):
             if "n" in self.chosen and "N" in self.chosen:
                 raise FieldError("n", f"Paths × steps must be at most {MOST_POINTS:,}.")
             fewer = {"N": MOST_POINTS // s.n} if "n" in self.chosen else {"n": MOST_POINTS // s.N}

@@ -7,11 +7,11 @@ from contextlib import suppress
 
 import bridgeviz as bv
 from bridgeviz._app.compiling import reported
+from bridgeviz._conditioning.given import Extremum
 from bridgeviz._processes import Process
 
 _BROWNIAN = bv.Brownian()
 _OU = bv.OrnsteinUhlenbeck(sigma=1, kappa=1.5, mu=3.5)
-Extremum = float | tuple[float, float] | None
 
 
 def _laws(process: Process, maximum: Extremum = None, minimum: Extremum = None) -> list[bv.Law]:

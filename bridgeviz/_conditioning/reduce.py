@@ -1,7 +1,8 @@
-"""The door: σ, the horizon, the logarithm and minima are dealt with here, and nowhere below."""
+"""σ, the horizon, the logarithm and minima are dealt with here, not in laws or samplers."""
 
 import math
 from dataclasses import dataclass, replace
+from typing import assert_never
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from bridgeviz._checks import Array, TooExtremeError
 from bridgeviz._conditioning.given import Given  # laws stored by 0.1.0 look for it here
 from bridgeviz._laws.frame import Frame
 from bridgeviz._laws.problem import FAR, FREE, NEAR, OUTWARD, Problem, Side
-from bridgeviz._processes import Diffusion, GeometricBrownian, OrnsteinUhlenbeck
+from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
 
 FARTHEST = 1e6  # in σ√T; beyond it, log-densities lose too many digits
 WIDTHS = 1e-4, 1e4  # likewise, for the distance between the two sides
@@ -80,6 +81,8 @@ def _with_drift(problem: Problem, given: Given, frame: Frame) -> Problem:
         if rate > 1e100:
             raise ValueError(f"kappa={process.kappa}: kappa·horizon must be below 1e100")
         return replace(problem, drift=process.kappa * (process.mu - frame.origin) * pace, rate=rate)
+    if not isinstance(process, Brownian | GeometricBrownian):
+        assert_never(process)
     if given.end is not None:
         return problem  # a Brownian bridge does not depend on its drift
     drift = process.log_drift if isinstance(process, GeometricBrownian) else process.drift

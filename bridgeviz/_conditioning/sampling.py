@@ -27,6 +27,7 @@ RECORD = np.dtype(
         ("level", float, 2),  # their r
     ]
 )
+_SHARING = 3  # how many times larger a block with inner steps is
 Records = NDArray[np.void]  # one for each path
 
 
@@ -105,5 +106,6 @@ class Run:
         drawing.in_blocks(work, len(keys), points, self._workers)
 
     def _points(self, inner_steps: float) -> int:
-        """With inner steps a block is larger, since its paths share the work on them."""
-        return (len(self.times) + int(min(inner_steps, 1e9))) // (3 if inner_steps >= 8 else 1)
+        """What a path counts for in a block. The paths of one share the work on inner steps."""
+        points = len(self.times) + int(min(inner_steps, 1e9))
+        return points // _SHARING if inner_steps > _SHARING else points

@@ -15,8 +15,9 @@ from functools import partial
 import numpy as np
 
 from bridgeviz._checks import Array, TooExtremeError
+from bridgeviz._laws.lattice.solve import MOST_CELLS, fits
 from bridgeviz._laws.lattice.sweep import Lattice
-from bridgeviz._laws.problem import NEAR
+from bridgeviz._laws.problem import FAR, NEAR
 from bridgeviz._laws.theory import Moment, Theory
 from bridgeviz._numerics import panels
 from bridgeviz._numerics.density import DEPTH, Density, Table, refine
@@ -46,6 +47,13 @@ def value_table(theory: Theory, when: Moment, depth: float = DEPTH) -> Table:
 def level_table(theory: Theory, side: int, depth: float = DEPTH) -> Table:
     inmost, log_density = theory.problem.reached(side), partial(_log_level, theory, side)
     if isinstance(theory, Lattice):  # each level is a solve of its own
+        steps = max(theory.steps, theory.short_steps)
+        if not fits(
+            theory.problem, theory.extent[FAR] - theory.extent[NEAR], steps, MOST_CELLS / 8
+        ):
+            raise TooExtremeError(
+                "its drift is too strong for the law of an extremum that is not exact"
+            )
         edges = inmost + (theory.extent[side] - inmost) * np.array([0, 1 / 8, 1 / 4, 1 / 2, 1])
         table = Table(*refine(log_density, np.sort(edges), 1e-4))
     else:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from bridgeviz._checks import Array, Indices
@@ -61,7 +61,9 @@ def matrix(count: int, rows: Indices, columns: Indices, blocks: Array, exponents
     values = blocks[kept] * np.ldexp(1.0, -shifts)[:, None, None]
     values[values < _LEAST_IN_BLOCK] = 0
     starts = np.searchsorted(rows[kept], np.arange(count + 1))
-    return Matrix(starts, columns[kept], values.astype(np.float32), exponents[kept] + shifts)
+    return Matrix(
+        starts, columns[kept], values.astype(np.float32, order="C"), exponents[kept] + shifts
+    )
 
 
 def powers(by: Matrix, first: Scaled, count: int) -> Scaled:
@@ -104,18 +106,9 @@ def _advance(by: Matrix, values: Singles, exponents: Array, sums: Array) -> None
             exponents[k, row] = top + shift if peak > 0 else -math.inf
 
 
-def _add_product(sums: Array, scale: float, block: Singles, source: Singles) -> None:
-    sums += scale * (source @ block)
-
-
-@overload(_add_product)
-def _in_kernels(sums, scale, block, source):  # type: ignore[no-untyped-def]
-    return lambda sums, scale, block, source: _with_vectors(sums, scale, block, source)
-
-
 @intrinsic
-def _with_vectors(typing: Any, sums: Any, scale: Any, block: Any, source: Any) -> Any:
-    """`_add_product` in vector instructions, which Numba does not find for loops this short."""
+def _add_product(typing: Any, sums: Any, scale: Any, block: Any, source: Any) -> Any:
+    """sums += scale·(source @ block), in vector instructions, which Numba would not find."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         def pointer(argument: int, offset: int, to: ir.Type) -> Any:

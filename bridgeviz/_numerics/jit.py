@@ -1,7 +1,10 @@
 """How kernels are compiled: on first use, cached on disk, without the GIL.
 
-`kernel` is for functions that Python calls. `inner` and `inline` are for those that only kernels
-call: they skip the wrappers that Python would need, which take long to compile.
+kernel   Python calls it, and it may make arrays
+lean     Python calls it, and passes in all its arrays. It then counts no references, for which
+         threads would queue
+inner    like `lean`, but only kernels call it, which makes it much quicker to compile
+inline   like `inner`, and merged into its caller, so that the caller's loop can vectorise
 """
 
 import gc
@@ -42,7 +45,7 @@ class _Inner(_Kernel):
 
 def _make(kind: type[_Kernel], function: F, **options: bool) -> F:
     if config.DISABLE_JIT:  # type: ignore[attr-defined]
-        return function
+        return function  # which serves for the simpler samplers alone
     common = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     # Unless each option is stated, a function inherits that of its first caller.
     flags = {"fastmath": {"contract"}, "_nrt": False, "forceinline": False, "no_rewrites": True}
@@ -51,7 +54,6 @@ def _make(kind: type[_Kernel], function: F, **options: bool) -> F:
 
 
 def kernel(function: F, *, allocates: bool = True) -> F:
-    """One that makes no array counts no references, for which threads would queue."""
     global cacheable
     made: Any = _make(_Kernel, function, _nrt=allocates, no_cpython_wrapper=False)
     try:
@@ -67,7 +69,6 @@ def kernel(function: F, *, allocates: bool = True) -> F:
 
 
 def lean(function: F) -> F:
-    """A kernel that makes no array."""
     return kernel(function, allocates=False)
 
 
@@ -76,7 +77,6 @@ def inner(function: F) -> F:
 
 
 def inline(function: F) -> F:
-    """Merged into its caller, so that the caller's loop can vectorise."""
     return _make(_Inner, function, no_cpython_wrapper=True, forceinline=True)
 
 

@@ -42,7 +42,7 @@ class Chain(Sampler):
         self._anchors = np.sort(np.concatenate([known_times, *layers]))
         self._halfway = np.sort(np.concatenate([known_times, *halfway]))
         places, spacing = np.linspace(*lattice.bounds, 4 * len(lattice.mesh.nodes), retstep=True)
-        slopes = curves_at(lattice.curves, places)[SLOPE]
+        slopes = curves_at(lattice.fit, places)[SLOPE]
         self._slopes = Slopes(lattice.bounds[0], float(1 / spacing), slopes)
 
     def draw(self, keys: Keys, out: Array) -> Outline:
@@ -80,7 +80,10 @@ class Chain(Sampler):
             if count:
                 ends = known[:, k + 1] if math.isnan(problem.values[k + 1]) else known[:1, k + 1]
                 last_states = np.searchsorted(states, own_flags[:, k])
-                walk = walk_back(lattice, k, ends.copy(), last_states, noise[first - k :][:count])
+                earlier = first - k  # the layers of the stretches before this one
+                walk = walk_back(
+                    lattice, k, ends.copy(), last_states, noise[earlier : earlier + count]
+                )
                 values[:, first + 1 : first + 1 + count], layers_in = walk.values.T, walk.layers_in
             for side in (NEAR, FAR):
                 sets_it = own_flags[:, k] & (1 << side) > 0

@@ -92,14 +92,13 @@ def _fill(
                 stop += 1
             low, high = wall(near, since), wall(far, since)
             bridge = Bridge(knots[1, k], knots[1, k + 1], until - since)
-            base, other = (low, high) if bridge.start - low < high - bridge.end else (high, low)
-            unseen = 2 * (bridge.start - other) * (bridge.end - other) > _UNSEEN * bridge.length
-            if j < stop <= j + _FEW and unseen:
-                reach = 30 + abs(
-                    bridge.end - bridge.start
-                )  # a wall any further off is as good as none
-                base = min(max(base, bridge.start - reach), bridge.start + reach)
-                _fill_few(row, j, stop, since, bridge, base, slopes)
+            from_low = bridge.start - low < high - bridge.end
+            if j < stop <= j + _FEW and not _sees(bridge, high if from_low else low):
+                reach = 30 + abs(bridge.end - bridge.start)  # a wall further off is as good as none
+                base = (
+                    max(low, bridge.start - reach) if from_low else min(high, bridge.start + reach)
+                )
+                _fill_few(row, j, stop, since, bridge, base, 1.0 if from_low else -1.0, slopes)
             elif stop > j:
                 waiting[0, 0], waiting[0, 1], waiting[0, 2] = until, bridge.end, stop
                 _fill_bridge(row, j, since, bridge.start, low, high, slopes)
@@ -111,12 +110,18 @@ def _fill(
 
 
 @inline
+def _sees(bridge: Bridge, level: float) -> bool:
+    return 2 * (bridge.start - level) * (bridge.end - level) < _UNSEEN * bridge.length
+
+
+@inline
 def _fill_few(
-    row: _Row, j: int, stop: int, since: float, bridge: Bridge, base: float, slopes: Slopes
-) -> None:
-    """The quick case of `_fill_bridge`, with one wall at `base`: the length of a walk in space."""
+    row: _Row, j: int, stop: int, since: float, bridge: Bridge,
+    base: float, sign: float, slopes: Slopes,
+) -> None:  # fmt: skip
+    """The quick case of `_fill_bridge`: base + sign·(the length of a walk in space)."""
     start, end, length = abs(bridge.start - base), abs(bridge.end - base), bridge.length
-    sign, until = 1.0 if bridge.start + bridge.end > 2 * base else -1.0, since + length
+    until = since + length
     turn = angle(start, end, length, row.key, j)  # 1 − cos
     goal_x, goal_y = end * (1 - turn), end * math.sqrt(max(turn * (2 - turn), 0.0))
     t, x, y, z = since, start, 0.0, 0.0

@@ -83,7 +83,7 @@ def walk(
         count = min(_RUN, len(times) - 2 - first)
         fill_normals(stream(stream(key, uses.GRID), first), scratch[: (3 * count + 15) // 16 * 16])
         dx, dy, dz, carry = scratch, scratch[count:], scratch[2 * count :], scratch[3 * count :]
-        earlier, later, inner = times[first:], times[first + 1 :], out[first + 1 :]
+        earlier, later, written = times[first:], times[first + 1 :], out[first + 1 :]
         for j in range(count):
             after = later[j] >= peak
             source = max(earlier[j], peak) if after else earlier[j]
@@ -96,7 +96,7 @@ def walk(
             dz[j] *= spread
         for j in range(count):
             x, y, z = carry[j] * x + dx[j], carry[j] * y + dy[j], carry[j] * z + dz[j]
-            inner[j] = x * x + y * y + z * z
+            written[j] = x * x + y * y + z * z
         for j in range(count):
-            inner[j] = math.sqrt(inner[j])
+            written[j] = math.sqrt(written[j])
     out[0], out[-1] = start, end

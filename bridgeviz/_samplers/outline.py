@@ -1,15 +1,16 @@
 """The outline of a path: the form that every sampler gives, and that everything else reads.
 
 An outline is some points of the path (its anchors) and, for each side with a flag, one more point
-(its touch): the extremum of the first stretch between anchors that reaches the inner level.
+(its touch): the extremum of the first gap between anchors that reaches the inner level.
 Anchors and touches together are the knots. Between two knots nothing is left to be reached, and
 the path is a Brownian bridge that stays within the walls of that time:
 
-    before the touch's stretch   the inner level, which has not been reached yet
+    before the touch's gap   the inner level, which has not been reached yet
     during it                    the level of the touch
     after it                     the outer level
 
-For an exact extremum these three are the same.
+For an exact extremum these three are the same. The anchors are the known points for a Brownian
+path, and lie a lattice's step apart for others.
 """
 
 import math
@@ -39,7 +40,7 @@ TOUCH = np.dtype(
     [
         ("time", float),  # NaN if the side has no flag
         ("level", float),
-        ("since", float),  # its stretch begins here
+        ("since", float),  # its gap begins here
         ("until", float),  # and ends here
         ("inner", float),  # the side's two levels
         ("outer", float),
@@ -103,20 +104,20 @@ def untouched(
     return touches
 
 
-def add_touches(keys: Keys, use: int, outline: Outline, stretches: Indices) -> None:
-    """Draw the touches of an outline. `stretches` (paths, 2) says after which anchor each falls."""
+def add_touches(keys: Keys, use: int, outline: Outline, gaps: Indices) -> None:
+    """Draw the touches of an outline. `gaps` (paths, 2) says after which anchor each falls."""
     touches, times = outline.touches, outline.times[0]
     flagged = np.isfinite(touches["inner"])
     if not flagged.any():
         return
-    touches["since"] = np.where(flagged, times[stretches], 0)
-    touches["until"] = np.where(flagged, times[stretches + 1], 0)
+    touches["since"] = np.where(flagged, times[gaps], 0)
+    touches["until"] = np.where(flagged, times[gaps + 1], 0)
     if (flagged & (touches["inner"] != touches["outer"])).any():
-        _draw_levels(keys, use, outline, stretches)
+        _draw_levels(keys, use, outline, gaps)
     if np.isfinite(touches["level"]).all(axis=1).any():
-        _draw_times(keys, use, outline, stretches, np.empty(WORK))
+        _draw_times(keys, use, outline, gaps, np.empty(WORK))
     else:
-        _draw_lone_times(keys, use, outline, stretches)
+        _draw_lone_times(keys, use, outline, gaps)
 
 
 @inline
@@ -132,38 +133,38 @@ def _bridge(outline: Outline, i: int, k: int) -> Bridge:
 
 
 @inline
-def _share_a_stretch(near: Touch, far: Touch) -> bool:
+def _share_a_gap(near: Touch, far: Touch) -> bool:
     return near.until > 0 and near.until == far.until
 
 
 @lean
-def _draw_levels(keys: Keys, use: int, outline: Outline, stretches: Indices) -> None:
+def _draw_levels(keys: Keys, use: int, outline: Outline, gaps: Indices) -> None:
     """Where in its range each touch lies: the near one, then the far one given that."""
     for i in range(len(keys)):
         near, far = outline.touches[i, NEAR], outline.touches[i, FAR]
-        key, together = stream(stream(keys[i], use), 2), _share_a_stretch(near, far)
+        key, together = stream(stream(keys[i], use), 2), _share_a_gap(near, far)
         if near.until > 0:
-            bridge = _bridge(outline, i, stretches[i, NEAR])
+            bridge = _bridge(outline, i, gaps[i, NEAR])
             other = (
                 Side(far.inner, far.outer) if together else Side(-math.inf, wall(far, near.since))
             )
             near.level = lowest(bridge, Side(near.inner, near.outer), other, uniform(key, NEAR))
         if far.until > 0:
-            bridge = flipped(_bridge(outline, i, stretches[i, FAR]))
+            bridge = flipped(_bridge(outline, i, gaps[i, FAR]))
             other = Side(near.level if together else math.inf, wall(near, far.since))
             own = Side(far.inner, far.outer)
             far.level = -lowest(bridge, mirrored(own), mirrored(other), uniform(key, FAR))
 
 
 @lean
-def _draw_times(keys: Keys, use: int, outline: Outline, stretches: Indices, work: Array) -> None:
+def _draw_times(keys: Keys, use: int, outline: Outline, gaps: Indices, work: Array) -> None:
     tabled = Bridge(0.0, 0.0, 1.0), -1.0, 1.0  # the case whose tables are in `work`
     first_leg = orders(tabled[0], tabled[1], tabled[2], work)
     for i in range(len(keys)):
         key, touches = stream(keys[i], use), outline.touches[i]
         near, far = touches[NEAR], touches[FAR]
-        if _share_a_stretch(near, far):
-            bridge = _bridge(outline, i, stretches[i, NEAR])
+        if _share_a_gap(near, far):
+            bridge = _bridge(outline, i, gaps[i, NEAR])
             if (bridge, near.level, far.level) != tabled:
                 tabled = bridge, near.level, far.level
                 first_leg = orders(bridge, near.level, far.level, work)
@@ -174,7 +175,7 @@ def _draw_times(keys: Keys, use: int, outline: Outline, stretches: Indices, work
         for side in range(2):
             touch = touches[side]
             if touch.until > 0:
-                start, end, length = _bridge(outline, i, stretches[i, side])
+                start, end, length = _bridge(outline, i, gaps[i, side])
                 r, s = abs(start - touch.level), abs(end - touch.level)
                 w = abs(wall(touches[1 - side], touch.since) - touch.level)
                 touch.time = _within(
@@ -183,13 +184,13 @@ def _draw_times(keys: Keys, use: int, outline: Outline, stretches: Indices, work
 
 
 @lean
-def _draw_lone_times(keys: Keys, use: int, outline: Outline, stretches: Indices) -> None:
+def _draw_lone_times(keys: Keys, use: int, outline: Outline, gaps: Indices) -> None:
     """The same where no path has two walls, which takes far less to compile."""
     for i in range(len(keys)):
         for side in range(2):
             touch = outline.touches[i, side]
             if touch.until > 0:
-                start, end, length = _bridge(outline, i, stretches[i, side])
+                start, end, length = _bridge(outline, i, gaps[i, side])
                 noise = normal(stream(stream(keys[i], use), side), 0)
                 share = peak_share(abs(start - touch.level), abs(end - touch.level), length, noise)
                 touch.time = _within(touch, length * share, length)

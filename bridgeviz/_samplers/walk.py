@@ -63,7 +63,7 @@ def walk_back(lattice: Lattice, stretch: int, ends: Array, states: Indices, nois
     mesh, sweep, (count, paths) = lattice.mesh, lattice.forward(stretch), noise.shape
     codes = np.empty((count + 1, paths), np.int32)
     codes[count] = 4 * (np.arange(paths) % len(ends)) + states  # here an end stands for a node
-    to_ends = reach(mesh, lattice.curves, ends, np.full(len(ends), sweep.first))
+    to_ends = reach(mesh, lattice.fit, ends, np.full(len(ends), sweep.first))
     kinds, longest = 4 * max(len(ends), len(mesh.nodes)), 4 * to_ends.weights.shape[2] + 1
     shape = min(paths, kinds), longest
     choices = _Choices(

@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bridgeviz._checks import Array
+from bridgeviz._conditioning.given import Extremum
 from bridgeviz._conditioning.law import Law, condition
 from bridgeviz._conditioning.paths import Paths
 from bridgeviz._processes import GeometricBrownian
 from bridgeviz._studies.black_scholes import Market
 from bridgeviz._studies.compare import Tick, collect, ignore
-
-Extremum = float | tuple[float, float] | None
 
 
 class Estimate(NamedTuple):

@@ -39,9 +39,10 @@ def test_copied_python_draws_the_plotted_paths(name):
 def test_every_view_serves_every_process(tab, process, more):
     s = scenario(view=tab, process=process, runs=50, N=20, show_epsilon=True, **more)
     assert view(s).plots
-    lines = b"".join(answer(APP, "download", s, Job())["buffers"]).splitlines()
-    assert len(lines) > 5
-    assert len({line.count(b",") for line in lines}) == 1
+    if APP.tabs[tab].download:
+        lines = b"".join(answer(APP, "download", s, Job())["buffers"]).splitlines()
+        assert len(lines) > 5
+        assert len({line.count(b",") for line in lines}) == 1
 
 
 @pytest.mark.parametrize("name", PRESETS)

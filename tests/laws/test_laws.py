@@ -289,3 +289,24 @@ def test_a_finer_lattice_changes_nothing(number):
     assert law.time_of_maximum.cdf(finer.time_of_maximum.ppf(q)) == pytest.approx(q, abs=1e-4)
     assert law.time_of_minimum.cdf(finer.time_of_minimum.ppf(q)) == pytest.approx(q, abs=1e-4)
     assert law.at(1.9).cdf(finer.at(1.9).ppf(q)) == pytest.approx(q, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "process", [bv.OrnsteinUhlenbeck(kappa=100), bv.Diffusion(1, lambda x: 20 * (x - x**3))]
+)
+def test_small_errors_do_not_add_up_over_many_steps(process):
+    law = bv.condition(process, start=0, maximum=(-inf, 4))
+    assert np.exp(law._solution.theory.log_total) == pytest.approx(1, abs=5e-5)
+
+
+@pytest.mark.slow
+def test_a_free_maximum_far_up_a_steep_well():
+    law = bv.condition(bv.Diffusion(2, lambda x: 1.5 * (x - x**3 / 0.58**2)), start=-0.5, horizon=2)
+    paths = law.sample(20_000, 1, seed=0)
+    assert follows(paths.maximum, law.maximum.cdf)
+    assert follows(paths.time_of_maximum, law.time_of_maximum.cdf)
+
+
+def test_a_free_maximum_that_would_take_minutes_is_refused():
+    with pytest.raises(bv.TooExtremeError, match="kappa"):
+        _ = bv.condition(bv.OrnsteinUhlenbeck(kappa=2000), start=0).maximum

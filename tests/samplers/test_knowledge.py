@@ -95,6 +95,30 @@ def test_a_point_on_the_extremum_fixes_its_time(process):
 
 
 @pytest.mark.parametrize("process", [W, OU])
+@pytest.mark.parametrize("other", [None, -3])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_between_two_points_on_the_extremum(process, other, sign):
+    names = ["maximum", "minimum"][::sign]
+    law = bv.condition(
+        process, start=0, through={0.1: 0}, **{names[0]: 0, names[1]: other and sign * other}
+    )
+    x = law.sample(3000, 20, seed=0).values[:, 1]
+    assert (sign * x < 0).all()
+    assert follows(x, law.at(0.05).cdf)
+
+
+@pytest.mark.parametrize("minimum", [0, (-inf, -0.004)])
+def test_inner_levels_that_all_but_coincide(minimum):
+    given = {"start": 0, "maximum": (0.02, inf), "minimum": minimum}
+    exact, found = (bv.condition(one, **given) for one in (W, bv.Diffusion(1, np.zeros_like)))
+    assert found.probability == pytest.approx(exact.probability, abs=2e-5)
+    paths = found.sample(20_000, times=[0, 0.002, 0.03, 1], seed=0)
+    for t, x in zip(paths.times[1:], paths.values.T[1:], strict=True):
+        assert found.at(t).cdf(exact.at(t).ppf([0.3, 0.6])) == pytest.approx([0.3, 0.6], abs=5e-5)
+        assert follows(x, exact.at(t).cdf)
+
+
+@pytest.mark.parametrize("process", [W, OU])
 def test_hundreds_of_known_points(process):
     x = bv.condition(process, start=0).sample(1, 200, seed=3).values[0]
     top = x.max() + 0.02

@@ -22,6 +22,8 @@ from bridgeviz._numerics import panels
 
 PANEL = 2.5  # the widest panel, in √Δ
 _REACH = 9.5  # the longest move of a step, in √Δ
+_SLOPE = 0.05  # the most that |V′|·Δ^1.5 may be where the paths go
+_BEND = 0.01  # likewise |V″|·Δ², which is (κΔ)² for Ornstein-Uhlenbeck
 
 BEFORE, SETTING, AFTER = range(3)  # how a step stands to one side's flag
 TRANSITION = np.dtype(
@@ -41,7 +43,7 @@ class Level(NamedTuple):
     bend: float  # V″
 
 
-class Walls(NamedTuple):
+class Levels(NamedTuple):
     """One side. If it has no flag, or an exact one, its two levels are the same."""
 
     inner: Level
@@ -51,7 +53,7 @@ class Walls(NamedTuple):
 class Mesh(NamedTuple):
     steps: int
     band: int  # how many panels a step can cross
-    sides: tuple[Walls, Walls]
+    sides: tuple[Levels, Levels]
     transitions: Transitions
     edges: Array
     nodes: Array
@@ -59,9 +61,21 @@ class Mesh(NamedTuple):
     curves: Array  # of potential.py, at the nodes
 
 
-def steps_apart(problem: Problem) -> float:
-    """With so many steps, none comes near both sides."""
+def steps_for(squared_slope: float, bend: float) -> float:
+    """How many steps it takes where V′² and |V″| are so large."""
+    return max((squared_slope / _SLOPE**2) ** (1 / 3), (bend / _BEND) ** 0.5)
+
+
+def steps_apart(problem: Problem, steps: float) -> float:
+    """How many steps it takes to treat the two sides as independent, if there are to be `steps`.
+
+    Either no step comes near both, or one is a range's inner level so close to the other that every
+    step leaves the strip between them.
+    """
     width = problem.tightest(FAR) - problem.tightest(NEAR)
+    shortest = min(1 / (2 * steps), problem.lengths.min())
+    if problem.flags != problem.exact_flags and 16 * width**2 < shortest:
+        return 0.0
     return (16 if len(problem.lengths) == 1 else 24) / width**2  # end steps can last 1.5·Δ
 
 
@@ -77,7 +91,7 @@ def lay(problem: Problem, low: float, high: float, steps: int) -> tuple[Mesh, Po
     band = min(4, len(edges) - 1)
     while (edges[band:] - edges[:-band])[1:-1].min(initial=math.inf) < _REACH / math.sqrt(steps):
         band += 1
-    sides = _walls(problem, NEAR, potential, steps), _walls(problem, FAR, potential, steps)
+    sides = _levels(problem, NEAR, potential, steps), _levels(problem, FAR, potential, steps)
     curves = curves_at(potential, nodes)
     return Mesh(steps, band, sides, _transitions(problem), edges, nodes, weights, curves), potential
 
@@ -94,13 +108,13 @@ def _edges(problem: Problem, low: float, high: float, steps: int) -> Array:
     return np.concatenate([*parts, [last]])
 
 
-def _walls(problem: Problem, side: int, potential: Potential, steps: int) -> Walls:
+def _levels(problem: Problem, side: int, potential: Potential, steps: int) -> Levels:
     places = problem.tightest(side), problem.sides[side].outer
     curves = curves_at(potential, places)
     # On a mesh that is still too coarse, clipping keeps the weights positive.
     slopes = np.clip(-OUTWARD[side] * curves[SLOPE], -(steps**1.5) / 4, steps**1.5 / 4)
     bends = np.clip(curves[BEND], -(steps**2) / 4, steps**2 / 4)
-    return Walls(*map(Level, map(float, places), slopes.tolist(), bends.tolist()))
+    return Levels(*map(Level, map(float, places), slopes.tolist(), bends.tolist()))
 
 
 def _transitions(problem: Problem) -> Transitions:

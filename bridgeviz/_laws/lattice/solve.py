@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bridgeviz._checks import Array, TooExtremeError
-from bridgeviz._laws.lattice.mesh import PANEL, panel_count, steps_apart
+from bridgeviz._laws.lattice.mesh import PANEL, panel_count, steps_apart, steps_for
 from bridgeviz._laws.lattice.potential import BEND, SLOPE, curves_at, fit_panels, misfit
 from bridgeviz._laws.lattice.sweep import Lattice
 from bridgeviz._laws.problem import FAR, NEAR, Problem
@@ -19,9 +19,10 @@ from bridgeviz._numerics.panels import ORDER
 
 MOST_STEPS = 2**17
 MOST_CELLS = 8 * 10**7
-_SLOPE = 0.05  # the most that |V′|·Δ^1.5 may be where the paths go
-_BEND = 0.01  # likewise |V″|·Δ², which is (κΔ)² for Ornstein-Uhlenbeck
-_PACE = 2.0  # likewise the mean speed·√Δ
+_FEWEST = 32  # steps
+_PILOT = 16  # a first try with so many times fewer steps is cheap, and trims the mesh
+_MOST_TRIES = 40
+_PACE = 2.0  # the most that the paths' mean speed·√Δ may be
 _DASH = 4.5  # likewise the speed·√Δ of a brief dash to a level
 _MISFIT = 4e-5  # likewise the drift's misfit·√Δ, summed over steps
 _LEAK = 1e-8  # the chance to be in an outermost panel that is not at a wall, summed over steps
@@ -38,17 +39,17 @@ class _Survey(NamedTuple):
 
 
 def solve(problem: Problem) -> Lattice:
-    inmost = problem.reached(NEAR), problem.reached(FAR)
-    low, high = inmost[NEAR] - _MARGIN, inmost[FAR] + _MARGIN
+    near, far = problem.sides
+    low, high = problem.reached(NEAR) - _MARGIN, problem.reached(FAR) + _MARGIN
     if problem.field is not None:
         _refuse_explosion(problem, low, high)
     least = least_steps(problem)
-    if not affordable(problem, least):
+    if not fits(problem, problem.reached(FAR) - problem.reached(NEAR), least):
         raise TooExtremeError("its drift is too strong for the lattice")
-    steps = least if least <= 64 else max(least // 16, 32)  # a cheap pilot trims the mesh
-    resolving = 32.0 if problem.field else 0  # the steps at which the drift's fit is good
-    for _ in range(40):
-        low, high = max(low, problem.sides[NEAR].outer), min(high, problem.sides[FAR].outer)
+    steps = least if least <= 2 * _FEWEST else max(least // _PILOT, _FEWEST)
+    smooth_at = float(_FEWEST if problem.field else 1)  # the steps at which the drift's fit is good
+    for _ in range(_MOST_TRIES):
+        low, high = max(low, near.outer), min(high, far.outer)
         if not fits(problem, high - low, steps):
             break
         lattice = Lattice(problem, low, high, steps)
@@ -56,31 +57,34 @@ def solve(problem: Problem) -> Lattice:
         if survey is None:
             steps *= 4
             continue
-        (low, high), visits = lattice.bounds, survey.visits
-        under = low > problem.sides[NEAR].outer and visits[:ORDER].sum() > _LEAK
-        over = high < problem.sides[FAR].outer and visits[-ORDER:].sum() > _LEAK
         if survey.needed > 100 * MOST_STEPS:
             break
-        if under or over:
-            low, high = low - under * (high - low) / 2, high + over * (high - low) / 2
-        elif steps >= max(least, 0.99 * survey.needed):
-            lattice.speed, lattice.extent = survey.speed, _visited(lattice, visits, _LEAK / 100)
+        low, high = lattice.bounds
+        leaks_under = low > near.outer and survey.visits[:ORDER].sum() > _LEAK
+        leaks_over = high < far.outer and survey.visits[-ORDER:].sum() > _LEAK
+        if leaks_under or leaks_over:
+            low, high = low - leaks_under * (high - low) / 2, high + leaks_over * (high - low) / 2
+            continue
+        finer = _next_steps(problem, steps, least, survey.needed)
+        if finer <= steps:
             needed = max(survey.needed, steps_at(problem, _passed(problem)))
-            lattice.short_steps = math.ceil(max(2 * needed, resolving, 1))
-            return lattice
-        else:
-            low, high = _visited(lattice, visits, 1e-6 * _LEAK)
-            resolving = survey.needed if survey.rough else resolving
-            steps = max(
-                least,
-                _rounded(
-                    min(
-                        1.05 * survey.needed if steps < least else survey.needed,
-                        4 * max(steps, least),
-                    )
-                ),
+            lattice.short_steps = math.ceil(max(2 * needed, smooth_at))
+            lattice.speed, lattice.extent = (
+                survey.speed,
+                _visited(lattice, survey.visits, _LEAK / 100),
             )
+            return lattice
+        low, high = _visited(lattice, survey.visits, 1e-6 * _LEAK)
+        steps, smooth_at = finer, survey.needed if survey.rough else smooth_at
     raise TooExtremeError("its drift is too strong or too rough where the paths go")
+
+
+def _next_steps(problem: Problem, steps: int, least: int, needed: float) -> int:
+    """A mesh that is far too coarse tells only roughly what is needed, so it is half believed."""
+    if steps < least:
+        needed *= 1.05  # after a pilot, a little to spare is cheaper than one more try
+    believed = _rounded(max(least, min(needed, 4 * max(steps, least))))
+    return _rounded(max(believed, steps_apart(problem, believed)))
 
 
 def least_steps(problem: Problem) -> int:
@@ -88,10 +92,10 @@ def least_steps(problem: Problem) -> int:
     points = _passed(problem)
     drift = problem.drift_at(np.append(points, np.linspace(points.min(), points.max(), 33)))
     dash = (drift[: len(points)] ** 2).max() - (drift**2).min()  # its squared speed
-    steps = _rounded(max(32, steps_apart(problem), dash / _DASH**2, steps_at(problem, points)))
+    steps = _rounded(max(_FEWEST, dash / _DASH**2, steps_at(problem, points)))
     while steps <= MOST_STEPS and steps * _PACE**2 < _travel(problem, steps) ** 2:
         steps = _rounded(1.1 * steps)
-    return steps
+    return _rounded(max(steps, steps_apart(problem, steps)))
 
 
 def _passed(problem: Problem) -> Array:
@@ -107,22 +111,13 @@ def steps_at(problem: Problem, points: Array) -> float:
     lows = np.clip(points - pitch / 2, near.outer, far.outer - pitch)
     curves = np.abs(fit_panels(problem, lows, pitch)[:, :, 0]).max(axis=1)
     # On a panel much narrower than usual, the third derivative of a drift is rounding error.
-    return _steps_for(curves[SLOPE] ** 2 / 2, curves[BEND] * (pitch > 1e-3))
+    return steps_for(curves[SLOPE] ** 2 / 2, curves[BEND] * (pitch > 1e-3))
 
 
-def affordable(problem: Problem, steps: int) -> bool:
-    """Whether the narrowest mesh that could serve is within the limits."""
-    return fits(problem, problem.reached(FAR) - problem.reached(NEAR), steps)
-
-
-def fits(problem: Problem, width: float, steps: int) -> bool:
+def fits(problem: Problem, width: float, steps: int, cells: float = MOST_CELLS) -> bool:
     layers = steps * problem.times[-1]
     per_node = len(problem.states) * (layers + 400)  # its steps take as much room as 400 layers
-    return layers <= MOST_STEPS and panel_count(width, steps) * ORDER * per_node <= MOST_CELLS
-
-
-def _steps_for(squared_slope: float, bend: float) -> float:
-    return max((squared_slope / _SLOPE**2) ** (1 / 3), (bend / _BEND) ** 0.5)
+    return layers <= MOST_STEPS and panel_count(width, steps) * ORDER * per_node <= cells
 
 
 def _travel(problem: Problem, steps: int) -> float:
@@ -169,14 +164,14 @@ def _survey(lattice: Lattice) -> _Survey | None:
     for side in (NEAR, FAR):
         if problem.flagged(side):  # a step at a level takes V″ as constant
             around = np.linspace(-1, 1, 9) * PANEL / math.sqrt(lattice.steps)
-            bends = curves_at(lattice.curves, problem.sides[side].inner + around)[BEND]
+            bends = curves_at(lattice.fit, problem.sides[side].inner + around)[BEND]
             bent = max(bent, abs(bends[4]) + 2 * np.abs(bends - bends[4]).max())
     pace = _travel(problem, lattice.steps) ** 2 + max(paces)
-    needed = max(pace / _PACE**2, _steps_for(steep, bent))
+    needed = max(pace / _PACE**2, steps_for(steep, bent))
     rough = False
     if problem.field is not None:
-        errors, curves = misfit(problem, lattice.curves), lattice.curves
-        panel = np.minimum((mesh.nodes - curves.low) // curves.pitch, len(errors) - 1).astype(int)
+        errors, fit = misfit(problem, lattice.fit), lattice.fit
+        panel = np.minimum((mesh.nodes - fit.low) // fit.pitch, len(errors) - 1).astype(int)
         rough = errors[panel] @ visits > _MISFIT * math.sqrt(lattice.steps)
     return _Survey(visits, math.sqrt(pace), max(needed, 2 * lattice.steps * rough), rough)
 

@@ -2,7 +2,12 @@
 
 It is a Brownian step, times the mean of exp(−∫V dt) over its bridge, times a factor for each side:
 
-    weight = φ(move; gap) · exp(−gap·(V(x) + V(y))/2 + terms up to gap³) · near · far.
+    weight = φ(move; gap) · exp(−gap·(V(x) + V(y))/2 + rest) · near · far,
+    rest   = gap·move·(V′(y) − V′(x))/12 − gap²·V″/12 + gap³·V′²/24,  with means over x and y.
+
+The three terms of `rest` mend the trapezoid rule along the chord, and add the mean and the variance
+that come from the bridge's leaving its chord. The code adds the next order for a quadratic V, which
+would otherwise add up over thousands of steps.
 
 With r and s the distances of x and y from a level, the bridge misses it with the chance
 1 − exp(−2rs/gap), less a small term for the potential's slope there. A side's factor is
@@ -22,7 +27,7 @@ import numpy as np
 
 from bridgeviz._checks import Array, Indices
 from bridgeviz._laws.lattice.mesh import AFTER, BEFORE, SETTING, Level, Mesh, window
-from bridgeviz._laws.lattice.potential import Local, Potential, V, curves_at, local
+from bridgeviz._laws.lattice.potential import BEND, SLOPE, Local, Potential, V, curves_at, local
 from bridgeviz._laws.problem import FAR, NEAR, OUTWARD, TIE
 from bridgeviz._numerics.jit import inline, inner, lean
 from bridgeviz._numerics.panels import ORDER
@@ -48,7 +53,7 @@ def reach(mesh: Mesh, potential: Potential, x: Array, gap: Array) -> Reach:
 
 
 def log_steps(mesh: Mesh, potential: Potential, x: Array, gap: Array, moves: Array) -> Array:
-    """Log-weights of steps that start with no flag, as [point, transition, move]."""
+    """Log-weights of steps to any points, as [point, transition, move]."""
     here, there = curves_at(potential, x), curves_at(potential, x[:, None] + moves).reshape(4, -1)
     logs = np.empty((len(x), len(mesh.transitions), moves.shape[1]))
     _log_steps(mesh, x, gap, here, moves, there, np.empty((2, 4, moves.shape[1])), logs)
@@ -95,9 +100,11 @@ def _log_steps(
 @inline
 def _log_free(here: Local, there: Local, move: float, gap: float) -> float:
     """With no wall, and without exp(−gap·V(x))/√(2π·gap). Caps tame a mesh that is too coarse."""
-    chord = move * (there[1] - here[1]) * 4 - gap * (here[2] + there[2]) * 2
-    rest = gap * (1 / 48) * (chord + gap * gap * (here[1] * here[1] + there[1] * there[1]))
-    total = (here[0] - there[0]) * (gap / 2) + (rest if rest < 0.25 else 0.25)
+    bend = (here[BEND] + there[BEND]) * (gap * gap / 2)  # V″·gap²
+    steep = (here[SLOPE] ** 2 + there[SLOPE] ** 2) * (gap * gap * gap / 2)  # V′²·gap³
+    rest = (gap * move * (there[SLOPE] - here[SLOPE]) - bend) * (1 / 12) + steep * (1 / 24)
+    rest += bend * (bend * (2 - 7 * move * move / gap) - 3 * steep) * (1 / 720) * (abs(bend) < 1)
+    total = (here[V] - there[V]) * (gap / 2) + (rest if rest < 0.25 else 0.25)
     return (total if total < 300 else 300.0) - move * move * (0.5 / gap)
 
 

@@ -20,8 +20,8 @@ from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
 from bridgeviz._checks import Array, Indices, Mask
-from bridgeviz._laws.lattice.mesh import Transitions, lay, steps_apart
-from bridgeviz._laws.lattice.potential import G, V, curves_at
+from bridgeviz._laws.lattice.mesh import Transitions, lay, steps_apart, steps_for
+from bridgeviz._laws.lattice.potential import BEND, SLOPE, G, V, curves_at
 from bridgeviz._laws.lattice.step import Reach, log_steps, reach
 from bridgeviz._laws.problem import FAR, NEAR, Problem
 from bridgeviz._laws.theory import Theory, Weights, join
@@ -32,6 +32,7 @@ from bridgeviz._numerics.panels import ORDER
 from bridgeviz._numerics.special import power_of_two
 
 _AT_ONCE = 1024  # points whose steps are held together
+_NEVER = 2.0  # a time after the end of any stretch
 _OPEN_EDGES = np.linspace(-9, 9, 6)  # of the panels over which an open end is integrated, in √t
 
 
@@ -46,7 +47,7 @@ class Lattice(Theory):
 
     def __init__(self, problem: Problem, low: float, high: float, steps: int) -> None:
         self.problem, self.steps = problem, steps
-        self.mesh, self.curves = lay(problem, low, high, steps)
+        self.mesh, self.fit = lay(problem, low, high, steps)
         self.bounds = self.extent = float(self.mesh.edges[0]), float(self.mesh.edges[-1])
         self._sweeps: dict[tuple[int, int], Sweep] = {}
 
@@ -57,14 +58,17 @@ class Lattice(Theory):
         return self._weigh(self._sweep(stretch, 1), remaining, r)
 
     def potential(self, r: Array) -> Array:
-        return curves_at(self.curves, r)[V]
+        return curves_at(self.fit, r)[V]
 
     def at_levels(self, side: int, levels: Array) -> Iterator["Lattice"]:
-        for level in levels.tolist():
+        usual, curves = max(64, self.short_steps), np.abs(curves_at(self.fit, levels))
+        for level, slope, bend in zip(levels.tolist(), curves[SLOPE], curves[BEND], strict=True):
             exact = self.problem.with_side(side, level, level)
-            # Every path goes to this level, where the potential is steeper than most find it.
-            steps = max(64, self.short_steps, min(steps_apart(exact), self.steps))
-            yield Lattice(exact, *self.bounds, math.ceil(steps))
+            # Every path now goes to this level, where the potential may be steep. The steepest
+            # levels are too rare to be worth all that they ask.
+            steep = min(2 * steps_for(slope**2 / 2, bend), 3 * usual)
+            steps = max(usual, steep, min(steps_apart(exact, self.steps), self.steps))
+            yield Lattice(exact, *self.extent, math.ceil(steps))
 
     def forward(self, stretch: int) -> Sweep:
         return self._sweep(stretch, 0)
@@ -86,7 +90,7 @@ class Lattice(Theory):
     @cached_property
     def between_nodes(self) -> Reach:
         nodes = self.mesh.nodes
-        return reach(self.mesh, self.curves, nodes, np.full(len(nodes), 1 / self.steps))
+        return reach(self.mesh, self.fit, nodes, np.full(len(nodes), 1 / self.steps))
 
     @cached_property
     def _matrix(self) -> blocks.Matrix:
@@ -109,7 +113,7 @@ class Lattice(Theory):
         """From the stretch's first point, or with `end` = 1 from its last."""
         if (stretch, end) not in self._sweeps:
             origin, times = self.problem.values[stretch + end], self.layer_times(stretch)
-            first, nodes = times[0] if len(times) else 2.0, self.mesh.nodes
+            first, nodes = times[0] if len(times) else _NEVER, self.mesh.nodes
             logs = self._from_origin(origin, np.full(len(nodes), min(first, 1 / self.steps)), nodes)
             layers = blocks.powers(
                 self._matrix, blocks.from_logs(logs.reshape(-1, ORDER)), len(times)
@@ -136,7 +140,7 @@ class Lattice(Theory):
         for some in _in_parts(inside & (layers >= 0)):
             gaps = times[some] - sweep.first - layers[some] / self.steps
             step, out = (
-                reach(self.mesh, self.curves, places[some], gaps),
+                reach(self.mesh, self.fit, places[some], gaps),
                 np.empty((len(logs), len(some))),
             )
             _gather(step, self.mesh.transitions, sweep.layers, layers[some], out)
@@ -149,12 +153,12 @@ class Lattice(Theory):
         fresh = np.flatnonzero(transitions["source"] == 0)
         fresh = fresh[np.argsort(transitions["target"][fresh])]
         if not math.isnan(origin):
-            return log_steps(self.mesh, self.curves, r, t, origin - r[:, None])[:, fresh, 0].T
+            return log_steps(self.mesh, self.fit, r, t, origin - r[:, None])[:, fresh, 0].T
         logs = np.full((len(fresh), len(r)), -math.inf)
-        logs[0], later = curves_at(self.curves, r)[G], t > 0
+        logs[0], later = curves_at(self.fit, r)[G], t > 0
         if later.any():
             moves, log_weights = self._open_ends(t[later], r[later])
-            found = log_steps(self.mesh, self.curves, r[later], t[later], moves)[:, fresh]
+            found = log_steps(self.mesh, self.fit, r[later], t[later], moves)[:, fresh]
             logs[:, later] = logsumexp(found + log_weights[:, None], axis=2).T
         return logs
 
@@ -170,7 +174,7 @@ class Lattice(Theory):
         moves = panels.nodes(edges).reshape(len(r), -1)
         with np.errstate(divide="ignore"):
             logs = np.log(np.diff(edges)[..., None] * panels.WEIGHTS).reshape(moves.shape)
-        return moves, logs + curves_at(self.curves, r[:, None] + moves)[G]
+        return moves, logs + curves_at(self.fit, r[:, None] + moves)[G]
 
 
 def _in_parts(chosen: Mask) -> Iterator[Indices]:

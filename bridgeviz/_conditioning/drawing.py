@@ -52,6 +52,8 @@ def check_size(n: int, points: int) -> None:
 def in_blocks(work: Callable[[slice], None], rows: int, points: int, workers: Any) -> None:
     """Call `work` on slices that cover the rows."""
     threads = _cores() if workers is None else whole("workers", workers, 1)
+    if rows == 0:
+        return
     threads = min(threads, rows, 4 * _cores(), 1 + rows * points // 8192)
     count = min(rows, -(-rows * points // (_BLOCK * threads)) * threads)
     blocks = [slice(rows * k // count, rows * (k + 1) // count) for k in range(count)]

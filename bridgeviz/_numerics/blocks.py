@@ -106,8 +106,7 @@ def _advance(by: Matrix, values: Singles, exponents: Array, sums: Array) -> None
             exponents[k, row] = top + shift if peak > 0 else -math.inf
 
 
-@intrinsic
-def _add_product(typing: Any, sums: Any, scale: Any, block: Any, source: Any) -> Any:
+def _lower_product(typing: Any, sums: Any, scale: Any, block: Any, source: Any) -> Any:
     """sums += scale·(source @ block), in vector instructions, which Numba would not find."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
@@ -133,3 +132,6 @@ def _add_product(typing: Any, sums: Any, scale: Any, block: Any, source: Any) ->
         builder.store(builder.fadd(builder.load(target, align=8), scaled, flags=fused), target, 8)
 
     return types.void(sums, scale, block, source), generate
+
+
+_add_product: Any = intrinsic(_lower_product)

@@ -253,6 +253,7 @@ def test_paths_follow_numpys_habits():
     assert (paths[[7, 2]].lows == paths.lows[[7, 2]]).all()
     assert paths[2:5].to_frame().columns.tolist() == [2, 3, 4]
     assert len(paths[paths.minimum < np.median(paths.minimum)]) == 4
+    assert paths[:0].highs.shape == (0, 4)
     other = law.sample(3, 4, seed=1)
     assert (bv.Paths.concatenate([paths, other]).highs[9:] == other.highs).all()
     assert (pickle.loads(pickle.dumps(other[:])).lows == other.lows).all()

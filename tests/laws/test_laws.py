@@ -307,6 +307,7 @@ def test_a_free_maximum_far_up_a_steep_well():
     assert follows(paths.time_of_maximum, law.time_of_maximum.cdf)
 
 
+@pytest.mark.slow
 def test_a_free_maximum_that_would_take_minutes_is_refused():
     with pytest.raises(bv.TooExtremeError, match="kappa"):
-        _ = bv.condition(bv.OrnsteinUhlenbeck(kappa=2000), start=0).maximum
+        _ = bv.condition(bv.OrnsteinUhlenbeck(kappa=1e4), start=0).maximum

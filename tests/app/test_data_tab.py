@@ -28,6 +28,7 @@ def downloaded(settings, job):
     return b"".join(answer(APP, "download", settings, job)["buffers"])
 
 
+@pytest.mark.slow
 def test_a_reading_can_be_corrected():
     text = b"date,x,y,z\n2024-01-01,1,5,9\n2024-01-02,2,6,8\n2024-01-03,3,4,7\n"
     settings, job = uploaded(bytearray(text))

@@ -32,6 +32,7 @@ def test_the_reference_bar():
         (RAIN[4:], bv.Brownian(2), (0, 3), {"bounds": (0, 4)}),
     ],
 )
+@pytest.mark.slow
 def test_the_chances_are_those_of_the_finer_bars(table, process, levels, options):
     """A step that touches both levels does not tell their order, so it bounds the chance."""
     count, options, (lower, upper) = 10_000, {"steps": 20} | options, levels

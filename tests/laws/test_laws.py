@@ -91,6 +91,7 @@ def test_a_range_against_brute_force(span, end):
     assert alike(paths.values[:, 8] - paths.values[:, 3], x[kept, 8] - x[kept, 3])
 
 
+@pytest.mark.slow
 def test_both_extrema_jointly_against_brute_force():
     x, highs, lows = brute_force(600_000, 20, end=0.3)
     kept = (np.abs(highs.max(axis=1) - 0.8) < 0.05) & (np.abs(lows.min(axis=1) + 0.4) < 0.05)
@@ -156,6 +157,7 @@ def test_ou_argmax_against_the_volterra_density():
 
 @pytest.mark.parametrize("end", [None, 1.0])
 @pytest.mark.parametrize("kappa", [0.5, 100])
+@pytest.mark.slow
 def test_a_linear_diffusion_is_normal(kappa, end):
     ou = bv.condition(bv.OrnsteinUhlenbeck(3, kappa, 0.7), start=0.2, end=end)
     law = bv.condition(bv.Diffusion(3, lambda x: kappa * (0.7 - x)), start=0.2, end=end)

@@ -284,6 +284,7 @@ def test_a_huge_cell_is_skipped_and_quoted_briefly():
     assert len(str(caught[0].message)) < 300
 
 
+@pytest.mark.slow
 def test_damaged_files_give_a_table_or_a_read_error():
     rng = np.random.default_rng(0)
     sources = [write(), write(""), write(sep=";", date="%d.%m.%Y %H:%M", number=continental)]

@@ -65,6 +65,7 @@ def test_epsilon_is_in_the_units_of_a_geometric_path():
         (bv.Brownian(drift=-30), {"start": 0, "maximum": 1}),
     ],
 )
+@pytest.mark.slow
 def test_delta_bounds_the_conditioned_chance_to_cross_the_floor(process, given, delta):
     law = bv.condition(process, **given)
     depth = floor(law._solution.theory, delta)

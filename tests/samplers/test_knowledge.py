@@ -69,6 +69,7 @@ def test_a_corridor_whose_chance_is_1e_minus_30(process):
 
 
 @pytest.mark.parametrize("process", [W, OU])
+@pytest.mark.slow
 def test_known_points_split_a_path_into_bridges(process):
     law = bv.condition(
         process, start=0, through={0.7: 1, 0.75: 0.8}, minimum=(-0.3, inf), horizon=2

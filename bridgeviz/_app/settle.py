@@ -6,7 +6,7 @@ What the user chose is never moved. If it cannot hold, the change is refused wit
 from collections.abc import Collection
 from dataclasses import replace
 
-from bridgeviz._app import carry, model
+from bridgeviz._app import carry, looks, model
 from bridgeviz._app.scenario import MAXIMUM, METHODS, SIDES, Scenario, Side
 from bridgeviz._app.words import listed
 from bridgeviz._widgets.form import FieldError, controls
@@ -201,7 +201,7 @@ class _Draft:
         s = self.s
         drawn = s.view in ("overview", "paths")
         if s.method not in model.methods(s):
-            need = "one exact extremum and no pins"
+            need = looks.METHOD_TWO_NEEDS
             if s.method == "reflection":
                 need = "an open Brownian path with no drift, no pins and at most one extremum"
             reason = f"“{METHODS[s.method]}” needs {need}"

@@ -2,7 +2,8 @@
 
 import copy
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,7 +14,7 @@ from bridgeviz._checks import Array, Indices, UnsupportedError
 from bridgeviz._conditioning.advice import explained
 from bridgeviz._conditioning.methods import Bayesian, Method
 from bridgeviz._conditioning.rectify import rectify
-from bridgeviz._conditioning.sampling import Records, new_records
+from bridgeviz._conditioning.sampling import Records, Run, new_records
 from bridgeviz._laws.distribution import html_table
 from bridgeviz._laws.exit import check_levels
 from bridgeviz._laws.problem import NEAR
@@ -146,42 +147,40 @@ class Paths:
         >>> paths.exit(upper=1).side.tolist()
         [1, 1, 1]
         """
-        (lower, upper), solution, start = (
-            check_levels(lower, upper),
-            self.law._solution,
-            self.law.start,
-        )
+        lower, upper = check_levels(lower, upper)
+        solution, start = self.law._solution, self.law.start
         found = Exits(np.full(len(self), -1 if start <= lower else 1), np.zeros(len(self)))
-        signs = np.array(
-            [-1, 1, 0] if solution.frame.scale > 0 else [1, -1, 0]
-        )  # NEVER is the last
+        # For NEAR, FAR and NEVER.
+        signs = np.array([-1, 1, 0] if solution.frame.scale > 0 else [1, -1, 0])
 
         def read(rows: slice, keys: Keys, outline: Outline) -> None:
             sides, times = first_exits(keys, outline, *solution.interval(lower, upper))
             found.side[rows], found.time[rows] = signs[sides], times * self.law.horizon
 
         if lower < start < upper:
-            self._in_detail(read)
+            with self._drawn_again() as run:
+                run.in_detail(self._records, read)
         return found
 
-    def _in_detail(self, read: Callable[[slice, Keys, Outline], None]) -> None:
+    @contextmanager
+    def _drawn_again(self) -> Iterator[Run]:
         if self.on_grid:
             raise UnsupportedError(
                 "rectified paths and those of the ε rule exist on the grid alone, and have nothing "
                 "between its points: use values"
             )
         with explained(self.law._given):
-            self.law._run(self.method, self.times, self._workers).in_detail(self._records, read)
+            yield self.law._run(self.method, self.times, self._workers)
 
     @cached_property
     def _steps(self) -> tuple[Array, Array]:
         solution, found = self.law._solution, np.empty((2, len(self), len(self.times) - 1))
-        times = self.law._run(self.method, self.times, self._workers).times
 
         def read(rows: slice, keys: Keys, outline: Outline) -> None:
-            found[:, rows] = solution.outward(np.array(extremes.of_steps(keys, outline, times)))
+            found[:, rows] = solution.outward(np.array(extremes.of_steps(keys, outline, run.times)))
 
-        self._in_detail(read)
+        with self._drawn_again() as run:
+            run.in_detail(self._records, read)
         lows, highs = found if solution.frame.scale > 0 else found[::-1]
         for values in self.values[:, :-1], self.values[:, 1:]:  # against rounding
             np.minimum(lows, values, out=lows)
@@ -202,7 +201,8 @@ class Paths:
             some["time"][unknown], some["level"][unknown] = times[unknown], levels[unknown]
 
         if np.isnan(records["time"][:, side]).any():
-            self._in_detail(read)
+            with self._drawn_again() as run:
+                run.in_detail(self._records, read)
         times = np.clip(records["time"][:, side], 0, 1) * self.law.horizon
         if ties := solution.problem.ties(side):  # they were drawn as lying just off the wall
             tied = solution.times[ties]
@@ -213,11 +213,8 @@ class Paths:
 
     def rectified(self) -> "Paths":
         """A copy, rescaled so that a grid point attains the extremum and the ends stay put."""
-        given, frame, (name, other) = (
-            self.law._given,
-            self.law._solution.frame,
-            self.law._given.names,
-        )
+        given, frame = self.law._given, self.law._solution.frame
+        name, other = given.names
         if getattr(given, name) is None or getattr(given, other) is not None or given.through:
             raise UnsupportedError(
                 "rectified() needs paths conditioned on exactly one extremum, and on no known "

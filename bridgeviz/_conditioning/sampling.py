@@ -63,14 +63,10 @@ class Run:
 
         def work(rows: slice) -> None:
             touches, some = self._sampler.draw(keys[rows], values[rows]).touches, records[rows]
-            exact, whole = (
-                touches["inner"] == touches["outer"],
-                touches["until"] - touches["since"] == 1,
-            )
-            some["time"], some["level"] = (
-                np.where(exact | whole, touches["time"], math.nan),
-                touches["level"],
-            )
+            exact = touches["inner"] == touches["outer"]
+            whole = touches["until"] - touches["since"] == 1
+            some["time"] = np.where(exact | whole, touches["time"], math.nan)
+            some["level"] = touches["level"]
             some["witness"] = values[rows, len(self.times) // 2]
             self._outward(values[rows])
 

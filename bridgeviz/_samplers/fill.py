@@ -158,7 +158,7 @@ def _fill_bridge(
         flip = (r - low) + (goal - low) > (high - r) + (high - goal)
         base, sign = (high, -1.0) if flip else (low, 1.0)
         start, end, w = sign * (r - base), sign * (goal - base), high - low
-        two_walls = 2 * (w - start) * (w - end) < _UNSEEN * (until - t)
+        two_walls = _sees(Bridge(start, end, until - t), w)
         index = j
         if two_walls or stop - j > _FEW:
             index = stop - 1
@@ -177,7 +177,7 @@ def _fill_bridge(
         length = gap.before + gap.after
         if two_walls:
             s = base + sign * within_walls(gap, w, sign * z, stream(row.key, number))
-        elif 2 * start * end < _UNSEEN * length:
+        elif _sees(Bridge(start, end, length), 0.0):
             s = base + sign * above_wall(gap, sign * z, stream(row.key, number), 0)
         else:
             part = gap.before / length

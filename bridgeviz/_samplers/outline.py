@@ -6,8 +6,8 @@ Anchors and touches together are the knots. Between two knots nothing is left to
 the path is a Brownian bridge that stays within the walls of that time:
 
     before the touch's gap   the inner level, which has not been reached yet
-    during it                    the level of the touch
-    after it                     the outer level
+    during it                the level of the touch
+    after it                 the outer level
 
 For an exact extremum these three are the same. The anchors are the known points for a Brownian
 path, and lie a lattice's step apart for others.

@@ -69,10 +69,8 @@ def solve(problem: Problem) -> Lattice:
         if finer <= steps:
             needed = max(survey.needed, steps_at(problem, _passed(problem)))
             lattice.short_steps = math.ceil(max(2 * needed, smooth_at))
-            lattice.speed, lattice.extent = (
-                survey.speed,
-                _visited(lattice, survey.visits, _LEAK / 100),
-            )
+            lattice.speed = survey.speed
+            lattice.extent = _visited(lattice, survey.visits, _LEAK / 100)
             return lattice
         low, high = _visited(lattice, survey.visits, 1e-6 * _LEAK)
         steps, smooth_at = finer, survey.needed if survey.rough else smooth_at
@@ -129,10 +127,8 @@ def _travel(problem: Problem, steps: int) -> float:
             level = problem.sides[side].inner
             costs = np.where(np.isnan(ends), starts - level, 4 * (ends - level)) * (starts - level)
             reached[side][np.argmin(costs / problem.lengths)] = level
-    span, back = (
-        reached[FAR] - reached[NEAR],
-        np.minimum(reached[FAR] - starts, starts - reached[NEAR]),
-    )
+    span = reached[FAR] - reached[NEAR]
+    back = np.minimum(reached[FAR] - starts, starts - reached[NEAR])
     ways = np.where(np.isnan(ends), span + back, 2 * span - np.abs(ends - starts))
     return float((ways / problem.lengths)[problem.lengths * steps >= 1].max(initial=0))
 
@@ -182,9 +178,8 @@ def _visited(lattice: Lattice, visits: Array, least: float) -> tuple[float, floa
     places = [*lattice.mesh.nodes[visits > least], problem.reached(NEAR), problem.reached(FAR)]
     if not visits.any():  # every stretch is a single step
         margin *= 2
-    return max(min(places) - margin, lattice.bounds[0]), min(
-        max(places) + margin, lattice.bounds[1]
-    )
+    low, high = lattice.bounds
+    return max(min(places) - margin, low), min(max(places) + margin, high)
 
 
 def _refuse_explosion(problem: Problem, low: float, high: float) -> None:

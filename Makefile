@@ -7,7 +7,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 endif
 RUN := "$(BIN)/python"
-BENCHMARKS := speed exits scale reading imputation page sliders paper first_run
+BENCHMARKS := speed against_release exits scale reading imputation page sliders paper first_run
 
 .PHONY: app check test lint bench figures
 

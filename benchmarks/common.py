@@ -1,11 +1,18 @@
 """Timing and reporting. Every target is a ratio of two times taken in the same run."""
 
+import io
+import subprocess
+import tempfile
 import time
+import zipfile
+from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 
 import bridgeviz as bv
 
+ROOT = Path(__file__).resolve().parent.parent
 GIVEN = {"start": 3, "end": 4, "maximum": 5, "horizon": 2}
 
 
@@ -35,3 +42,12 @@ def sampling(n, steps=100, process=None, given=None, **options):
     """A job that makes its law anew, so that no table is cached."""
     process, given = process or bv.Brownian(), GIVEN | (given or {})
     return lambda: bv.condition(process, **given).sample(n, steps, seed=0, **options)
+
+
+@contextmanager
+def release():
+    """A folder that holds the package of release 0.1.0. It needs git, and the whole history."""
+    archive = ["git", "archive", "--format=zip", "8a1c0ac", "bridgeviz"]
+    with tempfile.TemporaryDirectory() as folder:
+        zipfile.ZipFile(io.BytesIO(subprocess.check_output(archive, cwd=ROOT))).extractall(folder)
+        yield folder

@@ -1,20 +1,15 @@
 """The first sample with no compiled code, against release 0.1.0 in the same run.
 
-Each job is a new process with an empty cache. It needs git, and the release in its history.
+Each job is a new process with an empty cache.
 """
 
-import io
 import os
 import subprocess
 import sys
 import tempfile
-import zipfile
 from pathlib import Path
 
-from common import report
-
-ROOT = Path(__file__).parent.parent
-RELEASE = "8a1c0ac"
+from common import ROOT, release, report
 
 # Each job's process, and what it knows besides the ends and the maximum.
 JOBS = {
@@ -47,11 +42,9 @@ def seconds(job, folder):
 
 
 def main():
-    archive = ["git", "archive", "--format=zip", RELEASE, "bridgeviz"]
-    with tempfile.TemporaryDirectory() as release:
-        zipfile.ZipFile(io.BytesIO(subprocess.check_output(archive, cwd=ROOT))).extractall(release)
+    with release() as folder:
         for name, job in JOBS.items():
-            then, now = seconds(job, release), seconds(job, ROOT)
+            then, now = seconds(job, folder), seconds(job, ROOT)
             detail = f"{now:.1f} s, from {then:.1f} s"
             report(f"first sample, {name} / 0.1.0's", now / then, 0.75, detail)
 

@@ -2,9 +2,9 @@
 
 A meander with a fixed end is the length of a Brownian bridge in three dimensions. So the path is
 the length of one walk in space, from (start, 0, 0) through the origin at θ to (end, 0, 0).
-With τ the time left to its next such point, one step of length Δ is
+Between two such points, at times s and u, each coordinate is
 
-    position ← position + (target − position)·Δ/τ + √(Δ(τ − Δ)/τ)·Z,    Z normal in space.
+    the straight line + (u − t)·S(t),    S a walk from 0 with the variance 1/(u − t) − 1/(u − s).
 """
 
 import math
@@ -15,14 +15,15 @@ from bridgeviz._checks import Array
 from bridgeviz._laws.brownian import BrownianTheory
 from bridgeviz._laws.problem import FAR, FREE, NEAR, Problem
 from bridgeviz._laws.tables import level_table
-from bridgeviz._numerics.jit import inner, lean
+from bridgeviz._numerics.jit import inline, inner, lean
 from bridgeviz._numerics.noise import Key, Keys, exponential, fill_normals, normal, stream, uniforms
 from bridgeviz._samplers import uses
 from bridgeviz._samplers.outline import Outline, Sampler, untouched
 from bridgeviz._samplers.peak import open_end, peak_share
 
 _RUN = 512
-SCRATCH = 4 * _RUN
+SCRATCH = 3 * _RUN
+Point = tuple[float, float, float]
 
 
 class Meanders(Sampler):
@@ -74,29 +75,37 @@ def _meanders(
 def walk(
     key: Key, times: Array, start: float, peak: float, end: float, scratch: Array, out: Array
 ) -> None:
-    """One path, in runs that fit the cache.
-
-    Only the middle loop waits on its last turn, and it holds no square root.
-    """
-    x, y, z = start, 0.0, 0.0
+    """One path, in runs that fit the cache. Only `_add_up` cannot vectorise."""
+    first_leg = second_leg = 0.0, 0.0, 0.0  # S
+    falling, rising = start / max(peak, 1e-200), end / max(1 - peak, 1e-200)
     for first in range(0, len(times) - 2, _RUN):
         count = min(_RUN, len(times) - 2 - first)
         fill_normals(stream(stream(key, uses.GRID), first), scratch[: (3 * count + 15) // 16 * 16])
-        dx, dy, dz, carry = scratch, scratch[count:], scratch[2 * count :], scratch[3 * count :]
+        dx, dy, dz = scratch, scratch[count:], scratch[2 * count :]
         earlier, later, written = times[first:], times[first + 1 :], out[first + 1 :]
+        early = 0  # how many points come before the peak
         for j in range(count):
             after = later[j] >= peak
             source = max(earlier[j], peak) if after else earlier[j]
             target = 1.0 if after else peak
-            kept = (target - later[j]) / (target - source)
-            spread = math.sqrt(kept * (later[j] - source))
-            carry[j] = 0.0 if after and earlier[j] < peak else kept
-            dx[j] = spread * dx[j] + ((1 - kept) * end if after else 0.0)
-            dy[j] *= spread
-            dz[j] *= spread
+            spread = math.sqrt((later[j] - source) / ((target - later[j]) * (target - source)))
+            dx[j], dy[j], dz[j] = spread * dx[j], spread * dy[j], spread * dz[j]
+            early += not after
+        first_leg = _add_up(first_leg, dx, dy, dz, 0, early)
+        second_leg = _add_up(second_leg, dx, dy, dz, early, count)
         for j in range(count):
-            x, y, z = carry[j] * x + dx[j], carry[j] * y + dy[j], carry[j] * z + dz[j]
-            written[j] = x * x + y * y + z * z
-        for j in range(count):
-            written[j] = math.sqrt(written[j])
+            after = later[j] >= peak
+            left = (1.0 if after else peak) - later[j]
+            along = (later[j] - peak) * (rising if after else -falling) + left * dx[j]
+            written[j] = math.sqrt(along * along + left * left * dy[j])
     out[0], out[-1] = start, end
+
+
+@inline
+def _add_up(place: Point, dx: Array, dy: Array, dz: Array, first: int, stop: int) -> Point:
+    """Walk on from `place` by these moves. Each x goes into `dx`, and each y² + z² into `dy`."""
+    x, y, z = place
+    for j in range(np.uint64(first), np.uint64(stop)):
+        x, y, z = x + dx[j], y + dy[j], z + dz[j]
+        dx[j], dy[j] = x, y * y + z * z
+    return x, y, z

@@ -15,11 +15,13 @@ from typing import NamedTuple
 from bridgeviz._laws.problem import TIE
 from bridgeviz._laws.strip import NEGLIGIBLE
 from bridgeviz._numerics.jit import inline, inner
-from bridgeviz._numerics.noise import Key, exponential, normal, uniform
+from bridgeviz._numerics.noise import Key, exponential, normal, stream, uniform
 from bridgeviz._numerics.special import miss_chance, quick_cos, quick_exp
 
 _LONG = 0.12  # in w²: after this long, six terms of the sine series are exact
 _TRIES = 10_000  # never reached by numbers; it stops a loop on NaN
+
+Modes = tuple[float, float, float, float, float]
 
 
 class Gap(NamedTuple):
@@ -29,6 +31,20 @@ class Gap(NamedTuple):
     end: float
     before: float  # the time from the start to the point
     after: float  # and from the point to the end
+
+
+class Noise(NamedTuple):
+    """What one draw of `above_wall` takes."""
+
+    along: float  # a normal
+    across: float  # two exponentials
+    turn: float
+
+
+@inner
+def fresh_noise(key: Key, number: int) -> Noise:
+    own = stream(key, number)
+    return Noise(normal(own, 0), exponential(own, 2), exponential(own, 3))
 
 
 @inline
@@ -41,32 +57,26 @@ def suits(gap: Gap, w: float) -> bool:
 
 
 @inline
-def angle(start: float, end: float, length: float, key: Key, counter: int) -> float:
+def angle(start: float, end: float, length: float, noise: float) -> float:
     """1 − cos of the angle in space between a bridge's ends. It is exponential, cut off at 2."""
-    turn = exponential(key, counter) * length / (start * end + 1e-9 * length)
+    turn = noise * length / (start * end + 1e-9 * length)
     return turn - 2 * math.floor(turn / 2)
 
 
 @inline
-def above_wall(gap: Gap, z: float, key: Key, counter: int) -> float:
-    """With the wall at 0 alone, from a normal z and two more draws."""
+def above_wall(gap: Gap, noise: Noise) -> float:
+    """With the wall at 0 alone."""
     length = gap.before + gap.after
     part = gap.before / length
     variance, mean = part * gap.after, gap.start + part * (gap.end - gap.start)
-    shortfall = (
-        2
-        * gap.start
-        * gap.end
-        * part
-        * (1 - part)
-        * angle(gap.start, gap.end, length, key, counter)
-    )
-    along = math.sqrt(max(mean * mean - shortfall, 0.0)) + math.sqrt(variance) * z
-    return math.sqrt(along * along + 2 * variance * exponential(key, counter + 1))
+    turn = angle(gap.start, gap.end, length, noise.turn)
+    shortfall = 2 * gap.start * gap.end * part * (1 - part) * turn
+    along = math.sqrt(max(mean * mean - shortfall, 0.0)) + math.sqrt(variance) * noise.along
+    return math.sqrt(along * along + 2 * variance * noise.across)
 
 
-@inner
-def within_walls(gap: Gap, w: float, z: float, key: Key) -> float:
+@inline
+def within_walls(gap: Gap, w: float, noise: Noise, key: Key) -> float:
     """With both walls, for ends that are nearer to 0 than to w on average."""
     if min(gap.before, gap.after) >= _LONG * w * w:
         return _after_long_gaps(gap, w, key)
@@ -75,18 +85,25 @@ def within_walls(gap: Gap, w: float, z: float, key: Key) -> float:
     start_room, end_room = max(w - gap.start, edge), max(w - gap.end, edge)
     s = 0.0
     for k in range(_TRIES):
-        s = above_wall(gap, normal(key, 3 * k + 2) if k else z, key, 6 * k)
+        s = above_wall(gap, noise)
         if s < w:
-            needed = uniform(key, 6 * k + 2)
-            # Each half crosses the far wall with a chance below 6·exp(−clearance).
-            clearance = (w - s) * min(start_room / gap.before, end_room / gap.after)
-            if clearance > 3 and needed < 1 - 12 * quick_exp(-clearance):
+            needed = uniform(key, k)
+            surely = _least_clear(gap.start, start_room, s, gap.before, w)
+            if surely * _least_clear(gap.end, end_room, s, gap.after, w) > needed:
                 break
             needed *= _miss(2 * w * start_room / gap.before) * _miss(2 * w * end_room / gap.after)
             chance = _clear(gap.start, start_room, s, gap.before, w)
             if chance > needed and chance * _clear(gap.end, end_room, s, gap.after, w) > needed:
                 break
+        noise = fresh_noise(key, k)
     return s
+
+
+@inline
+def _least_clear(r: float, room: float, s: float, t: float, w: float) -> float:
+    """A quick bound on `_clear`, from P(cross w | stay above 0) ≤ P(cross w)/P(stay above 0)."""
+    crossing, exponent = quick_exp(-2 * room * (w - s) / t), 2 * r * s / t + TIE
+    return max(1 - crossing * (1 + 1 / (exponent * (1 + exponent / 2))), 0.0)
 
 
 @inline
@@ -115,30 +132,43 @@ def _clear(r: float, room: float, s: float, t: float, w: float) -> float:
 def _after_long_gaps(gap: Gap, w: float, key: Key) -> float:
     """K ∝ sin(πr/w)·sin(πs/w)·Σ Uₙ(cos πr/w)·Uₙ(cos πs/w)·q^(n(n+2)), with Chebyshev's U.
 
-    A triangle is proposed, which bounds sin² to within 14%.
+    A triangle is proposed, which bounds sin² to within 14%. A place and its mirror image are tried
+    as one, since the odd terms nearly cancel between them.
     """
     slowest = math.pi**2 / (2 * w * w)
     first = _modes(quick_cos(gap.start / w), quick_exp(-slowest * gap.before))
     second = _modes(quick_cos(gap.end / w), quick_exp(-slowest * gap.after))
-    most_first = most_second = 1.0
-    for n in range(5):
-        most_first += (n + 2) * abs(first[n])
-        most_second += (n + 2) * abs(second[n])
-    place = 0.5
-    for k in range(_TRIES):
-        place = (uniform(key, 3 * k) + uniform(key, 3 * k + 1)) / 2
+    largest = 2.0, 3.0, 4.0, 5.0, 6.0  # of each Uₙ
+    most, other_most = _sums(_sizes(first), largest), _sums(_sizes(second), largest)
+    bound = 2 * 1.14 * (most[0] * other_most[0] + most[1] * other_most[1])
+    k = 0
+    while True:  # with a counted loop, LLVM would make 32 tries at once
+        place = (uniform(key, k) + uniform(key, k + 1)) / 2
         cosine = quick_cos(place)
-        here, one, other = _modes(cosine, 1.0), 1.0, 1.0
-        for n in range(5):
-            one, other = one + first[n] * here[n], other + second[n] * here[n]
-        bound = 1.14 * (1 - abs(2 * place - 1)) * most_first * most_second
-        if (1 - cosine * cosine) * one * other > bound * uniform(key, 3 * k + 2):
-            break
-    return place * w
+        here = _modes(cosine, 1.0)
+        (even, odd), (other_even, other_odd) = _sums(first, here), _sums(second, here)
+        needed = bound * (1 - abs(2 * place - 1)) * uniform(key, k + 2)
+        own = (1 - cosine * cosine) * (even + odd) * (other_even + other_odd)
+        mirror = (1 - cosine * cosine) * (even - odd) * (other_even - other_odd)
+        if not own + mirror <= needed:  # NaN ends it too
+            return w * abs(place - (own <= needed))
+        k += 3
 
 
 @inline
-def _modes(cosine: float, q: float) -> tuple[float, float, float, float, float]:
+def _sums(weights: Modes, modes: Modes) -> tuple[float, float]:
+    """The even and the odd part of 1 + Σ weight·mode."""
+    odd = weights[0] * modes[0] + weights[2] * modes[2] + weights[4] * modes[4]
+    return 1 + weights[1] * modes[1] + weights[3] * modes[3], odd
+
+
+@inline
+def _sizes(modes: Modes) -> Modes:
+    return abs(modes[0]), abs(modes[1]), abs(modes[2]), abs(modes[3]), abs(modes[4])
+
+
+@inline
+def _modes(cosine: float, q: float) -> Modes:
     """Uₙ(cosine)·q^(n(n+2)) for n from 1 to 5."""
     u1 = 2 * cosine
     u2 = u1 * u1 - 1

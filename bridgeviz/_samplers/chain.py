@@ -28,16 +28,19 @@ from bridgeviz._samplers.bridges import KnownPoints
 from bridgeviz._samplers.crossings import first_crossings
 from bridgeviz._samplers.fill import Slopes, fill, finer
 from bridgeviz._samplers.outline import Outline, Sampler, add_touches, untouched
-from bridgeviz._samplers.walk import layer_uniforms, walk_back
+from bridgeviz._samplers.walk import Walker, layer_uniforms
 
 
 class Chain(Sampler):
     def __init__(self, lattice: Lattice, times: Array) -> None:
         self.times = times
-        self.inner_steps, self.detail_steps = lattice.steps, 2.0 * lattice.short_steps
-        self._lattice, self._known = lattice, KnownPoints(lattice)
+        self._lattice, self._known, self._walker = lattice, KnownPoints(lattice), Walker(lattice)
         known_times = lattice.problem.times
-        layers = [t + lattice.layer_times(k) for k, t in enumerate(known_times[:-1])]
+        layers = [
+            t + self._walker.stops(lattice.layer_times(k)) for k, t in enumerate(known_times[:-1])
+        ]
+        self.inner_steps = max(lattice.steps // self._walker.stride, sum(map(len, layers)))
+        self.detail_steps = 2.0 * lattice.short_steps
         halfway = [(each[1:] + each[:-1]) / 2 for each in layers]
         self._anchors = np.sort(np.concatenate([known_times, *layers]))
         self._halfway = np.sort(np.concatenate([known_times, *halfway]))
@@ -65,14 +68,14 @@ class Chain(Sampler):
 
     def _on_nodes(self, keys: Keys) -> tuple[Array, Indices]:
         """The values at the anchors, and after which anchor each side's flag is first set."""
-        lattice, problem = self._lattice, self._lattice.problem
+        problem = self._lattice.problem
         known = self._known.values(keys)
         own_flags = self._known.states(keys, known)
         places = np.searchsorted(self._anchors, problem.times)
         values = np.empty((len(keys), len(self._anchors)))
         values[:, places] = known
         setting = np.zeros((len(keys), 2), np.int64)
-        noise, states = layer_uniforms(keys, lattice.steps), np.array(problem.states)
+        noise, states = layer_uniforms(keys, self.inner_steps), np.array(problem.states)
         for k in reversed(range(len(problem.lengths))):  # so that the earliest setting stands
             interrupt.check()
             first, count = places[k], places[k + 1] - places[k] - 1
@@ -81,9 +84,8 @@ class Chain(Sampler):
                 ends = known[:, k + 1] if math.isnan(problem.values[k + 1]) else known[:1, k + 1]
                 last_states = np.searchsorted(states, own_flags[:, k])
                 earlier = first - k  # the layers of the stretches before this one
-                walk = walk_back(
-                    lattice, k, ends.copy(), last_states, noise[earlier : earlier + count]
-                )
+                own_noise = noise[earlier : earlier + count]
+                walk = self._walker.back(k, ends.copy(), last_states, own_noise)
                 values[:, first + 1 : first + 1 + count], layers_in = walk.values.T, walk.layers_in
             for side in (NEAR, FAR):
                 sets_it = own_flags[:, k] & (1 << side) > 0

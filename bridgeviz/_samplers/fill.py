@@ -6,6 +6,8 @@ so each draw keeps its part in the shape when a knot moves, and paths bend rathe
 
 A process with a potential V has knots so close together that it is nearly Brownian between them.
 To first order, V moves a point that lies t₀ and t₁ from its neighbours by −V′·t₀·t₁/2.
+Walls lessen that. Between two that are w apart a path soon forgets its neighbours, and a point at
+the distances d and w − d from them moves by no more than −V′·d·(w − d)·w²/48.
 """
 
 import math
@@ -16,9 +18,17 @@ import numpy as np
 from bridgeviz._checks import Array
 from bridgeviz._laws.problem import FAR, NEAR
 from bridgeviz._numerics.jit import inline, lean
-from bridgeviz._numerics.noise import Key, Keys, fill_normals, normal, padded, stream
+from bridgeviz._numerics.noise import Key, Keys, exponential, fill_normals, padded, stream
 from bridgeviz._samplers import uses
-from bridgeviz._samplers.between import Gap, above_wall, angle, suits, within_walls
+from bridgeviz._samplers.between import (
+    Gap,
+    Noise,
+    above_wall,
+    angle,
+    fresh_noise,
+    suits,
+    within_walls,
+)
 from bridgeviz._samplers.outline import Outline, knot_buffer, list_knots, subdivided, wall
 from bridgeviz._samplers.touches import Bridge
 
@@ -43,7 +53,7 @@ class _Row(NamedTuple):
 
     key: Key
     times: Array
-    normals: Array  # three for each time
+    noise: Array  # for each time, three normals and an exponential
     waiting: Array  # shape (_DEEPEST, 3): time, value and grid index of points drawn ahead
     out: Array
 
@@ -52,18 +62,9 @@ def fill(
     keys: Keys, use: int, outline: Outline, times: Array, out: Array, slopes: Slopes = FLAT
 ) -> None:
     """`times` is one grid, or a row for each path."""
-    knots, normals = knot_buffer(outline), np.empty((3, padded(out.shape[1])))
-    _fill(
-        keys,
-        use,
-        outline,
-        np.atleast_2d(times),
-        slopes,
-        knots,
-        normals,
-        np.empty((_DEEPEST, 3)),
-        out,
-    )
+    knots, noise = knot_buffer(outline), np.empty((4, padded(out.shape[1])))
+    waiting = np.empty((_DEEPEST, 3))
+    _fill(keys, use, outline, np.atleast_2d(times), slopes, knots, noise, waiting, out)
 
 
 def finer(keys: Keys, outline: Outline, steps: float, slopes: Slopes) -> Outline:
@@ -77,13 +78,15 @@ def finer(keys: Keys, outline: Outline, steps: float, slopes: Slopes) -> Outline
 @lean
 def _fill(
     keys: Keys, use: int, outline: Outline, grids: Array, slopes: Slopes,
-    knots: Array, normals: Array, waiting: Array, out: Array,
+    knots: Array, noise: Array, waiting: Array, out: Array,
 ) -> None:  # fmt: skip
     for i in range(len(keys)):
         key, times = stream(keys[i], use), grids[i % len(grids)]
         for axis in range(3):
-            fill_normals(stream(stream(key, 0), axis), normals[axis])
-        row = _Row(key, times, normals, waiting, out[i])
+            fill_normals(stream(stream(key, 0), axis), noise[axis])
+        for j in range(noise.shape[1]):
+            noise[3, j] = exponential(stream(stream(key, 0), 3), j)
+        row = _Row(key, times, noise, waiting, out[i])
         near, far = outline.touches[i, NEAR], outline.touches[i, FAR]
         j = 1
         for k in range(list_knots(outline, i, knots) - 1):
@@ -122,7 +125,7 @@ def _fill_few(
     """The quick case of `_fill_bridge`: base + sign·(the length of a walk in space)."""
     start, end, length = abs(bridge.start - base), abs(bridge.end - base), bridge.length
     until = since + length
-    turn = angle(start, end, length, row.key, j)  # 1 − cos
+    turn = angle(start, end, length, row.noise[3, j])  # 1 − cos
     goal_x, goal_y = end * (1 - turn), end * math.sqrt(max(turn * (2 - turn), 0.0))
     t, x, y, z = since, start, 0.0, 0.0
     for index in range(np.uint64(j), np.uint64(stop)):
@@ -130,12 +133,12 @@ def _fill_few(
         after = max(until - now, 0.0)
         part = (now - t) / (now - t + after)
         spread = math.sqrt(part * after)
-        x += part * (goal_x - x) + spread * sign * row.normals[0, index]
-        y += part * (goal_y - y) + spread * row.normals[1, index]
-        z += spread * row.normals[2, index] - part * z
+        x += part * (goal_x - x) + spread * sign * row.noise[0, index]
+        y += part * (goal_y - y) + spread * row.noise[1, index]
+        z += spread * row.noise[2, index] - part * z
         room, t = math.sqrt(x * x + y * y + z * z), now
         s = base + sign * room
-        row.out[index] = s + _push(s, room, (now - since) * after / 2, length, slopes)
+        row.out[index] = s + _push(s, room, (now - since) * after / 2, length, 0.0, slopes)
 
 
 @inline
@@ -164,26 +167,30 @@ def _fill_bridge(
             index = stop - 1
             while index & (index - 1) >= j:
                 index &= index - 1
-        now, z, number = times[index], row.normals[0, index], index
+        now, number = times[index], index
+        across = (row.noise[1, index] ** 2 + row.noise[2, index] ** 2) / 2
+        noise = Noise(sign * row.noise[0, index], across, row.noise[3, index])
         gap = Gap(start, end, now - t, until - now)
         if two_walls and depth < _DEEPEST - 64 and not suits(gap, w):
             # Draw a point off the grid first, halfway.
             now, extra = (t + until) / 2, extra + len(times)
             number = extra
             gap, index = Gap(start, end, now - t, until - now), j
-            z = normal(stream(row.key, -number), 0)
+            noise = fresh_noise(row.key, -number)
             while times[index] < now:
                 index += 1
         length = gap.before + gap.after
         if two_walls:
-            s = base + sign * within_walls(gap, w, sign * z, stream(row.key, number))
+            s = base + sign * within_walls(gap, w, noise, stream(row.key, number))
         elif _sees(Bridge(start, end, length), 0.0):
-            s = base + sign * above_wall(gap, sign * z, stream(row.key, number), 0)
+            s = base + sign * above_wall(gap, noise)
         else:
             part = gap.before / length
-            s = r + part * (goal - r) + math.sqrt(part * gap.after) * z
+            s = r + part * (goal - r) + math.sqrt(part * gap.after) * sign * noise.along
         if slopes.per_unit > 0:
-            s += _push(s, min(s - low, high - s), gap.before * gap.after / 2, length, slopes)
+            room = min(s - low, high - s)
+            damping = 48 / (w * w * (w - room)) if two_walls else 0.0
+            s += _push(s, room, gap.before * gap.after / 2, length, damping, slopes)
         s = min(max(s, low), high)
         if now == times[j]:
             t, r, row.out[j] = now, s, s
@@ -194,9 +201,13 @@ def _fill_bridge(
 
 
 @inline
-def _push(s: float, room: float, bow: float, length: float, slopes: Slopes) -> float:
+def _push(
+    s: float, room: float, bow: float, length: float, damping: float, slopes: Slopes
+) -> float:
     """The potential's, which fades where there is little `room` to a wall. `bow` is t₀·t₁/2."""
     place = min(max((s - slopes.low) * slopes.per_unit + 0.5, 0.0), len(slopes.values) - 1.0)
     room = min(room, 1.0)
     push = -slopes.values[np.uint64(np.int64(place))] * bow
-    return room * min(max(push / math.sqrt(room * room + bow / length + 1e-300), -0.5), 0.5)
+    damped = bow * damping  # this blend is within 3% of the true effect on a corridor's CDF
+    fading = math.sqrt(room * room + bow * (1 / length) + damped * (damped + room) + 1e-300)
+    return room * min(max(push / fading, -0.5), 0.5)

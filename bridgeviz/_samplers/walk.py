@@ -5,17 +5,21 @@ A path that is at y in state s′ one step later came from there with a chance
 
     ∝ w[k](x, s) · weight of the step from (x, s) to (y, s′).
 
+In a narrow corridor the walls call for far shorter steps than the potential does. The chain then
+passes several layers at a time, and the weight of its step is a power of the lattice's.
+
 Where a path is, is kept as one number, its code: 4 × node + the state's place in `problem.states`.
 Paths with the same code share the list of their choices.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bridgeviz._checks import Array, Indices
 from bridgeviz._laws.lattice.mesh import SETTING, Transitions
+from bridgeviz._laws.lattice.solve import FEWEST_STEPS
 from bridgeviz._laws.lattice.step import Reach, reach
 from bridgeviz._laws.lattice.sweep import Lattice, reaches, relative, top_exponent
 from bridgeviz._numerics.blocks import Scaled
@@ -26,6 +30,7 @@ from bridgeviz._numerics.special import quick_tail
 from bridgeviz._samplers import uses
 
 Codes = NDArray[np.int32]
+T = TypeVar("T", bound=np.generic)
 
 
 class Walk(NamedTuple):
@@ -46,7 +51,7 @@ class _Choices(NamedTuple):
     """A row for each code that some path has just now."""
 
     running: Array  # the sum of the weights before each source
-    sources: Codes
+    sources: Codes  # the first of each panel's ORDER; the rest differ in the node's last bits
     lengths: Indices  # of each row
     rows: Indices  # for each code, its row; −1 if it has none
 
@@ -58,23 +63,65 @@ def layer_uniforms(keys: Keys, count: int) -> Array:
     return out
 
 
-def walk_back(lattice: Lattice, stretch: int, ends: Array, states: Indices, noise: Array) -> Walk:
-    """From these states at `ends`, which is one value for all paths, or one for each."""
-    mesh, sweep, (count, paths) = lattice.mesh, lattice.forward(stretch), noise.shape
-    codes = np.empty((count + 1, paths), np.int32)
-    codes[count] = 4 * (np.arange(paths) % len(ends)) + states  # here an end stands for a node
-    to_ends = reach(mesh, lattice.fit, ends, np.full(len(ends), sweep.first))
-    kinds, longest = 4 * max(len(ends), len(mesh.nodes)), 4 * to_ends.weights.shape[2] + 1
-    shape = min(paths, kinds), longest
-    choices = _Choices(
-        np.empty(shape), np.empty(shape, np.int32), np.empty(shape[0], np.int64), np.full(kinds, -1)
-    )
-    layers_in = np.zeros((paths, 4), np.int64)
-    for onward, first, stop in (to_ends, count - 1, count), (lattice.between_nodes, 0, count - 1):
-        layers = Scaled(sweep.layers.values[first:stop], sweep.layers.exponents[first:stop])
-        steps = _Steps(onward, mesh.transitions, layers, len(mesh.edges) - 1)
-        _walk_back(steps, noise[first:stop], choices, codes[first : stop + 1], layers_in)
-    return Walk(mesh.nodes.take(codes[:count] >> 2), layers_in)
+class Walker:
+    """It stops on every `stride`-th layer, counted from the last."""
+
+    def __init__(self, lattice: Lattice) -> None:
+        self._lattice, self._onward, self.stride = lattice, lattice.between_nodes, 1
+        dense = self._onward.weights.shape[2] == len(lattice.mesh.nodes)
+        while dense and lattice.steps >= 2 * self.stride * _fewest_stops(lattice):
+            self._onward = _twice(self._onward, lattice.mesh.transitions)
+            self.stride *= 2
+
+    def stops(self, by_layer: NDArray[T]) -> NDArray[T]:
+        return np.ascontiguousarray(by_layer[(len(by_layer) - 1) % self.stride :: self.stride])
+
+    def back(self, stretch: int, ends: Array, states: Indices, noise: Array) -> Walk:
+        """From these states at `ends`, which is one value for all paths, or one for each."""
+        lattice, (count, paths) = self._lattice, noise.shape
+        mesh, sweep = lattice.mesh, lattice.forward(stretch)
+        values, exponents = self.stops(sweep.layers.values), self.stops(sweep.layers.exponents)
+        codes = np.empty((count + 1, paths), np.int32)
+        codes[count] = 4 * (np.arange(paths) % len(ends)) + states  # here an end stands for a node
+        to_ends = reach(mesh, lattice.fit, ends, np.full(len(ends), sweep.first))
+        kinds, longest = 4 * max(len(ends), len(mesh.nodes)), 4 * to_ends.weights.shape[2] + 1
+        rows = min(paths, kinds)
+        choices = _Choices(
+            running=np.empty((rows, longest)),
+            sources=np.empty((rows, longest // ORDER), np.int32),
+            lengths=np.empty(rows, np.int64),
+            rows=np.full(kinds, -1),
+        )
+        layers_in = np.zeros((paths, 4), np.int64)
+        for onward, first, stop in (to_ends, count - 1, count), (self._onward, 0, count - 1):
+            layers = Scaled(values[first:stop], exponents[first:stop])
+            steps = _Steps(onward, mesh.transitions, layers, len(mesh.edges) - 1)
+            _walk_back(steps, noise[first:stop], choices, codes[first : stop + 1], layers_in)
+        return Walk(mesh.nodes.take(codes[:count] >> 2), layers_in)
+
+
+def _fewest_stops(lattice: Lattice) -> float:
+    """As many as the potential calls for, or one where a path forgets a stop before the next.
+
+    `short_steps` is at least 15·V′^(2/3). With one stop, a chance is then off by about V′·w³/50 if
+    there is a flag, and else by 3% of the whole push, which moves it by V′·w³/100.
+    """
+    low, high = lattice.bounds
+    if lattice.short_steps * (high - low) ** 2 <= (0.5 if lattice.problem.flags else 8):
+        return 1
+    return max(FEWEST_STEPS, lattice.short_steps / 2)
+
+
+def _twice(step: Reach, transitions: Transitions) -> Reach:
+    """Two steps as one, up to a constant, where each node reaches every other."""
+    nodes, states = len(step.logs), transitions["target"].max() + 1
+    sources, targets = transitions["source"], transitions["target"]
+    weights = step.weights * np.exp(step.logs - step.logs.max())[:, None, None]
+    matrix = np.zeros((states, states, nodes, nodes))
+    matrix[targets, sources] = weights.swapaxes(0, 1)
+    squared = np.einsum("tmij,msjk->tsik", matrix, matrix)[targets, sources]
+    weights = np.ascontiguousarray(squared.swapaxes(0, 1) / squared.max())
+    return Reach(weights, step.first, np.zeros(nodes))
 
 
 @lean
@@ -122,7 +169,7 @@ def _walk_back(
                 stride >>= 1
                 chosen += stride * (running[np.uint64(min(chosen + stride, length))] <= target)
             chosen = min(chosen, length - 1)
-            code = codes[k, i] = choices.sources[row, np.uint64(chosen)]
+            code = codes[k, i] = choices.sources[row, np.uint64(chosen >> 3)] ^ 4 * (chosen & 7)
             layers_in[i, code & 3] += 1
         for code in later:
             choices.rows[np.uint64(code)] = -1
@@ -141,18 +188,19 @@ def _list(steps: _Steps, layer: int, code: int, running: Array, sources: Codes) 
     for k in range(len(steps.transitions)):
         way = steps.transitions[k]
         mirrored = way.near == SETTING or way.far == SETTING
+        flip = (ORDER - 1) * mirrored
         for turn in range(count if way.target == state else 0):
             p = count - 1 - turn if mirrored else turn
             if not reaches(weights[k], p):
                 continue
-            row = np.uint64(way.source * steps.panels + first + p)
+            row, part = np.uint64(way.source * steps.panels + first + p), 0.0
             scale = relative(exponents[row], top)
             for i in range(ORDER):
-                j = ORDER - 1 - i if mirrored else i
-                weight = scale * weights[k, np.uint64(p * ORDER + j)] * values[row, np.uint64(j)]
-                place = np.uint64(length)
-                running[place], sources[place] = total, 4 * ((first + p) * ORDER + j) + way.source
-                length += weight > 1e-14 * total
-                total += weight
+                running[np.uint64(length + i)] = total + scale * part
+                j = np.uint64(i ^ flip)
+                part += weights[k, np.uint64(p * ORDER) + j] * values[row, j]
+            sources[np.uint64(length >> 3)] = 4 * ((first + p) * ORDER + flip) + way.source
+            length += ORDER * (scale * part > 1e-14 * total)
+            total += scale * part
     running[length] = total
     return length

@@ -19,7 +19,7 @@ from bridgeviz._numerics.panels import ORDER
 
 MOST_STEPS = 2**17
 MOST_CELLS = 8 * 10**7
-_FEWEST = 32  # steps
+FEWEST_STEPS = 32
 _PILOT = 16  # a first try with so many times fewer steps is cheap, and trims the mesh
 _MOST_TRIES = 40
 _PACE = 2.0  # the most that the paths' mean speed·√Δ may be
@@ -46,8 +46,10 @@ def solve(problem: Problem) -> Lattice:
     least = least_steps(problem)
     if not fits(problem, problem.reached(FAR) - problem.reached(NEAR), least):
         raise TooExtremeError("its drift is too strong for the lattice")
-    steps = least if least <= 2 * _FEWEST else max(least // _PILOT, _FEWEST)
-    smooth_at = float(_FEWEST if problem.field else 1)  # the steps at which the drift's fit is good
+    steps = least if least <= 2 * FEWEST_STEPS else max(least // _PILOT, FEWEST_STEPS)
+    smooth_at = float(
+        FEWEST_STEPS if problem.field else 1
+    )  # the steps at which the drift's fit is good
     for _ in range(_MOST_TRIES):
         low, high = max(low, near.outer), min(high, far.outer)
         if not fits(problem, high - low, steps):
@@ -90,7 +92,7 @@ def least_steps(problem: Problem) -> int:
     points = _passed(problem)
     drift = problem.drift_at(np.append(points, np.linspace(points.min(), points.max(), 33)))
     dash = (drift[: len(points)] ** 2).max() - (drift**2).min()  # its squared speed
-    steps = _rounded(max(_FEWEST, dash / _DASH**2, steps_at(problem, points)))
+    steps = _rounded(max(FEWEST_STEPS, dash / _DASH**2, steps_at(problem, points)))
     while steps <= MOST_STEPS and steps * _PACE**2 < _travel(problem, steps) ** 2:
         steps = _rounded(1.1 * steps)
     return _rounded(max(steps, steps_apart(problem, steps)))

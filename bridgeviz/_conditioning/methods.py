@@ -11,9 +11,10 @@ from bridgeviz._laws.brownian import BrownianTheory
 from bridgeviz._laws.frame import Frame
 from bridgeviz._laws.lattice.sweep import Lattice
 from bridgeviz._laws.problem import FAR, NEAR, Problem
-from bridgeviz._samplers.bayesian import Increments, Tables, tabulate
+from bridgeviz._samplers.bayesian import Increments
 from bridgeviz._samplers.bridges import Bridges
 from bridgeviz._samplers.chain import Chain
+from bridgeviz._samplers.futures import Tables, tabulate
 from bridgeviz._samplers.gaussian import Gaussian
 from bridgeviz._samplers.meander import Meanders
 from bridgeviz._samplers.outline import Sampler

@@ -2,41 +2,25 @@
 
 With q and d the weights of a step that misses and touches the wall, and u and v the same for all
 that follows, a level weighs q·v + d·u before the extremum and q·u after it. The levels are the
-same at every step, so u and v are tables shared by all paths.
+same at every step, so u and v are tables shared by all paths (futures.py).
 
 Where levels lie much closer than a step is long, the weights are computed at every m-th level and
 are quadratic in between. The cost of a step then does not grow with L.
 """
 
 import math
-import warnings
-from typing import NamedTuple
 
 import numpy as np
 
-from bridgeviz._checks import AccuracyWarning, Array, Indices, Mask
+from bridgeviz._checks import Array, Mask
 from bridgeviz._laws.problem import NEAR, TIE, Problem
-from bridgeviz._laws.theory import Theory
 from bridgeviz._numerics.jit import inline, inner, lean
 from bridgeviz._numerics.noise import Keys, normal, stream, uniform
 from bridgeviz._numerics.special import miss_chance, quick_exp
 from bridgeviz._samplers import uses
-from bridgeviz._samplers.floor import floor
-from bridgeviz._samplers.outline import Outline, Sampler, subdivided, untouched
+from bridgeviz._samplers.futures import Tables
+from bridgeviz._samplers.outline import Outline, Sampler, untouched
 from bridgeviz._samplers.peak import peak_share
-
-MOST_ENTRIES = 5 * 10**6
-
-
-class Tables(NamedTuple):
-    times: Array  # the user's, and inner ones where the potential needs shorter steps
-    shown: Mask  # whether each time is the user's
-    levels: int
-    spacing: float  # level i lies at (i + ½)·spacing
-    speed: float
-    strides: Indices  # m, for each step
-    offsets: Indices  # where each step starts in `logs`
-    logs: Array  # log u and log v
 
 
 class Increments(Sampler):
@@ -58,38 +42,6 @@ class Increments(Sampler):
         touches = untouched(len(keys), *problem.sides)
         touches["time"][:, NEAR] = peaks
         return Outline(tables.times[None], values, touches)
-
-
-def tabulate(theory: Theory, grid: Array, delta: float, levels: int) -> Tables:
-    spacing = floor(theory, delta) / levels
-    times, places = subdivided(grid, theory.short_steps)
-    shown = np.isin(np.arange(len(times)), places)
-    drawn = len(times) - 1 - (not theory.problem.open_ended)
-    gap, left = np.diff(times)[:drawn], 1 - times[1 : drawn + 1]
-    spread = np.sqrt(np.where(left > 0, gap * left / (gap + left), gap))
-    widest = min(0.4 * spread.min(initial=math.inf), 0.05 / theory.speed)
-    if drawn and spacing > widest:
-        warnings.warn(
-            f"levels={levels}: the levels lie too far apart for these steps and this drift, which "
-            f"distorts the law; use {math.ceil(levels * spacing / widest):,} or the default method",
-            AccuracyWarning,
-            stacklevel=2,
-        )
-    finest = np.minimum(spread, 2 / theory.speed)
-    strides = np.clip(finest / (4 * spacing), 1, max(levels // 32, 1)).astype(np.int64)
-    counts = 2 * -(-levels // (2 * strides)) + 1
-    offsets = np.concatenate([[0], np.cumsum(counts)])
-    if offsets[-1] > MOST_ENTRIES:
-        raise ValueError(
-            f"levels={levels} with {drawn:,} steps needs tables of {offsets[-1]:,} "
-            f"entries, and the limit is {MOST_ENTRIES:,}: use fewer levels or steps, or the "
-            "default method"
-        )
-    step = np.repeat(np.arange(drawn), counts)
-    r = ((np.arange(offsets[-1]) - offsets[step]) * strides[step] + 0.5) * spacing
-    future = theory.arriving(0, left[step], r)
-    logs = np.array([future[0], future[1]]) - gap[step] * theory.potential(r) / 2
-    return Tables(times, shown, levels, spacing, float(theory.speed), strides, offsets, logs)
 
 
 @lean

@@ -26,9 +26,10 @@ def floor(theory: Theory, delta: float) -> float:
 
     def log_chance(levels: Array) -> Array:
         r, times, lefts = (part.ravel() for part in np.broadcast_arrays(levels.T, t, left))
-        past, future = _rows(theory.leaving(0, times, r)), _rows(theory.arriving(0, lefts, r))[::-1]
+        past = by_state(theory.leaving(0, times, r))
+        future = by_state(theory.arriving(0, lefts, r))[::-1]
         with np.errstate(invalid="ignore", divide="ignore"):
-            slope = np.abs(_rows(theory.leaving(0, times, r - nudge)) - past) / nudge
+            slope = np.abs(by_state(theory.leaving(0, times, r - nudge)) - past) / nudge
             logs = np.nan_to_num(past + future + np.log(slope), nan=-np.inf, posinf=-np.inf)
         flux = np.logaddexp.reduce(logs).reshape(-1, len(t)) + np.log(t * left * spacing)
         return np.logaddexp.reduce(flux, axis=1) - theory.log_total + math.log(_MARGIN)
@@ -42,5 +43,6 @@ def floor(theory: Theory, delta: float) -> float:
     return float(high)
 
 
-def _rows(weights: Weights) -> Array:
+def by_state(weights: Weights) -> Array:
+    """The logs for a wall that is missed, and for one that is touched."""
     return np.array([weights[0], weights[1]])

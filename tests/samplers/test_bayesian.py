@@ -5,6 +5,7 @@ import pytest
 from stats import follows, gap, limit
 
 import bridgeviz as bv
+from bridgeviz._samplers import futures
 from bridgeviz._samplers.floor import floor
 
 LAW = bv.condition(bv.Brownian(), start=3, end=4, maximum=5, horizon=2)
@@ -116,3 +117,17 @@ def test_what_cannot_be_rectified_says_so():
         LAW.sample(1, 1).rectified()
     with pytest.raises(bv.UnsupportedError, match="exactly one extremum"):
         bv.condition(bv.Brownian(), start=0).sample(1).rectified()
+
+
+@pytest.mark.parametrize("end", [4, None])
+@pytest.mark.parametrize(
+    ("process", "allowed"), [(bv.Brownian(), 1e-7), (bv.OrnsteinUhlenbeck(1, 5, 3.5), 5e-4)]
+)
+def test_interpolated_tables_are_the_theorys_own(process, allowed, end, monkeypatch):
+    theory = bv.condition(process, start=3, end=end, maximum=5, horizon=2)._solution.theory
+    grid = np.linspace(0, 1, 501)
+    found = futures.tabulate(theory, grid, 1e-3, 400).logs
+    monkeypatch.setattr(futures, "_smooth", lambda logs, tolerance: False)
+    solved = futures.tabulate(theory, grid, 1e-3, 400).logs
+    assert (found != solved).mean() > 0.5
+    assert found == pytest.approx(solved, abs=allowed, rel=allowed / 10)

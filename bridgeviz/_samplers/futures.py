@@ -1,0 +1,94 @@
+"""Method 2's tables: the weights u and v of all that follows a step, at each of its levels.
+
+u is that of missing the wall from then on, and v that of touching it. They are kept as logs, at
+every m-th level. The logs are smooth in the log of the time that is left, so over a long run of
+steps they are polynomials through a few times at which the theory is asked.
+"""
+
+import math
+import warnings
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from bridgeviz._checks import AccuracyWarning, Array, Indices, Mask
+from bridgeviz._laws.theory import Theory
+from bridgeviz._numerics import panels
+from bridgeviz._samplers.floor import by_state, floor
+from bridgeviz._samplers.outline import subdivided
+
+MOST_ENTRIES = 5 * 10**6
+_RIPPLE = 500  # in the theory's tolerance: a lattice's weights wobble so much from layer to layer
+
+
+class Tables(NamedTuple):
+    times: Array  # the user's, and inner ones where the potential needs shorter steps
+    shown: Mask  # whether each time is the user's
+    levels: int
+    spacing: float  # level i lies at (i + ½)·spacing
+    speed: float
+    strides: Indices  # m, for each step
+    offsets: Indices  # where each step starts in `logs`
+    logs: Array  # log u and log v
+
+
+def tabulate(theory: Theory, grid: Array, delta: float, levels: int) -> Tables:
+    spacing = floor(theory, delta) / levels
+    times, places = subdivided(grid, theory.short_steps)
+    shown = np.isin(np.arange(len(times)), places)
+    drawn = len(times) - 1 - (not theory.problem.open_ended)
+    gap, left = np.diff(times)[:drawn], 1 - times[1 : drawn + 1]
+    spread = np.sqrt(np.where(left > 0, gap * left / (gap + left), gap))
+    widest = min(0.4 * spread.min(initial=math.inf), 0.05 / theory.speed)
+    if drawn and spacing > widest:
+        warnings.warn(
+            f"levels={levels}: the levels lie too far apart for these steps and this drift, which "
+            f"distorts the law; use {math.ceil(levels * spacing / widest):,} or the default method",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+    finest = np.minimum(spread, 2 / theory.speed)
+    strides = np.clip(finest / (4 * spacing), 1, max(levels // 32, 1)).astype(np.int64)
+    counts = 2 * -(-levels // (2 * strides)) + 1
+    offsets = np.concatenate([[0], np.cumsum(counts)])
+    if offsets[-1] > MOST_ENTRIES:
+        raise ValueError(
+            f"levels={levels} with {drawn:,} steps needs tables of {offsets[-1]:,} "
+            f"entries, and the limit is {MOST_ENTRIES:,}: use fewer levels or steps, or the "
+            "default method"
+        )
+    logs = np.empty((2, offsets[-1]))
+    runs = np.flatnonzero(np.diff(strides, prepend=0, append=0))  # of steps with the same levels
+    for first, stop in pairwise(runs):
+        r = (np.arange(counts[first]) * strides[first] + 0.5) * spacing
+        run = logs[:, offsets[first] : offsets[stop]].reshape(2, stop - first, len(r))
+        _future(theory, left[first:stop], r, run)
+        run -= np.outer(gap[first:stop], theory.potential(r) / 2)
+    return Tables(times, shown, levels, spacing, float(theory.speed), strides, offsets, logs)
+
+
+def _future(theory: Theory, left: Array, r: Array, out: Array) -> None:
+    """Write log u and log v into `out`, as [u or v, time, level]. `left` falls."""
+    if len(left) <= 3 * panels.ORDER:
+        out[:] = by_state(theory.arriving(0, left[:, None], r))
+        return
+    if left[0] < 4 * left[-1]:
+        edges = np.log(left[[-1, 0]])
+        logs = by_state(theory.arriving(0, np.exp(panels.nodes(edges)).T, r))
+        if _smooth(logs, _RIPPLE * theory.tolerance):
+            places = 2 * (np.log(left) - edges[0]) / (edges[1] - edges[0]) - 1
+            out[:] = np.vander(places, panels.ORDER, increasing=True) @ (panels.TO_POWERS @ logs)
+            return
+    half = len(left) // 2
+    _future(theory, left[:half], r, out[:, :half])
+    _future(theory, left[half:], r, out[:, half:])
+
+
+def _smooth(logs: Array, tolerance: float) -> bool:
+    """Whether the last terms of each polynomial are small, beside 1 or beside a log's own depth."""
+    if not np.isfinite(logs).all():
+        return False
+    errors = np.abs(panels.TO_LEGENDRE[-2:] @ logs).sum(axis=1)
+    depths = (logs.max(axis=2, keepdims=True) - logs).min(axis=1)
+    return bool(np.all(errors < tolerance * (1 + depths / 20)))

@@ -117,7 +117,8 @@ class Solution:
             )
         if self.problem.exact(side):
             return self._over_time(tables.exact_time_tables(self.theory, side))[1]
-        return self._over_time(tables.mixed_time_tables(self.theory, side, self._level(side)))[1]
+        level = partial(self._level, side)
+        return self._over_time(tables.mixed_time_tables(self.theory, side, level))[1]
 
     def _over_time(self, found: list[Table]) -> Way:
         """The mass of a table for each stretch, and their law together."""

@@ -34,10 +34,9 @@ class BrownianTheory(Theory):
         ) ** -2.0  # of the logs
         self.tolerance = max(1e-7 if by_quadrature else 1e-9, 1e-15 * size)
 
-    def at_levels(self, side: int, levels: Array) -> list["BrownianTheory"]:
-        reached = self.problem.reached(side)
-        theory = BrownianTheory(self.problem.with_side(side, reached, reached))
-        theory._levels[side] = levels[:, None], levels[:, None]
+    def at_levels(self, side: int, levels: Array, touched: bool) -> list["BrownianTheory"]:
+        theory = BrownianTheory(self.problem.with_wall(side, self.problem.reached(side), touched))
+        theory._levels[side] = levels[:, None] if touched else FREE[side].inner, levels[:, None]
         return [theory]
 
     def wall(self, side: int) -> ArrayLike:

@@ -18,6 +18,7 @@ from bridgeviz._numerics.special import excess, log_add, log_gauss, log_one_minu
 
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _DEPTH = 25.0  # the integrand counts as zero this far, in logs, below its peak
+_REACH = 9.0  # in √t: no path goes so far beyond its drift, unless it must
 
 
 @inner
@@ -25,9 +26,10 @@ def log_open(x: float, t: float, drift: float, near: Side, far: Side) -> float:
     """The log-chance that a path from x meets both sides; a density for an exact one."""
     if x < near.outer or x > far.outer:
         return -math.inf
-    if far.outer == math.inf and far.inner <= x:
+    reach = _REACH * math.sqrt(t)
+    if far.inner <= x and far.outer > x + reach + max(drift * t, 0.0):
         return _log_one_side(x, t, drift, near)
-    if near.outer == -math.inf and near.inner >= x:
+    if near.inner >= x and near.outer < x - reach + min(drift * t, 0.0):
         return _log_one_side(-x, t, -drift, mirrored(far))
     # Between these ends the shortest way to y is linear in y, so the integrand is nearly normal.
     ends = near.outer, min(near.inner, x), x, max(far.inner, x), far.outer

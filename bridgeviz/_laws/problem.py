@@ -117,9 +117,10 @@ class Problem:
         on_wall = [k for k, r in enumerate(self.known) if abs(r - wall) <= TIE]
         return on_wall if self.exact(side) else []
 
-    def with_side(self, side: int, inner: float, outer: float) -> Self:
+    def with_wall(self, side: int, level: float, touched: bool) -> Self:
+        """With an exact extremum on this side, or else just a level that is never passed."""
         near, far = self.sides
-        changed = Side(inner, outer)
+        changed = Side(level if touched else FREE[side].inner, level)
         return replace(self, sides=(changed, far) if side == NEAR else (near, changed))
 
     def drift_at(self, r: Array, check: bool = True) -> Array:

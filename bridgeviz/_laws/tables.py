@@ -10,14 +10,14 @@ A time has one table for each stretch, over the logit of the share of the stretc
 
 import math
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from bridgeviz._checks import Array, TooExtremeError
 from bridgeviz._laws.lattice.solve import MOST_CELLS, fits
 from bridgeviz._laws.lattice.sweep import Lattice
-from bridgeviz._laws.problem import FAR, NEAR
+from bridgeviz._laws.problem import FAR, NEAR, OUTWARD
 from bridgeviz._laws.theory import Moment, Theory
 from bridgeviz._numerics import panels
 from bridgeviz._numerics.density import DEPTH, Density, Table, refine
@@ -47,15 +47,7 @@ def value_table(theory: Theory, when: Moment, depth: float = DEPTH) -> Table:
 def level_table(theory: Theory, side: int, depth: float = DEPTH) -> Table:
     inmost, log_density = theory.problem.reached(side), partial(_log_level, theory, side)
     if isinstance(theory, Lattice):  # each level is a solve of its own
-        steps = max(theory.steps, theory.short_steps)
-        if not fits(
-            theory.problem, theory.extent[FAR] - theory.extent[NEAR], steps, MOST_CELLS / 8
-        ):
-            raise TooExtremeError(
-                "its drift is too strong for the law of an extremum that is not exact"
-            )
-        edges = inmost + (theory.extent[side] - inmost) * np.array([0, 1 / 8, 1 / 4, 1 / 2, 1])
-        table = Table(*refine(log_density, np.sort(edges), 1e-4))
+        table = Table(*refine(log_density, np.sort(_level_edges(theory, side)), 1e-4))
     else:
         scan = np.sort(np.linspace(inmost, theory.bounds[side], 129))
         table = Density(log_density, scan, depth=depth, tolerance=theory.tolerance)
@@ -63,8 +55,19 @@ def level_table(theory: Theory, side: int, depth: float = DEPTH) -> Table:
     return table
 
 
+def _level_edges(theory: Lattice, side: int) -> Array:
+    """The first panels over an extremum's level, from the inmost outwards."""
+    width, steps = theory.extent[FAR] - theory.extent[NEAR], max(theory.steps, theory.short_steps)
+    if not fits(theory.problem, width, steps, MOST_CELLS / 8):
+        raise TooExtremeError(
+            "its drift is too strong for the law of an extremum that is not exact"
+        )
+    inmost = theory.problem.reached(side)
+    return inmost + (theory.extent[side] - inmost) * np.array([0, 1 / 8, 1 / 4, 1 / 2, 1])
+
+
 def _log_level(theory: Theory, side: int, levels: Array) -> Array:
-    totals = [np.ravel(exact.log_total) for exact in theory.at_levels(side, levels.ravel())]
+    totals = [np.ravel(exact.log_total) for exact in theory.at_levels(side, levels.ravel(), True)]
     return np.concatenate(totals).reshape(levels.shape) - theory.log_total
 
 
@@ -86,14 +89,14 @@ def exact_time_tables(theory: Theory, side: int) -> list[Table]:
     return tables
 
 
-def mixed_time_tables(theory: Theory, side: int, level: Table) -> list[Table]:
-    """For an extremum that is not exact, whose level has this table."""
-    levels, log_weights = _levels_to_mix(theory, side, level)
+def mixed_time_tables(theory: Theory, side: int, level: Callable[[], Table]) -> list[Table]:
+    """For an extremum that is not exact. `level` gives the table of its level."""
     if isinstance(theory, Lattice):
-        tables = _at_fixed_times(theory, side, levels, log_weights)
+        tables = _at_fixed_times(theory, side)
     else:
-        (exact,) = theory.at_levels(side, levels)
-        mixed = partial(_mixed_touch, exact, side, log_weights)
+        levels, log_weights = _levels_to_mix(theory, side, level())
+        (walled,) = theory.at_levels(side, levels, touched=False)
+        mixed = partial(_mixed_touch, walled, side, log_weights)
         tolerance = 0.0 if theory.tolerance < 1e-8 else 1e-5  # that of the sum over levels
         tables = [
             over_time(theory, k, mixed, tolerance) for k in range(len(theory.problem.lengths))
@@ -102,26 +105,55 @@ def mixed_time_tables(theory: Theory, side: int, level: Table) -> list[Table]:
     return tables
 
 
-def _mixed_touch(exact: Theory, side: int, log_weights: Array, when: Moment) -> Array:
-    logs = exact.log_touch(side, when) + log_weights[:, None]
+def _mixed_touch(walled: Theory, side: int, log_weights: Array, when: Moment) -> Array:
+    return _log_sum(walled.log_touch(side, when) + log_weights[:, None])
+
+
+def _log_sum(logs: Array) -> Array:
+    """Along the first axis."""
     top = np.maximum(logs.max(axis=0), -1e300)
     with np.errstate(divide="ignore"):
         return np.log(np.exp(logs - top).sum(axis=0)) + top
 
 
-def _at_fixed_times(theory: Lattice, side: int, levels: Array, log_weights: Array) -> list[Table]:
-    """The levels' lattices are too many to keep, so each is asked just once."""
+def _at_fixed_times(theory: Lattice, side: int) -> list[Table]:
+    """The levels' lattices are too many to keep, so each is asked just once, for all times."""
+    problem, first_edges = theory.problem, _level_edges(theory, side)
+    inmost, reach = first_edges[0], first_edges[1] - first_edges[0]
     middle = np.linspace(-4, 4, math.ceil(8 * max(1, theory.speed / 3)) + 1)
-    closest = np.abs(levels[:, None] - theory.problem.known).min() + 1e-20
+    closest = np.abs(inmost + reach * 1e-5 - np.array(problem.known)).min() + 1e-20
     outer = np.arange(5.5, max(26, 8 - 2 * math.log(closest)), 2)
-    edges = np.concatenate([-outer[::-1], middle, outer])
-    logits, lengths = panels.nodes(edges).ravel(), theory.problem.lengths
-    moments = [Moment.at_logits(k, length, logits) for k, length in enumerate(lengths)]
-    logs = np.full((len(moments), len(logits)), -math.inf)
-    for exact, log_weight in zip(theory.at_levels(side, levels), log_weights, strict=True):
-        found = [exact.log_touch(side, when) + when.log_pace() for when in moments]
-        logs = np.logaddexp(logs, np.array(found) + log_weight - theory.log_total)
-    return [Table(edges, row.reshape(-1, panels.ORDER)) for row in logs]
+    times = np.concatenate([-outer[::-1], middle, outer])
+    logits = panels.nodes(times).ravel()
+    moments = [Moment.at_logits(k, length, logits) for k, length in enumerate(problem.lengths)]
+
+    @cache
+    def log_joint(level: float) -> Array:
+        """The density of this level and of each logit, as [stretch, logit]."""
+        (walled,) = theory.at_levels(side, np.array([level]), touched=False)
+        found = [walled.log_touch(side, when) + when.log_pace() for when in moments]
+        return np.array(found) - theory.log_total
+
+    @np.vectorize
+    def log_level(level: float) -> float:
+        return float(_log_sum((log_joint(level) + _log_weights(times)).ravel()))
+
+    # `refine` judges a panel's polynomial. Its integral is then right to a few parts in a million.
+    edges, logs = refine(log_level, np.sort(first_edges), 0.05)
+    if inmost in problem.known:  # a level at a distance d from that point is touched within d²
+        panel = 0 if side == FAR else -1
+        share = Table(edges, logs).masses.reshape(logs.shape)[panel].sum()
+        quarterings = np.arange(1, math.log(max(share / 0.004, 1), 4) + 1)
+        width = np.diff(edges)[panel] * OUTWARD[side]
+        edges = np.sort(np.append(edges, inmost + width / 4.0**quarterings))
+    joint = np.array([log_joint(level) for level in panels.nodes(edges).ravel()])
+    mixed = _log_sum(joint + _log_weights(edges)[:, None, None])
+    return [Table(times, row.reshape(-1, panels.ORDER)) for row in mixed]
+
+
+def _log_weights(edges: Array) -> Array:
+    """Of the quadrature on these panels."""
+    return np.log(np.outer(np.diff(edges), panels.WEIGHTS)).ravel()
 
 
 def _levels_to_mix(theory: Theory, side: int, level: Table) -> tuple[Array, Array]:
@@ -137,5 +169,4 @@ def _levels_to_mix(theory: Theory, side: int, level: Table) -> tuple[Array, Arra
     tails = np.array([1e-10, 1e-6, 1e-3, 0.05])  # a drift can carry the law well beyond `inmost`
     early = level.ppf(1 - tails if side == NEAR else tails)
     edges = np.unique([*edges, *early[np.abs(early - inmost) > abs(edges[1] - inmost) / 4]])
-    weights = np.outer(np.diff(edges), panels.WEIGHTS)
-    return panels.nodes(edges).ravel(), np.log(weights).ravel()
+    return panels.nodes(edges).ravel(), _log_weights(edges)

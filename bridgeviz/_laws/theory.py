@@ -79,8 +79,8 @@ class Theory(ABC):
         """Of going from r to the stretch's end. `remaining` is 0 only at an open end."""
 
     @abstractmethod
-    def at_levels(self, side: int, levels: Array) -> Iterable["Theory"]:
-        """The theories with an exact extremum at each level. One may hold a column of them."""
+    def at_levels(self, side: int, levels: Array, touched: bool) -> Iterable["Theory"]:
+        """The theories with this side's wall at each level. One may hold a column of them."""
 
     def potential(self, r: Array) -> Array:
         """V, but for a constant."""
@@ -135,12 +135,15 @@ class Theory(ABC):
         return self.log_whole(self.past(when, r), self.future(when, r)) - self.log_total
 
     def log_touch(self, side: int, when: Moment) -> Array:
-        """The log of the total times the density of the time of an exact extremum.
+        """The log of the weight of touching the wall just then, and of never passing it.
 
-        At a distance ε from the wall, the density of r is 4ε times that of touching it just then.
+        That is twice the flux into the wall from the past, times that from the future. At a
+        distance ε, a weight that misses the wall is 2ε times its flux, and one that touches it 2
+        times. So a wall need not have a flag, which saves half the work.
         """
         past, future = self.past(when, self.wall(side)), self.future(when, self.wall(side))
-        return self.log_whole(past, future) - math.log(4 * TIE)
+        factor = 4 * TIE if self.problem.flagged(side) else 2 * TIE * TIE
+        return self.log_whole(past, future) - math.log(factor)
 
     def wall(self, side: int) -> ArrayLike:
         return self.problem.sides[side].outer

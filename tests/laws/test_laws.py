@@ -313,3 +313,15 @@ def test_a_free_maximum_far_up_a_steep_well():
 def test_a_free_maximum_that_would_take_minutes_is_refused():
     with pytest.raises(bv.TooExtremeError, match="kappa"):
         _ = bv.condition(bv.OrnsteinUhlenbeck(kappa=1e4), start=0).maximum
+
+
+@pytest.mark.parametrize("drift", [-12, 0, 8])
+@pytest.mark.parametrize("given", [{}, {"minimum": -0.5}, {"through": {0.4: 0.3}, "end": 0.3}])
+def test_the_lattice_mixes_the_times_of_all_levels_like_the_closed_form(drift, given):
+    steady = bv.Diffusion(1, lambda x: drift + 0 * x)
+    found, exact = (
+        bv.condition(process, start=0, **given).time_of_maximum
+        for process in (steady, bv.Brownian(drift=drift))
+    )
+    q = np.array([0.001, 0.02, 0.3, 0.7, 0.98])
+    assert found.cdf(exact.ppf(q)) == pytest.approx(q, abs=5e-5)

@@ -60,15 +60,15 @@ class Lattice(Theory):
     def potential(self, r: Array) -> Array:
         return curves_at(self.fit, r)[V]
 
-    def at_levels(self, side: int, levels: Array) -> Iterator["Lattice"]:
+    def at_levels(self, side: int, levels: Array, touched: bool) -> Iterator["Lattice"]:
         usual, curves = max(64, self.short_steps), np.abs(curves_at(self.fit, levels))
         for level, slope, bend in zip(levels.tolist(), curves[SLOPE], curves[BEND], strict=True):
-            exact = self.problem.with_side(side, level, level)
+            walled = self.problem.with_wall(side, level, touched)
             # Every path now goes to this level, where the potential may be steep. The steepest
             # levels are too rare to be worth all that they ask.
             steep = min(2 * steps_for(slope**2 / 2, bend), 3 * usual)
-            steps = max(usual, steep, min(steps_apart(exact, self.steps), self.steps))
-            yield Lattice(exact, *self.extent, math.ceil(steps))
+            steps = max(usual, steep, min(steps_apart(walled, self.steps), self.steps))
+            yield Lattice(walled, *self.extent, math.ceil(steps))
 
     def forward(self, stretch: int) -> Sweep:
         return self._sweep(stretch, 0)

@@ -35,7 +35,7 @@ class Increments(Sampler):
         values = np.empty((len(keys), len(tables.times))) if self.inner_steps else out
         values[:, 0], values[:, -1] = max(problem.start, TIE), problem.end
         touched = values[:, 0] < self._epsilon
-        peaks, weights = np.where(touched, 0.0, math.nan), np.empty((2, tables.levels + 3))
+        peaks, weights = np.where(touched, 0.0, math.nan), np.zeros((2, tables.levels + 10))
         _walk(keys, tables, self._epsilon, weights, touched, peaks, values)
         if self.inner_steps:
             out[:] = values[:, tables.shown]
@@ -86,18 +86,17 @@ def _step(
     after, onward = tables.logs[0, window], tables.logs[0 if touched else 1, window]
     miss, touch = weights[0], weights[1]
     lowest, rate = 2 * first * pitch + tables.spacing / 2, 2 / gap
+    top = top_touch = _whole(-math.inf)
     for j in range(len(after)):
         s = lowest + j * pitch
         free = -(s - r) * (s - r) * (rate / 4)
-        miss[j], touch[j] = free + onward[j], free + after[j] - r * s * rate
-    top = top_touch = -math.inf
-    for j in range(len(after)):
-        top = miss[j] if miss[j] > top else top
-        top_touch = touch[j] if touch[j] > top_touch else top_touch
+        missed, met = free + onward[j], free + after[j] - r * s * rate
+        miss[j], touch[j] = missed, met
+        top, top_touch = max(top, _whole(missed)), max(top_touch, _whole(met))
     # From a start on the wall, a miss weighs far less than `top` says.
     may_touch = not touched and (top_touch > top - 30 or r < tables.spacing / 2)
     top = max(top, top_touch) if may_touch else top
-    for j in range(len(after)):
+    for j in range((len(after) + 7) // 8 * 8):  # whole vectors
         miss[j] = quick_exp(miss[j] - top)
     for j in range(int(min(max((30 / (r * rate) - lowest) / pitch + 1, 0), len(after)))):
         exponent = r * (lowest + j * pitch) * rate  # further out, a step cannot touch
@@ -110,6 +109,12 @@ def _step(
         touching = _sum(touch, stride, levels)
     q = q * (missing + touching) - touching  # touches come first, mirrored in the wall
     return lowest + tables.spacing * _pick(touch if q < 0 else miss, stride, levels, abs(q)), q < 0
+
+
+@inline
+def _whole(log: float) -> np.int64:
+    """The largest of many whole numbers is found in vectors, and that of floats is not."""
+    return np.int64(log if log > -1e18 else -1e18)
 
 
 @inline

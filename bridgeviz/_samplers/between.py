@@ -19,6 +19,7 @@ from bridgeviz._numerics.noise import Key, exponential, normal, stream, uniform
 from bridgeviz._numerics.special import miss_chance, quick_cos, quick_exp
 
 _LONG = 0.12  # in w²: after this long, six terms of the sine series are exact
+_FORGOTTEN = 1.6  # and after this long the first alone is, to 2e-10
 _TRIES = 10_000  # never reached by numbers; it stops a loop on NaN
 
 Modes = tuple[float, float, float, float, float]
@@ -135,9 +136,7 @@ def _after_long_gaps(gap: Gap, w: float, key: Key) -> float:
     A triangle is proposed, which bounds sin² to within 14%. A place and its mirror image are tried
     as one, since the odd terms nearly cancel between them.
     """
-    slowest = math.pi**2 / (2 * w * w)
-    first = _modes(quick_cos(gap.start / w), quick_exp(-slowest * gap.before))
-    second = _modes(quick_cos(gap.end / w), quick_exp(-slowest * gap.after))
+    first, second = _decayed(gap.start, gap.before, w), _decayed(gap.end, gap.after, w)
     largest = 2.0, 3.0, 4.0, 5.0, 6.0  # of each Uₙ
     most, other_most = _sums(_sizes(first), largest), _sums(_sizes(second), largest)
     bound = 2 * 1.14 * (most[0] * other_most[0] + most[1] * other_most[1])
@@ -153,6 +152,14 @@ def _after_long_gaps(gap: Gap, w: float, key: Key) -> float:
         if not own + mirror <= needed:  # NaN ends it too
             return w * abs(place - (own <= needed))
         k += 3
+
+
+@inline
+def _decayed(r: float, t: float, w: float) -> Modes:
+    """What is left of a start at r after a time t."""
+    if t > _FORGOTTEN * w * w:
+        return 0.0, 0.0, 0.0, 0.0, 0.0
+    return _modes(quick_cos(r / w), quick_exp(-(math.pi**2 / 2) * t / (w * w)))
 
 
 @inline

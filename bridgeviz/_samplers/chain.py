@@ -3,14 +3,14 @@
 The lattice holds the law of a path at the times of its layers, as a Markov chain on its nodes.
 
 1. Draw an open end, and the flags that each stretch sets, as for a Brownian path (bridges.py).
-2. Draw the chain backwards through each stretch (walk.py). A path is now on a node in every layer,
+2. Draw the chain backwards through each stretch (walk.py). A path is now on a node at each stop,
    and the step in which each flag was set is known.
 3. Draw the touches within those steps, and then the path halfway between the layers.
 4. Forget the nodes and the touches, and keep only between which halfway points each flag was set.
    The quadrature then integrates the nodes out, so what is left has a continuous law.
 5. Draw the touches again, and the user's grid, between the halfway points.
 
-Within a step the path is a Brownian bridge with a small push from the potential (fill.py).
+Within a step the path is a Brownian bridge with a small push from the potential (push.py).
 """
 
 import math
@@ -26,8 +26,9 @@ from bridgeviz._numerics.noise import Keys
 from bridgeviz._samplers import uses
 from bridgeviz._samplers.bridges import KnownPoints
 from bridgeviz._samplers.crossings import first_crossings
-from bridgeviz._samplers.fill import Slopes, fill, finer
+from bridgeviz._samplers.fill import fill, finer
 from bridgeviz._samplers.outline import Outline, Sampler, add_touches, untouched
+from bridgeviz._samplers.push import Slopes
 from bridgeviz._samplers.walk import Walker, layer_uniforms
 
 

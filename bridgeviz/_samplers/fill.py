@@ -5,9 +5,7 @@ leaves two such bridges, and so on. The point whose index has the most trailing 
 so each draw keeps its part in the shape when a knot moves, and paths bend rather than jump.
 
 A process with a potential V has knots so close together that it is nearly Brownian between them.
-To first order, V moves a point that lies t₀ and t₁ from its neighbours by −V′·t₀·t₁/2.
-Walls lessen that. Between two that are w apart a path soon forgets its neighbours, and a point at
-the distances d and w − d from them moves by no more than −V′·d·(w − d)·w²/48.
+What V still does is a small push on each point (push.py).
 """
 
 import math
@@ -30,22 +28,13 @@ from bridgeviz._samplers.between import (
     within_walls,
 )
 from bridgeviz._samplers.outline import Outline, knot_buffer, list_knots, subdivided, wall
+from bridgeviz._samplers.push import FLAT, Slopes, push, slope_at
 from bridgeviz._samplers.touches import Bridge
 
 _UNSEEN = 25.0  # a wall that a bridge would cross with a chance below exp(−25) is ignored
 _FEW = 8  # so many points are drawn in their order
 _DEEPEST = 200  # more points than can ever wait to the right of the current one
-
-
-class Slopes(NamedTuple):
-    """V′ at even spacing."""
-
-    low: float
-    per_unit: float
-    values: Array
-
-
-FLAT = Slopes(0.0, 0.0, np.zeros(1))
+_ROOM, _BOW, _LENGTH = range(3)  # what the rows of noise hold once it is used
 
 
 class _Row(NamedTuple):
@@ -101,15 +90,20 @@ def _fill(
                 base = (
                     max(low, bridge.start - reach) if from_low else min(high, bridge.start + reach)
                 )
-                _fill_few(row, j, stop, since, bridge, base, 1.0 if from_low else -1.0, slopes)
+                _fill_few(row, j, stop, since, bridge, base, 1.0 if from_low else -1.0)
             elif stop > j:
                 waiting[0, 0], waiting[0, 1], waiting[0, 2] = until, bridge.end, stop
                 _fill_bridge(row, j, since, bridge.start, low, high, slopes)
+                for index in range(j, stop):
+                    noise[_ROOM, index] = 0.0
             j = stop
             if times[j] == until and j < len(times) - 1:
-                out[i, j] = knots[1, k + 1]
+                out[i, j], noise[_ROOM, j] = knots[1, k + 1], 0.0
                 j += 1
         out[i, 0], out[i, -1] = outline.values[i, 0], outline.values[i, -1]
+        if slopes.per_unit > 0:
+            noise[_ROOM, 0] = noise[_ROOM, len(times) - 1] = 0.0
+            _push_few(row, slopes)
 
 
 @inline
@@ -119,10 +113,12 @@ def _sees(bridge: Bridge, level: float) -> bool:
 
 @inline
 def _fill_few(
-    row: _Row, j: int, stop: int, since: float, bridge: Bridge,
-    base: float, sign: float, slopes: Slopes,
-) -> None:  # fmt: skip
-    """The quick case of `_fill_bridge`: base + sign·(the length of a walk in space)."""
+    row: _Row, j: int, stop: int, since: float, bridge: Bridge, base: float, sign: float
+) -> None:
+    """The quick case of `_fill_bridge`: base + sign·(the length of a walk in space).
+
+    In place of the noise that it has used, it leaves what `_push_few` needs.
+    """
     start, end, length = abs(bridge.start - base), abs(bridge.end - base), bridge.length
     until = since + length
     turn = angle(start, end, length, row.noise[3, j])  # 1 − cos
@@ -137,8 +133,20 @@ def _fill_few(
         y += part * (goal_y - y) + spread * row.noise[1, index]
         z += spread * row.noise[2, index] - part * z
         room, t = math.sqrt(x * x + y * y + z * z), now
-        s = base + sign * room
-        row.out[index] = s + _push(s, room, (now - since) * after / 2, length, 0.0, slopes)
+        row.out[index] = base + sign * room
+        row.noise[_ROOM, index], row.noise[_LENGTH, index] = room, length
+        row.noise[_BOW, index] = (now - since) * after / 2
+
+
+@inline
+def _push_few(row: _Row, slopes: Slopes) -> None:
+    """All of a path's quick points together, so that the loop vectorises. Others have no room."""
+    out, found = row.out, row.noise[3]
+    rooms, bows, lengths = row.noise[_ROOM], row.noise[_BOW], row.noise[_LENGTH]
+    for j in range(len(out)):
+        found[j] = slope_at(slopes, out[j])
+    for j in range(len(out)):
+        out[j] += push(found[j], rooms[j], bows[j], lengths[j], math.inf) if rooms[j] > 0 else 0.0
 
 
 @inline
@@ -188,9 +196,8 @@ def _fill_bridge(
             part = gap.before / length
             s = r + part * (goal - r) + math.sqrt(part * gap.after) * sign * noise.along
         if slopes.per_unit > 0:
-            room = min(s - low, high - s)
-            damping = 48 / (w * w * (w - room)) if two_walls else 0.0
-            s += _push(s, room, gap.before * gap.after / 2, length, damping, slopes)
+            room, bow = min(s - low, high - s), gap.before * gap.after / 2
+            s += push(slope_at(slopes, s), room, bow, length, w if two_walls else math.inf)
         s = min(max(s, low), high)
         if now == times[j]:
             t, r, row.out[j] = now, s, s
@@ -198,16 +205,3 @@ def _fill_bridge(
         else:
             depth, until, goal, stop = depth + 1, now, s, index
             waiting[depth, 0], waiting[depth, 1], waiting[depth, 2] = until, goal, stop
-
-
-@inline
-def _push(
-    s: float, room: float, bow: float, length: float, damping: float, slopes: Slopes
-) -> float:
-    """The potential's, which fades where there is little `room` to a wall. `bow` is t₀·t₁/2."""
-    place = min(max((s - slopes.low) * slopes.per_unit + 0.5, 0.0), len(slopes.values) - 1.0)
-    room = min(room, 1.0)
-    push = -slopes.values[np.uint64(np.int64(place))] * bow
-    damped = bow * damping  # this blend is within 3% of the true effect on a corridor's CDF
-    fading = math.sqrt(room * room + bow * (1 / length) + damped * (damped + room) + 1e-300)
-    return room * min(max(push / fading, -0.5), 0.5)

@@ -114,7 +114,7 @@ def add_touches(keys: Keys, use: int, outline: Outline, gaps: Indices) -> None:
     touches["until"] = np.where(flagged, times[gaps + 1], 0)
     if (flagged & (touches["inner"] != touches["outer"])).any():
         _draw_levels(keys, use, outline, gaps)
-    if np.isfinite(touches["level"]).all(axis=1).any():
+    if np.isfinite(touches["level"][:, FAR] - touches["level"][:, NEAR]).any():
         _draw_times(keys, use, outline, gaps, np.empty(WORK))
     else:
         _draw_lone_times(keys, use, outline, gaps)

@@ -1,6 +1,6 @@
 """The first sample with no compiled code, against release 0.1.0 in the same run.
 
-Each job is a new process with an empty cache.
+Each job is a new process with an empty cache, and the least of three counts.
 """
 
 import os
@@ -44,7 +44,8 @@ def seconds(job, folder):
 def main():
     with release() as folder:
         for name, job in JOBS.items():
-            then, now = seconds(job, folder), seconds(job, ROOT)
+            runs = [(seconds(job, folder), seconds(job, ROOT)) for _ in range(3)]
+            then, now = map(min, zip(*runs, strict=True))
             detail = f"{now:.1f} s, from {then:.1f} s"
             report(f"first sample, {name} / 0.1.0's", now / then, 0.75, detail)
 

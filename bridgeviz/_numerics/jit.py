@@ -5,6 +5,8 @@ lean     Python calls it, and passes in all its arrays. It then counts no refere
          threads would queue
 inner    like `lean`, but only kernels call it, which makes it much quicker to compile
 inline   like `inner`, and merged into its caller, so that the caller's loop can vectorise
+
+Unpack a tuple rather than index it by constants: each such index is compiled as a function.
 """
 
 import gc

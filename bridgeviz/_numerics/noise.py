@@ -59,7 +59,8 @@ def _normal_pair(log: float, turn: float) -> tuple[float, float]:
 
 @inner
 def normal(key: Key, counter: int) -> float:
-    return _normal_pair(-exponential(key, 2 * counter), uniform(key, 2 * counter + 1))[0]
+    first, _ = _normal_pair(-exponential(key, 2 * counter), uniform(key, 2 * counter + 1))
+    return first
 
 
 @inner

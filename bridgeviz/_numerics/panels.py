@@ -34,10 +34,9 @@ def _dot(row: Array, values: Array, panel: int) -> float:
 @inner
 def _powers(values: Array, p: int) -> Powers:
     to = TO_POWERS
-    even = _dot(to[0], values, p), _dot(to[2], values, p), _dot(to[4], values, p)
-    odd = _dot(to[1], values, p), _dot(to[3], values, p), _dot(to[5], values, p)
-    last = _dot(to[6], values, p), _dot(to[7], values, p)
-    return even[0], odd[0], even[1], odd[1], even[2], odd[2], last[0], last[1]
+    a, b, c = _dot(to[0], values, p), _dot(to[1], values, p), _dot(to[2], values, p)
+    d, e, f = _dot(to[3], values, p), _dot(to[4], values, p), _dot(to[5], values, p)
+    return a, b, c, d, e, f, _dot(to[6], values, p), _dot(to[7], values, p)
 
 
 @inner

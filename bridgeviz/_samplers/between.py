@@ -137,9 +137,8 @@ def _after_long_gaps(gap: Gap, w: float, key: Key) -> float:
     as one, since the odd terms nearly cancel between them.
     """
     first, second = _decayed(gap.start, gap.before, w), _decayed(gap.end, gap.after, w)
-    largest = 2.0, 3.0, 4.0, 5.0, 6.0  # of each Uₙ
-    most, other_most = _sums(_sizes(first), largest), _sums(_sizes(second), largest)
-    bound = 2 * 1.14 * (most[0] * other_most[0] + most[1] * other_most[1])
+    (even, odd), (other_even, other_odd) = _most(first), _most(second)
+    bound = 2 * 1.14 * (even * other_even + odd * other_odd)
     k = 0
     while True:  # with a counted loop, LLVM would make 32 tries at once
         place = (uniform(key, k) + uniform(key, k + 1)) / 2
@@ -165,13 +164,15 @@ def _decayed(r: float, t: float, w: float) -> Modes:
 @inline
 def _sums(weights: Modes, modes: Modes) -> tuple[float, float]:
     """The even and the odd part of 1 + Σ weight·mode."""
-    odd = weights[0] * modes[0] + weights[2] * modes[2] + weights[4] * modes[4]
-    return 1 + weights[1] * modes[1] + weights[3] * modes[3], odd
+    (a1, a2, a3, a4, a5), (u1, u2, u3, u4, u5) = weights, modes
+    return 1 + a2 * u2 + a4 * u4, a1 * u1 + a3 * u3 + a5 * u5
 
 
 @inline
-def _sizes(modes: Modes) -> Modes:
-    return abs(modes[0]), abs(modes[1]), abs(modes[2]), abs(modes[3]), abs(modes[4])
+def _most(weights: Modes) -> tuple[float, float]:
+    """Bounds on `_sums`, from |Uₙ| ≤ n + 1."""
+    a1, a2, a3, a4, a5 = weights
+    return 1 + 3 * abs(a2) + 5 * abs(a4), 2 * abs(a1) + 4 * abs(a3) + 6 * abs(a5)
 
 
 @inline

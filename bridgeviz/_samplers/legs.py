@@ -96,8 +96,8 @@ def _add_leg(
     x = min(x, w - y)
     angle = math.pi * (y if crossing else x) / w
     sine, cosine = math.sin(angle), math.cos(angle)
-    sines = sine, 4 * sine * cosine, 3 * sine * (3 - 4 * sine * sine)  # n·sin(n·angle)
-    cosines = cosine, 4 * (2 * cosine * cosine - 1), 9 * cosine * (4 * cosine * cosine - 3)
+    sine2, sine3 = 4 * sine * cosine, 3 * sine * (3 - 4 * sine * sine)  # n·sin(n·angle)
+    cosine2, cosine3 = 4 * (2 * cosine * cosine - 1), 9 * cosine * (4 * cosine * cosine - 3)
     shortest = x + w if crossing else x
     for j in range(len(durations)):
         t = durations[j]
@@ -106,12 +106,12 @@ def _add_leg(
         q = quick_exp(-2 * w * x * rate if short else -8 * decay)
         if crossing:
             images = 2 * _crossing_images(y, w, rate, p, q)
-            waves = (2 * decay - 2) * sines[0] + (8 * decay - 2) * sines[1] * p
-            waves += (18 * decay - 2) * sines[2] * q
-            waves = (waves - angle * (cosines[0] + cosines[1] * p + cosines[2] * q)) / w
+            waves = (2 * decay - 2) * sine + (8 * decay - 2) * sine2 * p
+            waves += (18 * decay - 2) * sine3 * q
+            waves = (waves - angle * (cosine + cosine2 * p + cosine3 * q)) / w
         else:
             images = _leg_images(x, y, w, p, q)
-            waves = sines[0] + sines[1] * p + sines[2] * q
+            waves = sine + sine2 * p + sine3 * q
         size = images * rate * math.sqrt(rate) if short else waves * (math.pi / (w * w))
         exponent = shortest * shortest * rate / 2 + LOG_ROOT_2PI if short else decay
         logs[j] += quick_log(size if size > 1e-300 else 1e-300) - exponent + offset

@@ -159,7 +159,8 @@ def _draw_levels(keys: Keys, use: int, outline: Outline, gaps: Indices) -> None:
 @lean
 def _draw_times(keys: Keys, use: int, outline: Outline, gaps: Indices, work: Array) -> None:
     tabled = Bridge(0.0, 0.0, 1.0), -1.0, 1.0  # the case whose tables are in `work`
-    first_leg = orders(tabled[0], tabled[1], tabled[2], work)
+    bridge, low, high = tabled
+    first_leg = orders(bridge, low, high, work)
     for i in range(len(keys)):
         key, touches = stream(keys[i], use), outline.touches[i]
         near, far = touches[NEAR], touches[FAR]
@@ -168,9 +169,9 @@ def _draw_times(keys: Keys, use: int, outline: Outline, gaps: Indices, work: Arr
             if (bridge, near.level, far.level) != tabled:
                 tabled = bridge, near.level, far.level
                 first_leg = orders(bridge, near.level, far.level, work)
-            after = times_at_walls(key, bridge, near.level, far.level, first_leg, work)
-            near.time = _within(near, after[NEAR], bridge.length)
-            far.time = _within(far, after[FAR], bridge.length)
+            to_near, to_far = times_at_walls(key, bridge, near.level, far.level, first_leg, work)
+            near.time = _within(near, to_near, bridge.length)
+            far.time = _within(far, to_far, bridge.length)
             continue
         for side in range(2):
             touch = touches[side]

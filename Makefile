@@ -16,7 +16,7 @@ app: .venv/.app
 
 # About a minute, once the samplers are compiled.
 check: lint
-	$(RUN) -m pytest -m "not slow" $(ARGS)
+	$(RUN) -m pytest -n auto -m "not slow" $(ARGS)
 
 test: .venv/.test
 	$(RUN) -m pytest $(ARGS)

@@ -35,6 +35,7 @@ def main():
     ou = bv.OrnsteinUhlenbeck(sigma=1, kappa=1.5, mu=3.5)
     corridor = {"maximum": (-inf, 5), "minimum": (2.5, inf)}
     rare = {"end": 3, "maximum": (-inf, 3.19), "minimum": (2.81, inf)}  # its chance is about 1e-29
+    middling = {"end": 3, "maximum": (-inf, 3.3), "minimum": (2.7, inf)}  # the slowest width
     stiff = bv.OrnsteinUhlenbeck(sigma=0.2, kappa=10, mu=3.5)
     alone = partial(sampling, workers=1)
     for label, job, target in (
@@ -45,6 +46,7 @@ def main():
         ("both extrema / B", alone(10_000, given={"minimum": 2.5}), 5),
         ("Brownian corridor / B", alone(10_000, given=corridor), 5),
         ("the same, with a chance of 1e-29 / B", alone(10_000, given=rare), 5),
+        ("the same, with a chance of 1e-11 / B", alone(10_000, given=middling), 5),
         (
             "Ornstein-Uhlenbeck with a range / B",
             alone(10_000, process=ou, given={"maximum": (4.5, 5)}),
@@ -52,6 +54,7 @@ def main():
         ),
         ("Ornstein-Uhlenbeck corridor / B", alone(10_000, process=ou, given=corridor), 8),
         ("the same, with a chance of 1e-29 / B", alone(10_000, process=ou, given=rare), 8),
+        ("the same, with a chance of 1e-11 / B", alone(10_000, process=ou, given=middling), 8),
         ("30 stiff Ornstein-Uhlenbeck paths / B", alone(30, process=stiff), 25),
         ("30 paths far up a double well / B", alone(30, process=double_well(1.5, 0.87)), 25),
         (

@@ -26,9 +26,8 @@ def wire(value: object) -> Any:
         return [wire(item) for item in value]
     if isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind in "fiu":
         return _packed(value)
-    if isinstance(value, BaseFigure):  # its own `to_dict` would pack every array in 8 bytes
-        data = [trace.to_plotly_json() for trace in value.data]
-        return wire({"data": data, "layout": value.layout.to_plotly_json()})
+    if isinstance(value, BaseFigure):  # its `to_dict` would copy it all, and pack in 8 bytes
+        return wire({"data": value._data, "layout": value._layout})
     if is_dataclass(value):
         return {field.name: wire(getattr(value, field.name)) for field in fields(value)}
     return json.loads(json.dumps(value, cls=PlotlyJSONEncoder))  # dates, text, images and the like

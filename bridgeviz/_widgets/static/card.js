@@ -101,7 +101,7 @@ class CardBox {
     this.view.root.classList.toggle("bv-stale", !view);
     this.say(stopped ? "Waiting its turn…" : (error?.text ?? this.remark ?? ""));
     this.setBusy(false);
-    requestAnimationFrame(() => setTimeout(drawNextCard)); // after this one is painted
+    frameShown().then(drawNextCard);
   }
 
   lose(lost) {

@@ -13,6 +13,10 @@ function setText(node, text) {
   node.hidden = !text;
 }
 
+function frameShown() {
+  return new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+}
+
 // All widgets of a page share one copy of the library. Our own server starts it loading with the
 // page. Elsewhere it comes from the kernel, and a request that was never answered is repeated.
 function loadPlotly(model) {

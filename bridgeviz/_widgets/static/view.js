@@ -51,17 +51,22 @@ class ViewBox {
     this.notes = element("ul", "bv-notes", this.root);
   }
 
-  // Views that arrive within one frame are painted once.
+  // A view is painted at once. Of those that come before it is on the screen, only the last is.
   async show(view, outdated = false) {
-    const waiting = this.next;
     this.next = { view, outdated };
-    if (waiting) return;
-    const Plotly = await this.library();
-    requestAnimationFrame(() => {
-      const latest = this.next;
-      this.next = null;
-      this.paint(latest, Plotly);
-    });
+    if (this.painting) return;
+    this.painting = true;
+    try {
+      const Plotly = await this.library();
+      while (this.next) {
+        const latest = this.next;
+        this.next = null;
+        this.paint(latest, Plotly);
+        await frameShown();
+      }
+    } finally {
+      this.painting = false;
+    }
   }
 
   paint({ view, outdated }, Plotly) {

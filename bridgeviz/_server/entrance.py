@@ -6,8 +6,9 @@ from jupyter_server.base.handlers import JupyterHandler
 from tornado.iostream import StreamClosedError
 
 from bridgeviz._server.kernels import Kernels
-from bridgeviz._server.notebooks import DASHBOARD
+from bridgeviz._server.notebooks import DASHBOARD, PAPER
 from bridgeviz._server.visitors import Visitors
+from bridgeviz._widgets.sources import script, style
 
 _FULL = """<!doctype html><html lang="en"><meta charset="utf-8"><title>bridgeviz is full</title>
 <meta name="viewport" content="width=device-width"><meta http-equiv="refresh" content="15">
@@ -18,17 +19,20 @@ and your link keeps its settings.</p></body></html>"""
 
 
 def _notice(text: str, after: int) -> str:
-    """Shown from `after` seconds until a widget is. A style works anywhere in half a page."""
+    """Shown from `after` seconds until a widget is live. A style works anywhere in half a page."""
     return f"""<style>@keyframes bv-wait {{ from, to {{ visibility: hidden }} }}
-body:not(:has(.bv, .bv-live))::before {{ content: "{text}"; animation: bv-wait {after}s;
-position: fixed; inset: 0 0 auto; z-index: 99; padding: 1em; text-align: center;
-font: 17px/1.5 system-ui; color: #5c4400; background: #fff6dd }}</style>"""
+body:not(:has(.bv-page, .bv-connected, .bv-live))::before {{ content: "{text}";
+animation: bv-wait {after}s; position: fixed; inset: 0 0 auto; z-index: 99; padding: 1em;
+text-align: center; font: 17px/1.5 system-ui; color: #5c4400; background: #fff6dd }}</style>"""
 
 
 _PLOTLY = '<script id="bv-plotly" data-page="{name}" async src="plotly.min.js"></script>'
 _LOADING = """<style>#rendered_cells:not(:has(.bv, .bv-live, .jp-MarkdownCell))::after {
 content: "Loading bridgeviz…"; display: block; margin-top: 35vh; text-align: center;
 font: 17px system-ui }</style>"""
+_FIRST_CELL = '<div cell-index="1">'
+_EARLY = f"""<style>{style("card", "early")}</style>
+<script type="module" async>{script("controls", "line", "card", "early")}</script>"""
 _LATE = _notice("The page is slow to load. If it does not come, reload it.", after=30)
 _LOST = _notice("The server's Python stopped. Trying again.", after=0)
 _AGAIN = '<meta http-equiv="refresh" content="2">'
@@ -80,8 +84,10 @@ class Entrance(JupyterHandler):
 
 
 def _dressed(html: str, name: str) -> str:
-    """Voilà's HTML with our additions to its head, and with no need of a network."""
+    """Voilà's HTML with our additions, and with no need of a network."""
     if "<head>" in html:
         additions = _PLOTLY.format(name=name) + _LOADING + _LATE
         html = html.replace("</title>", f"</title>{additions}", 1)
+    if name == PAPER:
+        html = html.replace(_FIRST_CELL, _EARLY + _FIRST_CELL, 1)
     return _REMOTE_STYLE.sub("", html)

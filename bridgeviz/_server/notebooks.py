@@ -7,8 +7,8 @@ from nbformat.v4 import new_code_cell, new_notebook
 
 import bridgeviz
 
-DASHBOARD = "dashboard"
-NAMES = (DASHBOARD, "explorer", "paper", "stress", "backtest")  # as in `static/site.js`
+DASHBOARD, PAPER = "dashboard", "paper"
+NAMES = (DASHBOARD, "explorer", PAPER, "stress", "backtest")  # as in `static/site.js`
 
 _PACKAGE = Path(bridgeviz.__file__).parent
 CLONE = None if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent  # None in a wheel
@@ -22,6 +22,7 @@ from bridgeviz._server.limits import hold_widget_bounds
 hold_widget_bounds()
 page = bridgeviz.dashboard()"""
 _CLOSE_DASHBOARD = "page.close()\ndel page"
+_EARLY_CARD = "from bridgeviz._widgets.card import Card\n\nCard.next_is_early = True"
 
 
 def write_pages(folder: Path) -> list[str]:
@@ -36,6 +37,8 @@ def write_pages(folder: Path) -> list[str]:
             page.metadata.title = "bridgeviz"
         else:
             cells = [new_code_cell(_CLOSE_DASHBOARD), *page.cells]
+        if name == PAPER:
+            cells.insert(1, new_code_cell(_EARLY_CARD))
         served = new_notebook(cells=cells, metadata=page.metadata)
         nbformat.write(served, folder / f"{name}.ipynb")
     return list(pages)

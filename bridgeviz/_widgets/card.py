@@ -1,29 +1,31 @@
 """One view of an `App` with a few of its controls, to stand between the paragraphs of a notebook.
 
 It talks as a `Page` does. A view is computed only when a browser asks, so a notebook full of cards
-runs at once, and `static/card.js` has them drawn in turn.
+runs at once, and `static/card.js` has them drawn in turn. Only the first card of a served page is
+not asked: its view goes out with the page's HTML, for `static/early.js` to draw.
 """
 
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import traitlets
 
 from bridgeviz._widgets import page
 from bridgeviz._widgets.form import FieldError, as_text
 from bridgeviz._widgets.job import App
-from bridgeviz._widgets.widget import PlotWidget, script
+from bridgeviz._widgets.sources import script, style
+from bridgeviz._widgets.widget import PlotWidget
 from bridgeviz._widgets.wire import wire
-from bridgeviz._widgets.worker import Message, Request, Worker, failure
+from bridgeviz._widgets.worker import Message, Request, Worker, failure, view_within
 
-_STYLE = Path(__file__).parent / "static" / "card.css"
+_EARLY_SECONDS = 2.0  # for which an early view may hold up the rest of its page
 
 
 class Card(PlotWidget):
     _esm = script("controls", "line", "card")
-    _css = f"{PlotWidget._css}\n{_STYLE.read_text('utf-8')}"
+    _css = style("card")
     about = traitlets.Dict(help="What the browser needs to build the card.").tag(sync=True)
+    next_is_early: ClassVar[bool] = False  # set by the server, before a page's notebook runs
 
     def __init__(self, app: App, scenario: Any, title: str, vary: Sequence[str]) -> None:
         self._app, self._title, self._vary = app, title, vary
@@ -40,6 +42,15 @@ class Card(PlotWidget):
 
     def __repr__(self) -> str:
         return f"<{self._title or 'A figure'}: show this widget in Jupyter or Voilà>"
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        data, metadata = super()._repr_mimebundle_(**options) or ({}, {})
+        early, Card.next_is_early = Card.next_is_early, False
+        if early and (view := view_within(_EARLY_SECONDS, self._app, self._scenario)):
+            self.about = self.about | {"early": True}
+            messages = [self._state(), {"type": "done", "view": view}]
+            metadata["bv-early"] = wire({"about": self.about, "messages": messages})
+        return data, metadata
 
     def _receive(self, message: Message, buffers: list[memoryview]) -> None:
         kind = message.get("type")

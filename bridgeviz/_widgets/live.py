@@ -5,7 +5,8 @@ from typing import Any
 import traitlets
 from plotly.basedatatypes import BaseFigure
 
-from bridgeviz._widgets.widget import PlotWidget, script
+from bridgeviz._widgets.sources import script
+from bridgeviz._widgets.widget import PlotWidget
 from bridgeviz._widgets.wire import wire
 
 

@@ -25,8 +25,8 @@ import traitlets
 
 from bridgeviz._widgets.form import FieldError, as_text
 from bridgeviz._widgets.job import App, Job, Settled, Upload
+from bridgeviz._widgets.sources import script
 from bridgeviz._widgets.traits import ScenarioWidget
-from bridgeviz._widgets.widget import script
 from bridgeviz._widgets.wire import wire
 from bridgeviz._widgets.worker import Message, Request, Worker, failure
 

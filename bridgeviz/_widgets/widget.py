@@ -3,30 +3,18 @@
 plotly's own FigureWidget would send the library with each figure and echo every update back.
 """
 
-from pathlib import Path
 from typing import Any
 
 import anywidget
 
 from bridgeviz._widgets import PLOTLY
-
-_STATIC = Path(__file__).parent / "static"
-_SHARED = ("site", "mount", "theme", "plot", "handles", "view")
-
-
-def _joined(*files: str) -> str:
-    return "\n".join((_STATIC / file).read_text("utf-8") for file in files)
-
-
-def script(*names: str) -> str:
-    """The shared scripts and then the named ones, joined, as anywidget takes a single module."""
-    return _joined(*(f"{name}.js" for name in (*_SHARED, *names)))
+from bridgeviz._widgets.sources import style
 
 
 class PlotWidget(anywidget.AnyWidget):
     """A widget that sends plotly.js to a page that asks for it."""
 
-    _css = _joined("plot.css", "style.css")
+    _css = style()
 
     def __init__(self, **traits: Any) -> None:
         super().__init__(**traits)

@@ -15,7 +15,7 @@ from typing import Any, Literal
 from bridgeviz._numerics import interrupt, jit
 from bridgeviz._widgets.form import FieldError
 from bridgeviz._widgets.job import App, Job, Upload
-from bridgeviz._widgets.view import cautioned, sentence
+from bridgeviz._widgets.view import View, cautioned, sentence
 
 MOST_SECONDS = 60  # for one request, compilation apart
 PATIENCE = 0.15  # work younger than this finishes even if outdated, so that a drag keeps painting
@@ -59,6 +59,14 @@ def answer(app: App, want: Want, scenario: Any, job: Job) -> Message:
         return {"view": view, "controls": view.controls}
     except ValueError as error:
         raise app.explain(scenario, error) from None
+
+
+def view_within(seconds: float, app: App, scenario: Any) -> View | None:
+    """None if it fails or takes longer, as when it must compile. A `Worker` can tell of those."""
+    try:
+        return _THREAD.submit(answer, app, "view", scenario, Job()).result(seconds)["view"]
+    except (TimeoutError, ValueError):
+        return None
 
 
 def failure(error: Exception) -> Message:

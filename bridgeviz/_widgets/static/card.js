@@ -11,11 +11,9 @@ function drawNextCard() {
   waiting[0]?.ask("view");
 }
 
+// A card can be shown before there is a line to Python. Its controls wait for `connect`.
 class CardBox {
-  constructor(model, el) {
-    const { title, controls, view } = model.get("about");
-    const library = loadPlotly(model);
-    this.line = new Line(model, (message, _, outdated) => this.hear(message, outdated), (silent) => this.lose(silent));
+  constructor({ title, controls, view }, el) {
     el.classList.add("bv-card-host");
     document.body.classList.add("bv-cards");
     this.root = element("section", "bv bv-card", el);
@@ -28,17 +26,24 @@ class CardBox {
     this.reset.onclick = () => this.ask("reset");
     this.open = Object.assign(element("a", "bv-open", head, "Open in the dashboard"), { hidden: true });
 
-    const row = element("div", "bv-card-controls", this.root);
+    this.row = Object.assign(element("fieldset", "bv-card-controls", this.root), { disabled: true });
     const change = (values, moving) => this.change(values, moving);
     this.controls = new Map();
-    for (const [name, spec] of Object.entries(controls)) this.controls.set(name, new ControlBox(row, name, spec, change));
+    for (const [name, spec] of Object.entries(controls)) this.controls.set(name, new ControlBox(this.row, name, spec, change));
     const stage = element("div", "bv-card-stage", this.root);
-    this.view = new ViewBox(stage, () => library);
+    this.view = new ViewBox(stage, () => this.library ?? loadPlotly());
     this.status = element("p", "bv-card-status", stage, "Waiting its turn…");
     this.status.setAttribute("role", "status");
+  }
 
+  connect(model) {
+    this.library = loadPlotly(model);
+    this.line = new Line(model, (message, _, outdated) => this.hear(message, outdated), (silent) => this.lose(silent));
+    this.row.disabled = false;
+    this.root.classList.add("bv-connected");
     CARDS.add(this);
     setTimeout(drawNextCard); // once it has its place on the page
+    return this;
   }
 
   // From the card to the screen, in pixels.
@@ -121,4 +126,9 @@ class CardBox {
   }
 }
 
-export default mount((model, el) => new CardBox(model, el), { inline: true });
+function showCard(model, el) {
+  const about = model.get("about");
+  return ((about.early && window.bridgevizEarlyCard) || new CardBox(about, el)).connect(model);
+}
+
+export default mount(showCard, { inline: true });

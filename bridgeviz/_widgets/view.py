@@ -17,7 +17,11 @@ Size = Literal["large", "wide", "most", "half", "strip", "lead", "small"]
 
 @dataclass(frozen=True)
 class Handle:
-    """A dot on a plot that drags the control `name`, between `least` and `most`."""
+    """A dot on a plot that drags the control `name`, between `least` and `most`.
+
+    In ink it marks a point. In any other tone it marks a level, and may slide along it from `x` to
+    keep clear of labels and of other dots.
+    """
 
     name: str
     x: float

@@ -64,6 +64,42 @@ def test_the_first_screen_holds_three_plots_and_ten_controls(visit, width, heigh
     assert tab.page.get_by_text("Schaug and Chandra").is_visible()
 
 
+def test_the_paths_are_painted_before_the_other_plots(visit):
+    counting = """plots = []; addEventListener("bv-painted", () =>
+        plots.push(document.querySelectorAll(".bv-graph").length));"""
+    tab = visit(script=counting)
+    tab.page.wait_for_function("plots.length == 2")
+    assert tab.page.evaluate("plots") == [1, 3]
+
+
+OVERLAPS = """graph => {
+  const nodes = [...graph.parentElement.querySelectorAll(".bv-dot, .textpoint text")];
+  const meet = (a, b) =>
+    a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  return nodes.flatMap((one, i) => nodes.slice(0, i)
+    .filter(other => meet(one.getBoundingClientRect(), other.getBoundingClientRect()))
+    .map(other => [one.textContent, other.textContent]));
+}"""
+
+
+def test_labels_and_dots_keep_clear_of_each_other(visit):
+    tab = visit("v=2&view=exits", width=390, height=844)
+    graph = tab.page.locator(".bv-view:not([hidden]) .bv-graph")
+    assert graph.locator(".textpoint text").count() == 3
+    assert graph.evaluate(OVERLAPS) == []
+    for name, value in (
+        ("upper", 3.05),  # beside the start
+        ("lower", 2.95),  # and beside the other level
+        ("b", 5),  # under the maximum's label
+        ("through", "1.2:3.04"),  # a pin on the levels' dots
+        ("minimum", "exact"),
+        ("maximum", "range"),
+        ("max_range", "band"),
+    ):
+        tab.set(name, value)
+        assert graph.evaluate(OVERLAPS) == [], name
+
+
 def test_a_dot_drags_and_the_last_position_wins(visit):
     tab = visit()
     drag(tab, "[data-handle=M]", 0, 50)

@@ -3,6 +3,7 @@
 // `change(values, moving)` sets controls; `moving` says that more of the same will follow.
 
 const KEY_STEP = 8; // pixels that an arrow key moves a dot
+const CLEARANCE = 3; // pixels between a label or a dot and the next
 const ARROWS = { ArrowUp: [0, -1], ArrowDown: [0, 1], ArrowLeft: [-1, 0], ArrowRight: [1, 0] };
 
 function clamp(value, least, most) {
@@ -90,6 +91,21 @@ function roundedPoint(box, left, top) {
   return { x: roundTo(here.x, Math.abs(beside.x - here.x)), y: roundTo(here.y, Math.abs(beside.y - here.y)) };
 }
 
+// Shift each of `sliding` sideways, as little as clears `fixed` and those before it, within `span`.
+function keepApart(fixed, sliding, span) {
+  for (const node of sliding) node.style.translate = "";
+  const [taken, wanted] = [fixed, sliding].map((nodes) => nodes.map((node) => node.getBoundingClientRect()));
+  wanted.forEach(({ left, right, top, bottom }, i) => {
+    const row = taken.filter((other) => other.top < bottom && top < other.bottom);
+    const shifts = row.flatMap((other) => [other.right + CLEARANCE - left, other.left - CLEARANCE - right]);
+    const within = shifts.filter((by) => span.left <= left + by && right + by <= span.right);
+    const clear = (by) => row.every((other) => other.right <= left + by || right + by <= other.left);
+    const by = [0, ...within].sort((one, other) => Math.abs(one) - Math.abs(other)).find(clear) ?? 0;
+    if (by) sliding[i].style.translate = `${by}px`;
+    taken.push({ left: left + by, right: right + by, top, bottom });
+  });
+}
+
 class Overlay {
   constructor(box, change) {
     Object.assign(this, { box, change, handles: new Map(), pins: [] });
@@ -107,8 +123,19 @@ class Overlay {
     if (!this.pins.some((pin) => pin.dragging)) this.showPins(plot.pins);
   }
 
+  // A level's label and its dot mean the same anywhere along it, so they make way for the rest.
   place() {
-    for (const dot of [...this.handles.values(), ...this.pins]) dot.place();
+    const { box } = this;
+    const dots = [...this.handles.values(), ...this.pins];
+    if (!dots.length || !box.axes()) return;
+    const [fixed, sliding] = [[], [...box.graph.querySelectorAll(".textpoint text")]];
+    for (const dot of dots) {
+      dot.place();
+      const onLevel = dot.handle && dot.handle.tone !== "ink";
+      (onLevel && !dot.pressed ? sliding : fixed).push(dot.root);
+    }
+    const left = box.frame.getBoundingClientRect().left + box.area().left;
+    keepApart(fixed, sliding, { left, right: left + box.area().width });
   }
 
   click({ x, y }) {

@@ -118,11 +118,14 @@ def memory(server):
 
 def crowd(browser):
     with driver.served() as server:
+        # In turn: ten tabs that load at once on the server's own cores can take longer than it
+        # waits for a browser to connect.
         tabs = [
-            driver.Visit(browser, f"{server.url}?v=2&process=ou&M={5 + k / 10}") for k in range(10)
+            driver.Visit(browser, f"{server.url}?v=2&process=ou&M={5 + k / 10}").ready()
+            for k in range(10)
         ]
         for k, tab in enumerate(tabs):
-            assert f"exactly {5 + k / 10:g}." in tab.ready().text()
+            assert f"exactly {5 + k / 10:g}." in tab.text()
         own, resident = max(memory(server))
         print(f"     ten visitors: each {own:.0f} MB of its own, {resident:.0f} MB resident")
         sizes = []

@@ -1,7 +1,7 @@
 """Who holds a kernel. A visitor is one open tab, on whichever page.
 
 Voilà's page asks for its kernel to be stopped as it closes, but a crashed or cut-off tab cannot.
-So the server goes by each tab's websocket alone.
+So the server goes by each tab's websocket, and heeds a farewell only from a tab that has none.
 """
 
 import asyncio
@@ -83,10 +83,11 @@ class Connection(VoilaKernelWebsocketHandler):
 
 
 class Farewell(RequestHandler):
-    """Voilà's page posts here as it closes. `Visitors` sees the tab go without it."""
+    """A page posts here as it closes, which it may do before it has connected."""
 
     def check_xsrf_cookie(self) -> None:
-        """Nothing is done, so nothing needs guarding."""
+        """It takes the kernel's id, which only its page knows, and harms no connected tab."""
 
-    def post(self, _kernel_id: str) -> None:
+    def post(self, kernel_id: str) -> None:
+        self.settings["visitors"].hang_up(kernel_id)
         self.set_status(204)

@@ -5,6 +5,7 @@ runs at once, and `static/card.js` has them drawn in turn. Only the first card o
 not asked: its view goes out with the page's HTML, for `static/early.js` to draw.
 """
 
+import json
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -49,7 +50,8 @@ class Card(PlotWidget):
         if early and (view := view_within(_EARLY_SECONDS, self._app, self._scenario)):
             self.about = self.about | {"early": True}
             messages = [self._state(), {"type": "done", "view": view}]
-            metadata["bv-early"] = wire({"about": self.about, "messages": messages})
+            # As text, since Voilà would sort the keys, and with them the controls.
+            metadata["bv-early"] = json.dumps(wire({"about": self.about, "messages": messages}))
         return data, metadata
 
     def _receive(self, message: Message, buffers: list[memoryview]) -> None:

@@ -1,6 +1,9 @@
 """The paper's page, and its copy in the docs."""
 
+import json
 import re
+import threading
+from dataclasses import replace
 from pathlib import Path
 
 import driver
@@ -10,8 +13,10 @@ import pytest
 import bridgeviz as bv
 from bridgeviz._app import paper
 from bridgeviz._studies.claims import CLAIMS
+from bridgeviz._widgets.card import Card
 from bridgeviz._widgets.form import FieldError
 from bridgeviz._widgets.job import Job
+from bridgeviz._widgets.worker import view_within
 
 ROOT = Path(__file__).parents[2]
 CELLS = nbformat.read(ROOT / "notebooks/paper.ipynb", as_version=4).cells
@@ -46,6 +51,28 @@ def test_a_figure_names_what_it_cannot_vary():
         bv.pages.figure(law, sigam=2)
 
 
+def test_only_the_card_that_the_server_names_carries_its_view(monkeypatch):
+    def metadata():
+        return bv.pages.hitting_times()._repr_mimebundle_()[1]
+
+    assert not metadata()
+    monkeypatch.setattr("bridgeviz._widgets.card._EARLY_SECONDS", 180)
+    monkeypatch.setattr(Card, "next_is_early", True)
+    _, done = json.loads(metadata()["bv-early"])["messages"]
+    assert len(done["view"]["plots"]) == 2
+    assert not metadata()
+
+
+def test_a_view_that_fails_or_is_slow_does_not_hold_up_its_page():
+    assert view_within(180, paper.APP, paper.Settings(start=1.0)) is None
+    released = threading.Event()
+    stuck = replace(paper.APP.tabs["hitting"], view=lambda s, job: released.wait())
+    try:
+        assert view_within(0, replace(paper.APP, tabs={"hitting": stuck}), paper.Settings()) is None
+    finally:
+        released.set()
+
+
 def test_hitting_times_say_how_far_off_each_method_is():
     def errors(**settings):
         sentence = paper.hitting(paper.Settings(**settings), Job()).sentence
@@ -74,6 +101,50 @@ def enter(figure, name, value):
     box = figure.locator(f"[data-control={name}] input[type=text]")
     box.fill(str(value))
     box.press("Enter")
+
+
+def before_voila(browser, server):
+    """The paper with Voilà's script held back, and the request for that script."""
+    tab, held = driver.Visit(browser, server.url).ready(), []  # this compiles the paths' kernels
+    tab.set("ends", "open")
+    tab.set("method", "reflection")
+    tab.page.route("**/voila.js", lambda route: held.append(route), times=1)
+    with tab.page.expect_request("**/voila.js"):
+        tab.page.goto(f"{server.url}paper", wait_until="commit")
+    tab.ready().next_frame()
+    return tab, held[0]
+
+
+@pytest.mark.slow
+def test_the_text_and_the_first_figure_do_not_wait_for_voila(browser):
+    with driver.served() as server:
+        tab, script = before_voila(browser, server)
+        first, cells = card(tab, "By reflection"), tab.page.locator("#rendered_cells")
+        assert tab.page.get_by_role("heading", name="The paper, run and tested").is_visible()
+        assert first.locator(".js-line").first.is_visible()
+        assert first.locator("var").all_inner_texts() == ["σ", "M", "n"]
+        assert first.locator("input").first.is_disabled()
+        cells.evaluate("cells => (cells.scrollTop = 100)")
+        tab.next_frame()
+
+        script.continue_()
+        tab.page.wait_for_selector(".bv-card.bv-connected")
+        assert cells.evaluate("cells => cells.scrollTop") == 100
+        enter(first, "M", 2)
+        first.get_by_text("peak at exactly 2.").wait_for()
+        assert first.count() == 1 and not tab.errors
+        tab.close()
+
+
+@pytest.mark.slow
+def test_a_reader_who_moves_on_before_voila_has_started_frees_their_place(browser):
+    with driver.served("--max-visitors", "1") as server:
+        tab, script = before_voila(browser, server)
+        with tab.page.expect_navigation(wait_until="commit") as arrival:
+            card(tab, "By reflection").get_by_role("link", name="Open in the dashboard").click()
+        assert arrival.value.status == 200
+        script.abort()
+        tab.close()
 
 
 @pytest.mark.slow

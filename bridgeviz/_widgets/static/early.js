@@ -8,7 +8,7 @@ function showFirstCard() {
   const output = outputs.find((one) => one.nextSibling && one.text.includes('"bv-early"')); // a whole one
   if (!output) return;
   ARRIVALS.disconnect();
-  const { about, messages } = JSON.parse(output.text).metadata["bv-early"];
+  const { about, messages } = JSON.parse(JSON.parse(output.text).metadata["bv-early"]);
   const host = element("div", "bv-early", null);
   output.closest(".jp-Cell").prepend(host);
   window.bridgevizEarlyCard = new CardBox(about, host);
@@ -22,9 +22,16 @@ function keepPlace() {
   new MutationObserver(() => (CELLS.scrollTop = place)).observe(CELLS.parentElement, { childList: true });
 }
 
+// A reader can follow a link before there is a websocket whose closing would free their place.
+function sayFarewell() {
+  const { baseUrl, kernelId } = pageConfig();
+  navigator.sendBeacon(`${baseUrl}voila/api/shutdown/${kernelId}`);
+}
+
 const ARRIVALS = new MutationObserver(showFirstCard);
 ARRIVALS.observe(CELLS, { childList: true, subtree: true });
 addEventListener("load", () => ARRIVALS.disconnect());
+addEventListener("beforeunload", sayFarewell);
 document.body.classList.add("bv-cards");
 showFirstCard();
 keepPlace();

@@ -21,15 +21,15 @@ const SITE_STYLE = `
 body.jp-Notebook:has(#bv-nav), #rendered_cells:has(> #bv-nav) { padding: 0 !important; }
 @media (max-width: 480px) { #bv-nav { justify-content: space-between; gap: 0 10px; padding: 0 12px; } }`;
 
-function baseAddress() {
-  return JSON.parse(document.getElementById("jupyter-config-data").textContent).baseUrl;
+function pageConfig() {
+  return JSON.parse(document.getElementById("jupyter-config-data").textContent);
 }
 
 // Our own server has a page at NAME. Any other Voilà has it at voila/render/FOLDER/NAME.ipynb, if it
 // serves a folder at all. Returns null where there are no other pages to go to.
 function whereInSite() {
   if (!document.getElementById("rendered_cells")) return null;
-  const base = baseAddress();
+  const base = pageConfig().baseUrl;
   const served = document.getElementById("bv-plotly")?.dataset.page;
   if (served) return { page: served, address: (name) => (name === "dashboard" ? base : base + name) };
   const path = location.pathname.slice(base.length);
@@ -71,7 +71,7 @@ function joinSite() {
   const cells = document.getElementById("rendered_cells");
   if (!cells || cells.dataset.bvJoined) return;
   cells.dataset.bvJoined = "true";
-  letKernelStop(baseAddress());
+  letKernelStop(pageConfig().baseUrl);
   const where = whereInSite();
   if (where) showNavigation(cells, where);
 }

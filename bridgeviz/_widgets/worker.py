@@ -5,6 +5,7 @@ replying from the thread can lose the last frame of a drag.
 """
 
 import asyncio
+import gc
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -117,19 +118,24 @@ class Worker:
         self._cancelled = True
 
     async def _work(self) -> None:
-        loop = asyncio.get_running_loop()
         while self._waiting:
-            request = self._waiting.pop(next(iter(self._waiting)))
-            self._cancelled, self._share = False, 0.0
-            running = loop.run_in_executor(_THREAD, self._compute, request, loop)
-            await asyncio.wait([running], timeout=0.3)
-            while not running.done():
-                progress = {"type": "progress", "share": self._share, "compiling": jit.compiling()}
-                self._reply(request, progress)
-                await asyncio.wait([running], timeout=0.2)
-            self._reply(request, {"type": "done", **running.result()})
+            await self._serve(self._waiting.pop(next(iter(self._waiting))))
+
+    async def _serve(self, request: Request) -> None:
+        loop = asyncio.get_running_loop()
+        self._cancelled, self._share = False, 0.0
+        running = loop.run_in_executor(_THREAD, self._compute, request, loop)
+        await asyncio.wait([running], timeout=0.3)
+        while not running.done():
+            progress = {"type": "progress", "share": self._share, "compiling": jit.compiling()}
+            self._reply(request, progress)
+            await asyncio.wait([running], timeout=0.2)
+        self._reply(request, {"type": "done", **running.result()})
 
     def _compute(self, request: Request, loop: asyncio.AbstractEventLoop) -> Message:
+        # Figures are cycles, and the last view's are free now. A collection that fell while they
+        # were in use would leave them to a full one, which comes once in many hundred views.
+        gc.collect(1)
         started = clock()
 
         def tick(share: float) -> None:

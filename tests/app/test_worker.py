@@ -1,7 +1,9 @@
 """The latest setting wins. benchmarks/sliders.py says how soon."""
 
 import asyncio
+import gc
 import threading
+import weakref
 from dataclasses import dataclass
 
 import pytest
@@ -10,7 +12,7 @@ from bridgeviz._numerics import interrupt
 from bridgeviz._widgets import worker
 from bridgeviz._widgets.form import control
 from bridgeviz._widgets.job import App, Tab
-from bridgeviz._widgets.view import View
+from bridgeviz._widgets.view import Plot, View
 
 SOLVING = threading.Event()
 
@@ -70,3 +72,33 @@ def test_a_new_setting_stops_a_solve_and_those_between_are_skipped():
 def test_work_that_fails_gets_a_sentence(work, words, monkeypatch):
     monkeypatch.setattr(worker, "MOST_SECONDS", 0.05)
     assert words in outcomes(work)[work]["error"]["text"]
+
+
+def test_a_views_cycles_are_freed_before_the_next_is_made():
+    made, alive = weakref.WeakSet(), []
+
+    class Cycle:
+        pass
+
+    def cyclic(s, job):
+        alive.append(len(made))
+        figure = Cycle()
+        figure.parent = figure
+        made.add(figure)
+        return View("", [Plot(figure)])
+
+    async def run():
+        app = App("", "", {"only": Tab("Only", Settings, lambda s: {}, cyclic)})
+        replies = asyncio.Queue()
+        one = worker.Worker(app, lambda request, message: replies.put_nowait(message["type"]))
+        for number in range(3):
+            one.submit(worker.Request("view", number, app.scenario()))
+            while await replies.get() != "done":
+                pass
+
+    gc.disable()
+    try:
+        asyncio.run(run())
+    finally:
+        gc.enable()
+    assert alive == [0, 0, 0]

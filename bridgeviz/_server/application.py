@@ -11,7 +11,6 @@ import webbrowser
 from pathlib import Path
 
 from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_core.utils import run_sync
 from tornado.ioloop import PeriodicCallback
 from tornado.web import StaticFileHandler
 from traitlets import Bool, Integer, List, Unicode
@@ -73,7 +72,7 @@ class Server(Voila):
 
     def stop(self) -> None:
         logging.disable()  # pages that are still being made would report their kernels' deaths
-        run_sync(self._kernels.stop)()
+        self.ioloop.run_sync(self._kernels.stop)  # on the loop where a kernel may be starting
         shutil.rmtree(self.connection_dir, ignore_errors=True)
 
     def launch_browser(self) -> None:

@@ -1,16 +1,21 @@
 """The server as a public demo, on loopback."""
 
+import asyncio
 import os
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import driver
 import ipywidgets
 import psutil
 import pytest
+from tornado.ioloop import IOLoop
 from watching import command, eventually, fetch, kernels, talk
 
+from bridgeviz._server.application import Server
 from bridgeviz._server.limits import hold_widget_bounds
 
 pytestmark = pytest.mark.slow
@@ -79,7 +84,7 @@ def test_one_place_is_enough_to_go_through_every_page(browser, demo):
             tab.page.locator(f"#bv-nav [data-page={name}]").click()
         assert arrival.value.status == 200, name
         tab.page.wait_for_selector(f"#bv-nav [data-page={name}][aria-current]")
-        tab.page.wait_for_selector(".bv-graph .main-svg")
+        tab.page.wait_for_selector(":is(.bv-page, .bv-connected, .bv-live) .bv-graph .main-svg")
         assert tab.page.locator(".bv-page").count() == (name in ("stress", "dashboard"))
         assert tab.page.evaluate(SLOW_NOTICE) == "none", name
         assert "There was an error" not in tab.page.inner_text("body")
@@ -158,6 +163,23 @@ def test_ctrl_c_while_a_kernel_starts_leaves_nothing_behind(tmp_path):
     assert server.returncode == 0
     assert not any(command(one) for one in started)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_stopping_waits_for_a_starting_kernel_on_its_own_loop(tmp_path, monkeypatch):
+    monkeypatch.setattr("logging.disable", lambda: None)
+    loop = IOLoop(make_current=False)
+    starting = loop.asyncio_loop.create_task(asyncio.sleep(0))
+
+    async def stop():
+        await starting
+
+    server = SimpleNamespace(
+        ioloop=loop, _kernels=SimpleNamespace(stop=stop), connection_dir=tmp_path
+    )
+    with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's event loop
+        pool.submit(Server.stop, server).result()
+    loop.close()
+    assert starting.done()
 
 
 def test_a_busy_port_is_named():

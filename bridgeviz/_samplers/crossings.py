@@ -17,9 +17,10 @@ def first_crossings(keys: Keys, outline: Outline, times: Array, values: Array) -
     """For each path and side, a time in the right gap between these further points of it.
 
     An exact level is first met at its touch. A range's is crossed on the way to its touch.
+    A gap holds its start and not its end, so a touch on a known point is put just before it.
     """
     touches = outline.touches
-    found = touches["time"].copy()
+    found = np.minimum(touches["time"], np.nextafter(touches["until"], 0))
     if (np.isfinite(touches["inner"]) & (touches["inner"] != touches["outer"])).any():
         merged = with_anchors(outline, times, values)
         _draw(keys, merged, knot_buffer(merged), found)

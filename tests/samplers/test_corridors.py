@@ -81,3 +81,17 @@ def test_long_strides_keep_the_pull_on_a_range():
 
 def test_a_wide_lattice_is_walked_layer_by_layer():
     assert stride(bv.condition(PULLED, start=0, maximum=(0.1, inf), minimum=(-inf, -0.1))) == 1
+
+
+@pytest.mark.parametrize("pin", [0.004, 0.04, 0.3])
+@pytest.mark.parametrize("top", [(-inf, inf), (0.15, 0.2), 0.2])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_pin_on_the_extremum_has_it_twice_as_often_as_the_start(pin, top, sign):
+    """It has two sides. The stretch between them may be too short or narrow for two stops."""
+    tied, other = ("minimum", "maximum")[::sign]
+    given = {tied: 0, other: np.sort(sign * np.array(top)) if np.ndim(top) else sign * top}
+    law = bv.condition(PULLED, start=0, through={pin: 0}, end=sign * 0.1, **given)
+    when = getattr(law.sample(4000, 3, seed=0), f"time_of_{tied}")
+    assert set(when) == {0, pin}
+    assert follows(when, lambda t: np.select([t >= pin, t >= 0], [1, 1 / 3]))
+    assert not follows(when, lambda t: np.select([t >= pin, t >= 0], [1, 1 / 4]))

@@ -18,6 +18,7 @@ Extremum = float | tuple[float, float]
 
 # The controls behind the arguments of `condition` and of the processes.
 _CONTROLS = {"start": "a", "end": "b", "maximum": "M", "minimum": "m", "horizon": "T"}
+_FEWEST = 200  # paths in a histogram
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,12 @@ def paths(s: Scenario, job: Job, n: int | None = None, rule: str | None = None) 
     how = method(s, rule or s.method)
     drawn = chunks(law(s), n or s.n, job.tick, steps=s.N, seed=s.seed, method=how)
     return bv.Paths.concatenate(list(drawn))
+
+
+def affordable(s: Scenario, most: int, steps: int) -> int:
+    """How many paths a histogram gets for so many steps in all. A stiff law has inner ones."""
+    each = max(s.N, law(s)._solution.theory.short_steps)
+    return min(most, max(_FEWEST, steps // each))
 
 
 def settings(law: bv.Law) -> dict[str, object]:

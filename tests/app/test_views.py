@@ -82,6 +82,18 @@ def test_the_theory_curve_does_not_depend_on_the_samples():
     assert (trace(one, "Meanders")["y"] != trace(other, "Meanders")["y"]).any()
 
 
+def test_a_stiff_law_or_a_fine_grid_gets_fewer_paths_in_its_histograms():
+    def count(**settings):
+        s = scenario(view="exits", **settings)
+        (note,) = view(s).notes
+        drawn = len(program(s)["paths"])
+        assert f"from {drawn:,} paths" in note
+        return drawn
+
+    assert count() == count(process="ou") == 2000
+    assert count(process="well", kappa=10) == count(N=5000) == 200
+
+
 def test_verdicts_compare_like_with_like():
     """On ten steps the grid's argmax is far from the true one, which is not bias."""
     s = scenario(view="time", N=10, runs=20_000, show_exact=True, show_epsilon=True, epsilon=0.05)

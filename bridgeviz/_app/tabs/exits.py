@@ -36,8 +36,8 @@ def _sentence(s: Scenario, out: bv.Exit) -> str:
 
 
 def _count(s: Scenario) -> int:
-    """The number of paths in the histograms: fewer on a fine grid, so that they stay quick."""
-    return max(s.n, min(2000, 200_000 // s.N))
+    """Of the paths in the histograms."""
+    return max(s.n, model.affordable(s, 2000, 200_000))
 
 
 def _sample(s: Scenario, job: Job) -> bv.Paths:

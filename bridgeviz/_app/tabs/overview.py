@@ -10,18 +10,12 @@ from bridgeviz._widgets.form import Look
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Blank, Plot, View
 
-_TIMED = 1000  # paths in each histogram
+_TIMED = 1000  # paths in each histogram, at most
 _RECTIFICATION = "Rectification of Method 2's paths"
 
 
 def controls(s: Scenario) -> dict[str, Look]:
     return looks.law(s) | looks.knobs(s, ["epsilon"]) | paths.drawing_controls(s)
-
-
-def _rough_count(s: Scenario) -> int:
-    """Paths of the ε rule: fewer on a fine grid, or with a general drift, so as to stay quick."""
-    steps = 25_000 if s.process in ("well", "own") else 100_000
-    return min(_TIMED, max(200, steps // s.N))
 
 
 def view(s: Scenario, job: Job) -> View:
@@ -35,10 +29,11 @@ def view(s: Scenario, job: Job) -> View:
     first = View(words.description(s, drawn), [lead, *to_come], hint=paths.HOW_TO)
     job.show(first)
 
-    timed = [model.paths(replace(s, N=1), job, _TIMED, "auto")]
+    gridless = replace(s, N=1)
+    timed = [model.paths(gridless, job, model.affordable(gridless, _TIMED, 300_000), "auto")]
     rectification: Plot | Blank
     if s.suits_method_two:
-        rough = model.paths(s, job, _rough_count(s), "epsilon")
+        rough = model.paths(s, job, model.affordable(s, _TIMED, 100_000), "epsilon")
         timed.append(rough)
         rectification = Plot(rectify.figure(s, rough), _RECTIFICATION, "small")
     else:

@@ -71,7 +71,9 @@ def distribution(
     masses = distribution.cdf(atoms) - distribution.cdf(np.nextafter(atoms, -math.inf))
     discrete = masses.sum() >= distribution.cdf(math.inf) - 1e-9
     span = _discrete_span(atoms, list(draws.values())) if discrete else bulk(distribution)
-    edges = np.linspace(*span, _BINS + 1) if step is None else _grid_edges(span, step)
+    fewest = min(map(len, draws.values()), default=math.inf)
+    bins = _BINS if discrete else bin_count(fewest)
+    edges = np.linspace(*span, bins + 1) if step is None else _grid_edges(span, step, bins)
     widths = np.ones(len(edges) - 1) if discrete else np.diff(edges)
 
     traces: list[Trace] = []
@@ -191,6 +193,11 @@ def curve(distribution: Distribution, span: Span) -> tuple[Array, Array]:
     return x, distribution.pdf(x)
 
 
+def bin_count(draws: float) -> int:
+    """A small sample gets wider bins, so that its bars show more than noise."""
+    return round(np.clip(1.1 * math.sqrt(draws), 10, _BINS))
+
+
 def shares(draws: Array, edges: Array) -> Array:
     """The share of all the draws that falls in each bin."""
     return np.histogram(draws, edges)[0] / len(draws)
@@ -215,11 +222,11 @@ def _discrete_span(atoms: Array, samples: list[Array]) -> Span:
     return padded(values, share=0.5 / (_BINS - 1))
 
 
-def _grid_edges(span: Span, step: float) -> Array:
+def _grid_edges(span: Span, step: float, bins: int) -> Array:
     """Edges half-way between the points of a grid."""
     step = positive("step", step)
     first, last = round(span.low / step), round(span.high / step)
-    stride = max(1, math.ceil((last - first) / _BINS))
+    stride = max(1, math.ceil((last - first) / bins))
     return (np.arange(first, last + stride + 1, stride) - 0.5) * step
 
 

@@ -10,7 +10,7 @@ from bridgeviz._checks import Array
 from bridgeviz._conditioning.paths import Paths
 from bridgeviz._laws.distribution import Distribution
 from bridgeviz._laws.exit import check_levels
-from bridgeviz.plot._densities import curve, shares
+from bridgeviz.plot._densities import bin_count, curve, shares
 from bridgeviz.plot._paths import first_paths, outlines, time_axis
 from bridgeviz.plot._scene import (
     Level,
@@ -38,7 +38,6 @@ from bridgeviz.plot._style import (
     tint,
 )
 
-_BINS = 40
 _PANEL = 0.18  # the share of the height that each side's density takes
 _GAP = 0.035
 
@@ -136,7 +135,7 @@ def _coloured(t: Array, x: Array, rows: np.ndarray, name: str, colour: str) -> T
 
 def _panel(side: _Side, times: Array, horizon: float) -> tuple[list[Trace], float]:
     """The histogram and the density of the times at one side, and the height that they need."""
-    edges = np.linspace(0, horizon, _BINS + 1)
+    edges = np.linspace(0, horizon, bin_count(len(times)) + 1)
     heights = shares(times, edges) / np.diff(edges)
     t, density = curve(side.time, Span(0, horizon))
     place = {"yaxis": f"y{side.panel}", "showlegend": False}

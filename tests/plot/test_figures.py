@@ -178,6 +178,13 @@ def test_times_on_a_grid_fall_evenly_into_bins():
     assert np.ptp(trace(figure, "Grid").y[:-1]) < 1e-9
 
 
+@pytest.mark.parametrize(("n", "bins"), [(5, 10), (200, 16), (5000, 34)])
+def test_a_small_sample_gets_fewer_bins(n, bins):
+    paths = BRIDGE.sample(n, 2, seed=0)
+    assert len(trace(bv.plot.argmax(paths), "Meanders").y) == bins
+    assert len(trace(bv.plot.exits(paths, 2.5, 4.5), "Upper: paths").y) == bins
+
+
 def test_a_point_with_a_chance_of_its_own_is_a_stem():
     level = bv.condition(bv.Brownian(), start=5, end=5, maximum=5)
     figure = level.time_of_maximum.plot()

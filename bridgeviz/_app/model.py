@@ -116,7 +116,7 @@ def paths(s: Scenario, job: Job, n: int | None = None, rule: str | None = None) 
 
 def affordable(s: Scenario, most: int, steps: int) -> int:
     """How many paths a histogram gets for so many steps in all. A stiff law has inner ones."""
-    each = max(s.N, law(s)._solution.theory.short_steps)
+    each = max(s.N, law(s)._solution.theory.potential_steps)
     return min(most, max(_FEWEST, steps // each))
 
 

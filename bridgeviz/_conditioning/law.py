@@ -1,6 +1,7 @@
 """`condition`, and the law that it returns."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bridgeviz._checks import Array, Seed, real, reals, seed_or_fresh, whole
+from bridgeviz._checks import AccuracyWarning, Array, Seed, real, reals, seed_or_fresh, whole
 from bridgeviz._conditioning import drawing
 from bridgeviz._conditioning.advice import explained
 from bridgeviz._conditioning.given import SAME_TIME, Given, check
@@ -210,7 +211,10 @@ class Law:
         drawing.check_size(n, len(grid))
         records = new_records(seed, first + np.arange(n))
         with explained(self._given):
-            values = self._run(method, grid, workers).draw(records)
+            run = self._run(method, grid, workers)
+            if run.caution:
+                warnings.warn(run.caution, AccuracyWarning, stacklevel=2)
+            values = run.draw(records)
         return Paths(self, method, grid, values, records, seed, workers=workers)
 
     def _run(self, method: Method, grid: Array, workers: int | None) -> Run:

@@ -56,6 +56,7 @@ class Run:
             if self.times[column] <= t + SAME_TIME and column < len(grid) - 1:  # but for rounding
                 self.times[column], self._known[column] = t, x
         self._sampler = samplers.get(method, self.times)
+        self.caution = self._sampler.caution
 
     def draw(self, records: Records) -> Array:
         """The values, in the user's units. Extrema that come with them go into `records`."""

@@ -78,7 +78,10 @@ def _lattice(law: Lattice, problem: Problem, levels: Array) -> Lattice:
     low = max(law.bounds[0], problem.sides[NEAR].outer)
     high = min(law.bounds[1], problem.sides[FAR].outer)
     # A flux is more sensitive to the potential than a value is, above all where that is steep.
-    finer = 2 * min(law.short_steps, law.steps), 2 * min(steps_at(problem, levels), 2 * law.steps)
+    finer = (
+        2 * min(law.potential_steps, law.steps),
+        2 * min(steps_at(problem, levels), 2 * law.steps),
+    )
     steps = math.ceil(max(law.steps, *finer))
     steps = math.ceil(max(steps, steps_apart(problem, steps), 16 / (high - low) ** 2))
     if (high - low) ** 2 * law.steps < 1:  # every path has left long before the end

@@ -25,6 +25,7 @@ from bridgeviz._numerics.density import DEPTH, Density, Table, refine
 OverTime = Callable[[Moment], Array]
 
 _LOGITS = np.sinh(np.linspace(-6, 6, 129))  # to within exp(−200) of an end; densest in the middle
+_MOST_PANELS = 80  # of the levels that are mixed
 
 
 def check_mass(tables: Iterable[Table]) -> None:
@@ -57,7 +58,10 @@ def level_table(theory: Theory, side: int, depth: float = DEPTH) -> Table:
 
 def _level_edges(theory: Lattice, side: int) -> Array:
     """The first panels over an extremum's level, from the inmost outwards."""
-    width, steps = theory.extent[FAR] - theory.extent[NEAR], max(theory.steps, theory.short_steps)
+    width, steps = (
+        theory.extent[FAR] - theory.extent[NEAR],
+        max(theory.steps, theory.potential_steps),
+    )
     if not fits(theory.problem, width, steps, MOST_CELLS / 8):
         raise TooExtremeError(
             "its drift is too strong for the law of an extremum that is not exact"
@@ -97,12 +101,17 @@ def mixed_time_tables(theory: Theory, side: int, level: Callable[[], Table]) -> 
         levels, log_weights = _levels_to_mix(theory, side, level())
         (walled,) = theory.at_levels(side, levels, touched=False)
         mixed = partial(_mixed_touch, walled, side, log_weights)
-        tolerance = 0.0 if theory.tolerance < 1e-8 else 1e-5  # that of the sum over levels
+        tolerance = 0.0 if _in_closed_form(theory) else 1e-5  # that of the sum over levels
         tables = [
             over_time(theory, k, mixed, tolerance) for k in range(len(theory.problem.lengths))
         ]
     check_mass(tables)
     return tables
+
+
+def _in_closed_form(theory: Theory) -> bool:
+    """Whether its weights are so precise, and so cheap, as to be worth many levels."""
+    return theory.tolerance < 1e-8
 
 
 def _mixed_touch(walled: Theory, side: int, log_weights: Array, when: Moment) -> Array:
@@ -123,8 +132,8 @@ def _at_fixed_times(theory: Lattice, side: int) -> list[Table]:
     middle = np.linspace(-4, 4, math.ceil(8 * max(1, theory.speed / 3)) + 1)
     closest = np.abs(inmost + reach * 1e-5 - np.array(problem.known)).min() + 1e-20
     outer = np.arange(5.5, max(26, 8 - 2 * math.log(closest)), 2)
-    times = np.concatenate([-outer[::-1], middle, outer])
-    logits = panels.nodes(times).ravel()
+    logit_edges = np.concatenate([-outer[::-1], middle, outer])
+    logits = panels.nodes(logit_edges).ravel()
     moments = [Moment.at_logits(k, length, logits) for k, length in enumerate(problem.lengths)]
 
     @cache
@@ -136,19 +145,21 @@ def _at_fixed_times(theory: Lattice, side: int) -> list[Table]:
 
     @np.vectorize
     def log_level(level: float) -> float:
-        return float(_log_sum((log_joint(level) + _log_weights(times)).ravel()))
+        return float(_log_sum((log_joint(level) + _log_weights(logit_edges)).ravel()))
 
     # `refine` judges a panel's polynomial. Its integral is then right to a few parts in a million.
-    edges, logs = refine(log_level, np.sort(first_edges), 0.05)
-    if inmost in problem.known:  # a level at a distance d from that point is touched within d²
-        panel = 0 if side == FAR else -1
-        share = Table(edges, logs).masses.reshape(logs.shape)[panel].sum()
-        quarterings = np.arange(1, math.log(max(share / 0.004, 1), 4) + 1)
-        width = np.diff(edges)[panel] * OUTWARD[side]
-        edges = np.sort(np.append(edges, inmost + width / 4.0**quarterings))
+    edges, _ = refine(log_level, np.sort(first_edges), 0.05)
+    inner = 0 if side == FAR else -1  # the panel at `inmost`
+    while inmost in problem.known:  # a level at a distance d from that point is touched within d²
+        share = Table(edges, log_level(panels.nodes(edges))).masses.reshape(-1, panels.ORDER)[inner]
+        quarterings = np.arange(1, math.log(max(share.sum() / 0.004, 1), 4) + 1)
+        width = np.diff(edges)[inner] * OUTWARD[side]
+        if not len(quarterings) or len(edges) > _MOST_PANELS:
+            break
+        edges = np.union1d(edges, inmost + width / 4.0**quarterings)
     joint = np.array([log_joint(level) for level in panels.nodes(edges).ravel()])
     mixed = _log_sum(joint + _log_weights(edges)[:, None, None])
-    return [Table(times, row.reshape(-1, panels.ORDER)) for row in mixed]
+    return [Table(logit_edges, row.reshape(-1, panels.ORDER)) for row in mixed]
 
 
 def _log_weights(edges: Array) -> Array:
@@ -160,13 +171,18 @@ def _levels_to_mix(theory: Theory, side: int, level: Table) -> tuple[Array, Arra
     """Quadrature nodes over the level, and the logs of their weights."""
     problem = theory.problem
     inmost = problem.reached(side)
-    precise = theory.tolerance < 1e-8
+    precise = _in_closed_form(theory)
     shares = np.array([0.25, 0.5, 0.75, 0.95, 0.999, 1 - 1e-6, 1 - 1e-10])[:: 1 if precise else 2]
     edges = np.append(inmost, level.ppf(1 - shares if side == NEAR else shares))
     if inmost in problem.known:  # a level at a distance d from that point is touched within d²
         halvings = np.arange(1.3, 23, 1.3) if precise else np.array([2, 4, 6])
         edges = np.append(edges, inmost + (edges[1] - inmost) / 2.0**halvings)
-    tails = np.array([1e-10, 1e-6, 1e-3, 0.05])  # a drift can carry the law well beyond `inmost`
-    early = level.ppf(1 - tails if side == NEAR else tails)
-    edges = np.unique([*edges, *early[np.abs(early - inmost) > abs(edges[1] - inmost) / 4]])
-    return panels.nodes(edges).ravel(), _log_weights(edges)
+    edges = np.unique(edges)
+    for _ in range(40):  # halve each panel that misses some of the mass that the table finds in it
+        levels, log_weights = panels.nodes(edges).ravel(), _log_weights(edges)
+        masses = np.exp(log_weights + level.log_pdf(levels)).reshape(-1, panels.ORDER).sum(axis=1)
+        rough = np.abs(masses - np.diff(level.cdf(edges))) > theory.tolerance
+        if not rough.any() or len(edges) > _MOST_PANELS:
+            break
+        edges = np.union1d(edges, (edges[:-1] + edges[1:])[rough] / 2)
+    return levels, log_weights

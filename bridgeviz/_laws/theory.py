@@ -68,7 +68,7 @@ class Theory(ABC):
     extent: tuple[float, float]  # the same, more tightly where that saves work
     tolerance: float  # what quadrature may ask of these densities
     speed: float  # about the greatest pace of a typical path
-    short_steps = 1  # how many steps it takes to treat the potential as constant within each
+    potential_steps = 1  # how many steps it takes to treat the potential as constant within each
 
     @abstractmethod
     def leaving(self, stretch: int, elapsed: ArrayLike, r: ArrayLike) -> Weights:

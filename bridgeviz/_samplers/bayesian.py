@@ -29,6 +29,11 @@ class Increments(Sampler):
     def __init__(self, problem: Problem, tables: Tables, epsilon: float | None) -> None:
         self.times, self.inner_steps = tables.times[tables.shown], int(np.sum(~tables.shown))
         self._problem, self._tables, self._epsilon = problem, tables, epsilon or math.nan
+        if tables.levels < tables.enough:
+            self.caution = (
+                f"levels={tables.levels}: the levels lie too far apart for these steps and this "
+                f"drift, which distorts the law; use {tables.enough:,} or the default method"
+            )
 
     def draw(self, keys: Keys, out: Array) -> Outline:
         problem, tables = self._problem, self._tables

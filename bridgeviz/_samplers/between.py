@@ -25,7 +25,7 @@ _TRIES = 10_000  # never reached by numbers; it stops a loop on NaN
 Modes = tuple[float, float, float, float, float]
 
 
-class Gap(NamedTuple):
+class Neighbours(NamedTuple):
     """The known points on both sides of the one to be drawn."""
 
     start: float
@@ -38,8 +38,8 @@ class Noise(NamedTuple):
     """What one draw of `above_wall` takes."""
 
     along: float  # a normal
-    across: float  # two exponentials
-    turn: float
+    across: float  # an exponential, for the two directions along the wall
+    turn: float  # an exponential, for `angle`
 
 
 @inner
@@ -49,7 +49,7 @@ def fresh_noise(key: Key, number: int) -> Noise:
 
 
 @inline
-def suits(gap: Gap, w: float) -> bool:
+def suits(gap: Neighbours, w: float) -> bool:
     """Whether `within_walls` is quick here. It always is at the middle of the time."""
     length, shorter = gap.before + gap.after, min(gap.before, gap.after)
     if 4 * shorter >= length or shorter >= _LONG * w * w:
@@ -65,7 +65,7 @@ def angle(start: float, end: float, length: float, noise: float) -> float:
 
 
 @inline
-def above_wall(gap: Gap, noise: Noise) -> float:
+def above_wall(gap: Neighbours, noise: Noise) -> float:
     """With the wall at 0 alone."""
     length = gap.before + gap.after
     part = gap.before / length
@@ -77,7 +77,7 @@ def above_wall(gap: Gap, noise: Noise) -> float:
 
 
 @inline
-def within_walls(gap: Gap, w: float, noise: Noise, key: Key) -> float:
+def within_walls(gap: Neighbours, w: float, noise: Noise, key: Key) -> float:
     """With both walls, for ends that are nearer to 0 than to w on average."""
     if min(gap.before, gap.after) >= _LONG * w * w:
         return _after_long_gaps(gap, w, key)
@@ -130,7 +130,7 @@ def _clear(r: float, room: float, s: float, t: float, w: float) -> float:
 
 
 @inner
-def _after_long_gaps(gap: Gap, w: float, key: Key) -> float:
+def _after_long_gaps(gap: Neighbours, w: float, key: Key) -> float:
     """K ∝ sin(πr/w)·sin(πs/w)·Σ Uₙ(cos πr/w)·Uₙ(cos πs/w)·q^(n(n+2)), with Chebyshev's U.
 
     A triangle is proposed, which bounds sin² to within 14%. A place and its mirror image are tried

@@ -1,11 +1,12 @@
 """The default sampler for Ornstein-Uhlenbeck and other diffusions.
 
 The lattice holds the law of a path at the times of its layers, as a Markov chain on its nodes.
+A stop is a layer on which a path is drawn: each of them, or only a few in a narrow corridor.
 
 1. Draw an open end, and the flags that each stretch sets, as for a Brownian path (bridges.py).
 2. Draw the chain backwards through each stretch (walk.py). A path is now on a node at each stop,
    and the step in which each flag was set is known.
-3. Draw the touches within those steps, and then the path halfway between the layers.
+3. Draw the touches within those steps, and then the path halfway between the stops.
 4. Forget the nodes and the touches, and keep only between which halfway points each flag was set.
    The quadrature then integrates the nodes out, so what is left has a continuous law.
 5. Draw the touches again, and the user's grid, between the halfway points.
@@ -37,13 +38,13 @@ class Chain(Sampler):
         self.times = times
         self._lattice, self._known, self._walker = lattice, KnownPoints(lattice), Walker(lattice)
         known_times = lattice.problem.times
-        layers = [
+        stops = [
             t + self._walker.stops(lattice.layer_times(k)) for k, t in enumerate(known_times[:-1])
         ]
-        self.inner_steps = max(lattice.steps // self._walker.stride, sum(map(len, layers)))
-        self.detail_steps = 2.0 * lattice.short_steps
-        halfway = [(each[1:] + each[:-1]) / 2 for each in layers]
-        self._anchors = np.sort(np.concatenate([known_times, *layers]))
+        self.inner_steps = max(lattice.steps // self._walker.stride, sum(map(len, stops)))
+        self.detail_steps = 2.0 * lattice.potential_steps
+        halfway = [(each[1:] + each[:-1]) / 2 for each in stops]
+        self._anchors = np.sort(np.concatenate([known_times, *stops]))
         self._halfway = np.sort(np.concatenate([known_times, *halfway]))
         places, spacing = np.linspace(*lattice.bounds, 4 * len(lattice.mesh.nodes), retstep=True)
         slopes = curves_at(lattice.fit, places)[SLOPE]
@@ -84,7 +85,7 @@ class Chain(Sampler):
             if count:
                 ends = known[:, k + 1] if math.isnan(problem.values[k + 1]) else known[:1, k + 1]
                 last_states = np.searchsorted(states, own_flags[:, k])
-                earlier = first - k  # the layers of the stretches before this one
+                earlier = first - k  # the stops of the stretches before this one
                 own_noise = noise[earlier : earlier + count]
                 walk = self._walker.back(k, ends.copy(), last_states, own_noise)
                 values[:, first + 1 : first + 1 + count], layers_in = walk.values.T, walk.layers_in

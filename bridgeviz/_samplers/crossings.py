@@ -31,7 +31,7 @@ def first_crossings(keys: Keys, outline: Outline, times: Array, values: Array) -
 def _draw(keys: Keys, outline: Outline, knots: Array, found: Array) -> None:
     for i in range(len(keys)):
         key, near, far = (
-            stream(keys[i], uses.FIRST_HALF),
+            stream(keys[i], uses.CROSSING),
             outline.touches[i, NEAR],
             outline.touches[i, FAR],
         )

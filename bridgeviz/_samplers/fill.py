@@ -1,8 +1,9 @@
 """Draw a path on a grid, given its outline.
 
 Between two knots the path is a bridge within walls. One grid point is drawn between them, which
-leaves two such bridges, and so on. The point whose index has the most trailing zeros goes first,
-so each draw keeps its part in the shape when a knot moves, and paths bend rather than jump.
+leaves two such bridges, and so on. A few points beside one wall go from left to right. Otherwise
+the point whose index has the most trailing zeros goes first, so each draw keeps its part in the
+shape when a knot moves, and paths bend rather than jump.
 
 A process with a potential V has knots so close together that it is nearly Brownian between them.
 What V still does is a small push on each point (push.py).
@@ -19,7 +20,7 @@ from bridgeviz._numerics.jit import inline, lean
 from bridgeviz._numerics.noise import Key, Keys, exponential, fill_normals, padded, stream
 from bridgeviz._samplers import uses
 from bridgeviz._samplers.between import (
-    Gap,
+    Neighbours,
     Noise,
     above_wall,
     angle,
@@ -141,7 +142,7 @@ def _fill_few(
 @inline
 def _push_few(row: _Row, slopes: Slopes) -> None:
     """All of a path's quick points together, so that the loop vectorises. Others have no room."""
-    out, found = row.out, row.noise[3]
+    out, found = row.out, row.noise[3]  # the exponentials are used up
     rooms, bows, lengths = row.noise[_ROOM], row.noise[_BOW], row.noise[_LENGTH]
     for j in range(len(out)):
         found[j] = slope_at(slopes, out[j])
@@ -178,12 +179,12 @@ def _fill_bridge(
         now, number = times[index], index
         across = (row.noise[1, index] ** 2 + row.noise[2, index] ** 2) / 2
         noise = Noise(sign * row.noise[0, index], across, row.noise[3, index])
-        gap = Gap(start, end, now - t, until - now)
+        gap = Neighbours(start, end, now - t, until - now)
         if two_walls and depth < _DEEPEST - 64 and not suits(gap, w):
             # Draw a point off the grid first, halfway.
             now, extra = (t + until) / 2, extra + len(times)
             number = extra
-            gap, index = Gap(start, end, now - t, until - now), j
+            gap, index = Neighbours(start, end, now - t, until - now), j
             noise = fresh_noise(row.key, -number)
             while times[index] < now:
                 index += 1

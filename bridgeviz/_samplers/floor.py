@@ -22,7 +22,7 @@ def floor(theory: Theory, delta: float) -> float:
     logits, spacing = np.linspace(-span, span, 57, retstep=True)
     t, left = expit(logits), expit(-logits)
     nearest = max(problem.known)
-    nudge = 1e-3 / (math.sqrt(theory.short_steps) + theory.speed)
+    nudge = 1e-3 / (math.sqrt(theory.potential_steps) + theory.speed)
 
     def log_chance(levels: Array) -> Array:
         r, times, lefts = (part.ravel() for part in np.broadcast_arrays(levels.T, t, left))

@@ -6,13 +6,12 @@ steps they are polynomials through a few times at which the theory is asked.
 """
 
 import math
-import warnings
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from bridgeviz._checks import AccuracyWarning, Array, Indices, Mask
+from bridgeviz._checks import Array, Indices, Mask
 from bridgeviz._laws.theory import Theory
 from bridgeviz._numerics import panels
 from bridgeviz._samplers.floor import by_state, floor
@@ -26,6 +25,7 @@ class Tables(NamedTuple):
     times: Array  # the user's, and inner ones where the potential needs shorter steps
     shown: Mask  # whether each time is the user's
     levels: int
+    enough: int  # the fewest levels that leave the law undistorted
     spacing: float  # level i lies at (i + ½)·spacing
     speed: float
     strides: Indices  # m, for each step
@@ -35,19 +35,13 @@ class Tables(NamedTuple):
 
 def tabulate(theory: Theory, grid: Array, delta: float, levels: int) -> Tables:
     spacing = floor(theory, delta) / levels
-    times, places = subdivided(grid, theory.short_steps)
+    times, places = subdivided(grid, theory.potential_steps)
     shown = np.isin(np.arange(len(times)), places)
     drawn = len(times) - 1 - (not theory.problem.open_ended)
     gap, left = np.diff(times)[:drawn], 1 - times[1 : drawn + 1]
     spread = np.sqrt(np.where(left > 0, gap * left / (gap + left), gap))
     widest = min(0.4 * spread.min(initial=math.inf), 0.05 / theory.speed)
-    if drawn and spacing > widest:
-        warnings.warn(
-            f"levels={levels}: the levels lie too far apart for these steps and this drift, which "
-            f"distorts the law; use {math.ceil(levels * spacing / widest):,} or the default method",
-            AccuracyWarning,
-            stacklevel=2,
-        )
+    enough = math.ceil(levels * spacing / widest) if drawn else 0
     finest = np.minimum(spread, 2 / theory.speed)
     strides = np.clip(finest / (4 * spacing), 1, max(levels // 32, 1)).astype(np.int64)
     counts = 2 * -(-levels // (2 * strides)) + 1
@@ -65,7 +59,8 @@ def tabulate(theory: Theory, grid: Array, delta: float, levels: int) -> Tables:
         run = logs[:, offsets[first] : offsets[stop]].reshape(2, stop - first, len(r))
         _future(theory, left[first:stop], r, run)
         run -= np.outer(gap[first:stop], theory.potential(r) / 2)
-    return Tables(times, shown, levels, spacing, float(theory.speed), strides, offsets, logs)
+    speed = float(theory.speed)
+    return Tables(times, shown, levels, enough, spacing, speed, strides, offsets, logs)
 
 
 def _future(theory: Theory, left: Array, r: Array, out: Array) -> None:

@@ -68,11 +68,11 @@ def _meanders(
     for i in range(len(keys)):
         peaks[i] = peak_share(starts[i], ends[i], 1.0, peaks[i])
     for i in range(len(keys)):
-        walk(keys[i], times, starts[i], peaks[i], ends[i], scratch, out[i])
+        draw_meander(keys[i], times, starts[i], peaks[i], ends[i], scratch, out[i])
 
 
 @inner
-def walk(
+def draw_meander(
     key: Key, times: Array, start: float, peak: float, end: float, scratch: Array, out: Array
 ) -> None:
     """One path, in runs that fit the cache. Only `_add_up` cannot vectorise."""

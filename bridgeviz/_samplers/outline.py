@@ -10,7 +10,7 @@ the path is a Brownian bridge that stays within the walls of that time:
     after it                 the outer level
 
 For an exact extremum these three are the same. The anchors are the known points for a Brownian
-path, and lie a lattice's step apart for others.
+path. For others they lie one or more of a lattice's steps apart (chain.py).
 """
 
 import math
@@ -62,6 +62,7 @@ class Sampler(ABC):
     times: Array
     inner_steps = 0  # how many more points `draw` makes than it returns
     detail_steps = 0.0  # and `detail`
+    caution = ""  # why its paths are off their law, if they are
 
     @abstractmethod
     def draw(self, keys: Keys, out: Array) -> Outline:

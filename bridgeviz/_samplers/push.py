@@ -35,7 +35,8 @@ def slope_at(slopes: Slopes, r: float) -> float:
 def push(slope: float, room: float, bow: float, length: float, w: float) -> float:
     """For a point with this `room` to its nearer wall, whose neighbours are `length` apart.
 
-    The blend of the three limits is within 3% of the potential's true effect on a corridor's CDF.
+    It blends the limits of no wall, one near wall and two near walls, and is within 3% of the
+    potential's true effect on a corridor's CDF.
     """
     damped = 48 * bow / (w * w * (w - room)) if w < math.inf else 0.0
     room = min(room, 1.0)

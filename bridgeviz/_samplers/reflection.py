@@ -13,7 +13,7 @@ from bridgeviz._checks import Array
 from bridgeviz._numerics.jit import lean
 from bridgeviz._numerics.noise import Keys, exponential, normal, stream
 from bridgeviz._samplers import uses
-from bridgeviz._samplers.meander import SCRATCH, Meanders, walk
+from bridgeviz._samplers.meander import SCRATCH, Meanders, draw_meander
 
 
 class Reflection(Meanders):
@@ -31,7 +31,7 @@ def _reflect(
         key, start = keys[i], starts[i]
         moves, extremes = stream(key, uses.REFLECTED), stream(key, uses.REFLECTED_EXTREMES)
         peak = peaks[i] = start**2 / (start**2 + normal(stream(key, uses.TOUCH), 0) ** 2)
-        walk(key, times, start, peak, 0.0, scratch, out[i])  # right up to θ
+        draw_meander(key, times, start, peak, 0.0, scratch, out[i])  # right up to θ
         t, bridge, highest = peak, 0.0, 0.0
         for j in range(1, len(times)):
             if times[j] > peak:

@@ -6,7 +6,7 @@ A path that is at y in state s′ one step later came from there with a chance
     ∝ w[k](x, s) · weight of the step from (x, s) to (y, s′).
 
 In a narrow corridor the walls call for far shorter steps than the potential does. The chain then
-passes several layers at a time, and the weight of its step is a power of the lattice's.
+stops only on every 2nd, 4th, … layer, and the weight of its step is a power of the lattice's.
 
 Where a path is, is kept as one number, its code: 4 × node + the state's place in `problem.states`.
 Paths with the same code share the list of their choices.
@@ -31,6 +31,7 @@ from bridgeviz._samplers import uses
 
 Codes = NDArray[np.int32]
 T = TypeVar("T", bound=np.generic)
+_BITS = ORDER.bit_length() - 1  # of a node's place in its panel
 
 
 class Walk(NamedTuple):
@@ -59,7 +60,7 @@ class _Choices(NamedTuple):
 def layer_uniforms(keys: Keys, count: int) -> Array:
     """One uniform for each layer and path."""
     out = np.empty((count, len(keys)))
-    _shaped_uniforms(keys, np.empty((2, 2 ** (count - 1).bit_length())), out)
+    _shaped_uniforms(keys, np.zeros((2, 2 ** max(count - 1, 1).bit_length())), out)
     return out
 
 
@@ -103,13 +104,14 @@ class Walker:
 def _fewest_stops(lattice: Lattice) -> float:
     """As many as the potential calls for, or one where a path forgets a stop before the next.
 
-    `short_steps` is at least 15·V′^(2/3). With one stop, a chance is then off by about V′·w³/50 if
-    there is a flag, and else by 3% of the whole push, which moves it by V′·w³/100.
+    With one stop in a corridor of width w, a chance is off by about V′·w³/50 if there is a flag.
+    With none it is V′·w³/100, of which the push leaves 3%. `potential_steps` is at least
+    15·V′^(2/3), so either bound below keeps the error near 1e-4.
     """
     low, high = lattice.bounds
-    if lattice.short_steps * (high - low) ** 2 <= (0.5 if lattice.problem.flags else 8):
+    if lattice.potential_steps * (high - low) ** 2 <= (0.5 if lattice.problem.flags else 8):
         return 1
-    return max(FEWEST_STEPS, lattice.short_steps / 2)
+    return max(FEWEST_STEPS, lattice.potential_steps / 2)
 
 
 def _twice(step: Reach, transitions: Transitions) -> Reach:
@@ -164,12 +166,13 @@ def _walk_back(
         for i in range(len(later)):
             row = np.uint64(choices.rows[np.uint64(later[i])])
             running, length = choices.running[row], choices.lengths[row]
-            chosen, stride, target = 0, longest, noise[k, i] * running[length]
-            while stride > 1:  # a binary search, of the same depth for all, so that they overlap
-                stride >>= 1
-                chosen += stride * (running[np.uint64(min(chosen + stride, length))] <= target)
+            chosen, half, target = 0, longest, noise[k, i] * running[length]
+            while half > 1:  # a binary search, of the same depth for all, so that they overlap
+                half >>= 1
+                chosen += half * (running[np.uint64(min(chosen + half, length))] <= target)
             chosen = min(chosen, length - 1)
-            code = codes[k, i] = choices.sources[row, np.uint64(chosen >> 3)] ^ 4 * (chosen & 7)
+            panel, place = np.uint64(chosen >> _BITS), chosen & (ORDER - 1)
+            code = codes[k, i] = choices.sources[row, panel] ^ 4 * place
             layers_in[i, code & 3] += 1
         for code in later:
             choices.rows[np.uint64(code)] = -1
@@ -199,7 +202,7 @@ def _list(steps: _Steps, layer: int, code: int, running: Array, sources: Codes) 
                 running[np.uint64(length + i)] = total + scale * part
                 j = np.uint64(i ^ flip)
                 part += weights[k, np.uint64(p * ORDER) + j] * values[row, j]
-            sources[np.uint64(length >> 3)] = 4 * ((first + p) * ORDER + flip) + way.source
+            sources[np.uint64(length >> _BITS)] = 4 * ((first + p) * ORDER + flip) + way.source
             length += ORDER * (scale * part > 1e-14 * total)
             total += scale * part
     running[length] = total

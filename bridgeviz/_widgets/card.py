@@ -1,8 +1,8 @@
 """One view of an `App` with a few of its controls, to stand between the paragraphs of a notebook.
 
 It talks as a `Page` does. A view is computed only when a browser asks, so a notebook full of cards
-runs at once, and `static/card.js` has them drawn in turn. Only the first card of a served page is
-not asked: its view goes out with the page's HTML, for `static/early.js` to draw.
+runs at once, and `static/card.js` has them drawn in turn. Only the first card of the served paper
+is not asked: its view goes out with the page's HTML, for `static/early.js` to draw.
 """
 
 import json
@@ -26,7 +26,7 @@ class Card(PlotWidget):
     _esm = script("controls", "line", "card")
     _css = style("card")
     about = traitlets.Dict(help="What the browser needs to build the card.").tag(sync=True)
-    next_is_early: ClassVar[bool] = False  # set by the server, before a page's notebook runs
+    next_is_early: ClassVar[bool] = False  # set by the server, before the paper's notebook runs
 
     def __init__(self, app: App, scenario: Any, title: str, vary: Sequence[str]) -> None:
         self._app, self._title, self._vary = app, title, vary

@@ -64,9 +64,14 @@ def answer(app: App, want: Want, scenario: Any, job: Job) -> Message:
 
 def view_within(seconds: float, app: App, scenario: Any) -> View | None:
     """None if it fails or takes longer, as when it must compile. A `Worker` can tell of those."""
+
+    def work() -> View:
+        with time_limit(Job(), seconds) as job:  # so that it does not go on holding the thread
+            return answer(app, "view", scenario, job)["view"]
+
     try:
-        return _THREAD.submit(answer, app, "view", scenario, Job()).result(seconds)["view"]
-    except (TimeoutError, ValueError):
+        return _THREAD.submit(work).result(seconds)
+    except (Exception, OutOfTime):
         return None
 
 

@@ -94,6 +94,12 @@ def test_a_stiff_law_or_a_fine_grid_gets_fewer_paths_in_its_histograms():
     assert count(process="well", kappa=10) == count(N=5000) == 200
 
 
+def test_a_caution_stays_when_the_same_law_is_sampled_again():
+    for seed in 0, 1:
+        (caution,) = view(scenario(view="paths", method="exact", L=10, seed=seed)).cautions
+        assert "the levels lie too far apart" in caution
+
+
 def test_verdicts_compare_like_with_like():
     """On ten steps the grid's argmax is far from the true one, which is not bias."""
     s = scenario(view="time", N=10, runs=20_000, show_exact=True, show_epsilon=True, epsilon=0.05)

@@ -102,3 +102,9 @@ def test_a_views_cycles_are_freed_before_the_next_is_made():
     finally:
         gc.enable()
     assert alive == [0, 0, 0]
+
+
+@pytest.mark.parametrize("work", ["endless", "broken"])
+def test_an_early_view_that_fails_leaves_the_thread_free(work):
+    assert worker.view_within(0.05, APP, Settings(work=work)) is None
+    assert worker.view_within(30, APP, Settings(work="next")).sentence == "next"

@@ -247,6 +247,21 @@ def test_sharp_drifts_whose_bridges_are_brownian(drift, given):
     assert law.time_of_minimum.cdf(exact.time_of_minimum.ppf(q)) == pytest.approx(q, abs=5e-5)
 
 
+@pytest.mark.parametrize(("when", "high"), [(0.0011, 0.48), (0.0015, 0.69), (1e-4, 1.5), (0.3, 1)])
+def test_a_dash_to_a_pin_gives_the_time_of_the_minimum_two_scales(when, high):
+    """The minimum is either just below the start, and at once, or far below it and much later."""
+    given = {"start": 0, "through": {when: high}}
+    exact = bv.condition(bv.Brownian(), **given).time_of_minimum
+    lattice = bv.condition(bv.Diffusion(1, np.zeros_like), **given).time_of_minimum
+    # For the depth d of the first stretch, 2d(d + high)/when is exponential.
+    exponentials = stats.expon.ppf((np.arange(10**6) + 0.5) / 10**6)
+    depth = (np.sqrt(high**2 + 2 * when * exponentials) - high) / 2
+    stays_above = 2 * stats.norm.cdf((high + depth) / np.sqrt(1 - when)) - 1
+    assert exact.cdf(when) == pytest.approx(stays_above.mean(), abs=1e-6)
+    q = np.array([1e-3, 0.01, 0.1, 0.5, 0.9])
+    assert lattice.cdf(exact.ppf(q)) == pytest.approx(q, abs=1e-4)
+
+
 def test_an_explosion_behind_a_high_hill_does_not_count():
     value = bv.condition(bv.Diffusion(0.1, lambda x: x * (1 - x)), start=1, horizon=8).at(8)
     x = np.linspace(0.3, 1.6, 5001)

@@ -70,7 +70,7 @@ def solve(problem: Problem) -> Lattice:
         finer = _next_steps(problem, steps, least, survey.needed)
         if finer <= steps:
             needed = max(survey.needed, steps_at(problem, _passed(problem)))
-            lattice.short_steps = math.ceil(max(2 * needed, smooth_at))
+            lattice.potential_steps = math.ceil(max(2 * needed, smooth_at))
             lattice.speed = survey.speed
             lattice.extent = _visited(lattice, survey.visits, _LEAK / 100)
             return lattice

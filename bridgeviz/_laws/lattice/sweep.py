@@ -61,7 +61,7 @@ class Lattice(Theory):
         return curves_at(self.fit, r)[V]
 
     def at_levels(self, side: int, levels: Array, touched: bool) -> Iterator["Lattice"]:
-        usual, curves = max(64, self.short_steps), np.abs(curves_at(self.fit, levels))
+        usual, curves = max(64, self.potential_steps), np.abs(curves_at(self.fit, levels))
         for level, slope, bend in zip(levels.tolist(), curves[SLOPE], curves[BEND], strict=True):
             walled = self.problem.with_wall(side, level, touched)
             # Every path now goes to this level, where the potential may be steep. The steepest

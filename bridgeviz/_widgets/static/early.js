@@ -1,5 +1,6 @@
-// Part of the HTML of a served page of cards. It shows the text and the first card as they arrive,
-// long before Voilà has started. That card's output carries its first view: see card.py.
+// Part of the served paper's HTML, after card.js and the scripts that it needs. It shows the text and
+// the first card as they arrive, long before Voilà has started. That card's output carries its first
+// view: see card.py.
 
 const CELLS = document.getElementById("rendered_cells");
 

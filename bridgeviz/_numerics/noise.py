@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from bridgeviz._checks import Array, Indices
 from bridgeviz._numerics.jit import inline, inner, lean
 from bridgeviz._numerics.special import horner, quick_log
+from bridgeviz._numerics.vectors import use_widest_vectors
 
 Key = np.uint64
 Keys = NDArray[np.uint64]
@@ -66,6 +67,7 @@ def normal(key: Key, counter: int) -> float:
 @inner
 def fill_normals(key: Key, out: Array) -> None:
     """Pair j goes to place j of each half. Three short loops overlap better than one long one."""
+    use_widest_vectors()
     first, second = out[: len(out) // 2], out[len(out) // 2 :]
     for j in range(len(first)):
         first[j], second[j] = uniform(key, 2 * j), uniform(key, 2 * j + 1)

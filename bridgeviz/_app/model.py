@@ -115,9 +115,9 @@ def paths(s: Scenario, job: Job, n: int | None = None, rule: str | None = None) 
 
 
 def affordable(s: Scenario, most: int, steps: int) -> int:
-    """How many paths a histogram gets for so many steps in all. A stiff law has inner ones."""
-    each = max(s.N, law(s)._solution.theory.potential_steps)
-    return min(most, max(_FEWEST, steps // each))
+    """How many paths a histogram gets for so many steps in all. A drift adds inner ones."""
+    each = s.N + law(s)._solution.theory.potential_steps - 1
+    return min(most, max(_FEWEST, steps // each // 100 * 100))
 
 
 def settings(law: bv.Law) -> dict[str, object]:

@@ -90,7 +90,7 @@ def test_a_stiff_law_or_a_fine_grid_gets_fewer_paths_in_its_histograms():
         assert f"from {drawn:,} paths" in note
         return drawn
 
-    assert count() == count(process="ou") == 2000
+    assert 1000 <= count(process="ou") < count() == 2000
     assert count(process="well", kappa=10) == count(N=5000) == 200
 
 

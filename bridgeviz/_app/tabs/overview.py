@@ -10,7 +10,7 @@ from bridgeviz._widgets.form import Look
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Blank, Plot, View
 
-_TIMED = 1000  # paths in each histogram, at most
+_TIMED, _ROUGH = 1000, 500  # the most paths in the histograms: exact, and by the slower ε rule
 _RECTIFICATION = "Rectification of Method 2's paths"
 
 
@@ -33,7 +33,7 @@ def view(s: Scenario, job: Job) -> View:
     timed = [model.paths(gridless, job, model.affordable(gridless, _TIMED, 300_000), "auto")]
     rectification: Plot | Blank
     if s.suits_method_two:
-        rough = model.paths(s, job, model.affordable(s, _TIMED, 100_000), "epsilon")
+        rough = model.paths(s, job, model.affordable(s, _ROUGH, 100_000), "epsilon")
         timed.append(rough)
         rectification = Plot(rectify.figure(s, rough), _RECTIFICATION, "small")
     else:

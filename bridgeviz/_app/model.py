@@ -1,6 +1,7 @@
 """From a scenario to its law and paths, and from a law back to settings."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -116,7 +117,9 @@ def paths(s: Scenario, job: Job, n: int | None = None, rule: str | None = None) 
 
 def affordable(s: Scenario, most: int, steps: int) -> int:
     """How many paths a histogram gets for so many steps in all. A drift adds inner ones."""
-    each = s.N + law(s)._solution.theory.potential_steps - 1
+    each = s.N
+    with suppress(bv.TooExtremeError):  # whatever needs the theory will refuse it, with advice
+        each += law(s)._solution.theory.potential_steps - 1
     return min(most, max(_FEWEST, steps // each // 100 * 100))
 
 

@@ -129,3 +129,10 @@ def test_the_sweep_shows_bias_at_both_ends():
 def test_the_stress_page(values):
     found = view(stress.Stress(runs=500, **values), app=stress.APP)
     assert found.table or (found.plots and found.stats)
+
+
+@pytest.mark.parametrize("tab", ["overview", "exits"])
+def test_a_law_that_only_its_sampler_reaches_is_refused_with_advice(tab):
+    s = scenario(view=tab, process="ou", kappa=1e6, maximum="free", minimum="free")
+    with pytest.raises(ValueError, match=r"try \S+ near"):
+        view(s)

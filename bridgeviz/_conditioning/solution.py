@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import special
 
-from bridgeviz._checks import Array, TooExtremeError
+from bridgeviz._checks import Array, Indices, TooExtremeError
 from bridgeviz._conditioning.given import SAME_TIME, Given
 from bridgeviz._conditioning.reduce import check_sizes, reduce
 from bridgeviz._laws import tables
@@ -85,15 +85,20 @@ class Solution:
         stretches = np.where(np.isnan(known), np.searchsorted(self.times, t) - 1, -1)
         for stretch in np.unique(stretches[stretches >= 0]).tolist():
             some = stretches == stretch
-            when = self._moment(stretch, t[some, None])
-            if self.problem.gaussian:
-                mean, deviation = self._normal(when)
-                r = (mean + deviation * special.ndtri(shares)).T
-            else:
-                log_density = partial(self.theory.log_value, when)
-                r = rough_quantiles(log_density, *self.theory.bounds, int(some.sum()), shares)
+            r = self._quantiles_within(stretch, t[some, None], shares)
             found[:, some] = np.clip(self.frame.outward(r), *self.bounds)
         return found
+
+    def _quantiles_within(self, stretch: int, t: Array, shares: Array) -> Array:
+        """Those of r, at a column of times."""
+        if self.problem.gaussian:
+            mean, deviation = self._normal(self._moment(stretch, t))
+            return (mean + deviation * special.ndtri(shares)).T
+
+        def log_density(rows: Indices, r: Array) -> Array:
+            return self.theory.log_value(self._moment(stretch, t[rows]), r)
+
+        return rough_quantiles(log_density, *self.theory.bounds, len(t), shares)
 
     def _level(self, side: int) -> Table:
         if side not in self._levels:

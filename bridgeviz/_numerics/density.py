@@ -132,18 +132,26 @@ def _first_edges(scan: Array, logs: Array, depth: float) -> Array:
     return np.union1d(points[:: max(len(points) // 24, 1)], scan[ends])
 
 
-def rough_quantiles(log_density: LogDensity, low: float, high: float, rows: int, q: Array) -> Array:
-    """Quantiles of many densities at once, shape (len(q), rows): good enough to draw."""
-    lows, highs, each = np.full(rows, low), np.full(rows, high), np.arange(rows)
+def rough_quantiles(
+    log_density: Callable[[Indices, Array], Array], low: float, high: float, rows: int, q: Array
+) -> Array:
+    """Quantiles of many densities at once, shape (len(q), rows): good enough to draw.
+
+    `log_density` is told which of the densities are wanted, and gets a row of places for each.
+    """
+    lows, highs, every = np.full(rows, low), np.full(rows, high), np.arange(rows)
+    loose = every
     for _ in range(24):  # narrow each range to where its density is alive
-        grid = np.linspace(lows, highs, 33, axis=1)
-        logs = log_density(grid)
+        grid = np.linspace(lows[loose], highs[loose], 33, axis=1)
+        logs = log_density(loose, grid)
         alive = logs >= logs.max(axis=1, keepdims=True) - 14
         first = np.maximum(alive.argmax(axis=1) - 1, 0)
         last = np.minimum(33 - alive[:, ::-1].argmax(axis=1), 32)
-        lows, highs = grid[each, first], grid[each, last]
-        if np.all(last - first > 8):
+        each = np.arange(len(loose))
+        lows[loose], highs[loose] = grid[each, first], grid[each, last]
+        loose = loose[last - first <= 8]
+        if not len(loose):
             break
     edges = np.linspace(lows, highs, 9, axis=1)
-    logs = log_density(panels.nodes(edges).reshape(rows, -1)).reshape(rows, -1, panels.ORDER)
+    logs = log_density(every, panels.nodes(edges).reshape(rows, -1)).reshape(rows, -1, panels.ORDER)
     return np.array([Table(np.array(e), row).ppf(q) for e, row in zip(edges, logs, strict=True)]).T

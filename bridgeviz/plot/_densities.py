@@ -25,6 +25,7 @@ from bridgeviz.plot._style import (
     SKY,
     Span,
     Trace,
+    axis,
     band,
     bars,
     dots,
@@ -32,6 +33,7 @@ from bridgeviz.plot._style import (
     line,
     lines,
     padded,
+    steady,
     tint,
     words,
 )
@@ -119,7 +121,7 @@ def distribution(
         label[:1].upper() + label[1:],
         "Chance" if discrete else "Density",
         xaxis={"range": list(padded(edges, share=0.01))},
-        yaxis={"range": [0, 1.12 * top]},
+        yaxis=axis(steady(Span(0, 1.1 * top))),
         showlegend=bool(draws),
     )
 

@@ -25,6 +25,7 @@ from bridgeviz.plot._style import (
     line,
     lines,
     padded,
+    steady,
     tint,
     words,
 )
@@ -167,7 +168,7 @@ def span_of(values: Sequence[ArrayLike], levels: Sequence[Level], log: bool) -> 
             reach = padded(*values, share=level.reach, log=log)
         if reach.low <= level.value <= reach.high:
             near.append(level.value)
-    return padded(*values, near, share=0.09, log=log)
+    return steady(padded(*values, near, share=0.07, log=log), log)
 
 
 def spliced(

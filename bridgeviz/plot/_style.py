@@ -60,7 +60,7 @@ _TEMPLATE = {
         "plot_bgcolor": CLEAR,
         "hovermode": "closest",
         "xaxis": _AXIS,
-        "yaxis": _AXIS,
+        "yaxis": _AXIS | {"ticklabeloverflow": "allow"},  # else plotly measures each label
     }
 }
 
@@ -97,6 +97,18 @@ def padded(*values: ArrayLike, share: float = 0.06, log: bool = False) -> Span:
     low, high = float(np.nanmin(flat)), float(np.nanmax(flat))
     room = (high - low) * share or abs(high) * 0.01 or 1.0
     return Span(low - room, high + room)
+
+
+def steady(span: Span, log: bool = False) -> Span:
+    """The span, with each end moved out to a multiple of a 16th to a 32nd of its height.
+
+    An axis then holds still through small changes. That is calmer, and quicker too: plotly measures
+    a label again whenever it has moved.
+    """
+    low, high = np.log(span) if log else span
+    unit = 2 ** np.floor(np.log2((high - low) / 16))
+    ends = unit * np.array([np.floor(low / unit), np.ceil(high / unit)])
+    return Span(*(np.exp(ends) if log else ends).tolist())
 
 
 def axis(span: Span, log: bool = False) -> dict[str, object]:

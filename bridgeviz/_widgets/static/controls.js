@@ -51,6 +51,7 @@ class ControlBox {
       if (kind === "slider" || kind === "log") {
         this.slider = input("range");
         this.slider.oninput = () => {
+          this.place = null;
           this.value = this.input.value = String(this.fromSlider());
           this.fillTrack();
           set(this.value, true);
@@ -95,7 +96,7 @@ class ControlBox {
     if (kind === "buttons") {
       for (const radio of this.input.querySelectorAll("input")) radio.checked = radio.value === value;
     } else if (kind === "toggle") this.input.checked = value === "true";
-    else if (kind !== "file" && !this.typing) this.input.value = value;
+    else if (kind !== "file" && !this.typing && this.input.value !== value) this.input.value = value;
     this.slider?.setAttribute("aria-valuetext", value);
   }
 
@@ -124,8 +125,11 @@ class ControlBox {
     const linear = this.spec.whole ? 1 : 10 ** Math.floor(Math.log10((high - low) / 100 || 1));
     const step = this.spec.kind === "log" ? LOG_STEP : linear;
     const [min, max] = [Math.floor(low / step), Math.ceil(high / step)].map((k) => roundTo(k * step, step / 10));
-    Object.assign(this.slider, { min, max, step, value });
     this.sliderBounds = this.bounds();
+    const place = String([min, max, step, value]);
+    if (place === this.place) return; // setting it again would cost a layout
+    this.place = place;
+    Object.assign(this.slider, { min, max, step, value });
     this.fillTrack();
   }
 

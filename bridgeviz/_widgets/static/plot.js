@@ -21,7 +21,7 @@ class PlotBox {
     this.picked = this.frame.appendChild(svgElement("svg", { class: "bv-picked" }));
     this.buildTools();
     this.graph.addEventListener("pointerdown", (event) => this.press(event), true);
-    this.observer = new ResizeObserver(() => this.size !== this.measure() && this.draw());
+    this.observer = new ResizeObserver(() => this.resize());
     this.observer.observe(this.frame);
     // JupyterLab hides everything as its theme changes. Observing afresh waits until we show again.
     this.redraw = () => {
@@ -62,12 +62,18 @@ class PlotBox {
   }
 
   measure() {
-    return `${this.frame.clientWidth} ${this.frame.clientHeight}`;
+    return { width: this.frame.clientWidth, height: this.frame.clientHeight };
+  }
+
+  resize() {
+    const [before, now] = [this.size, this.measure()];
+    this.size = now;
+    if (now.width !== before?.width || now.height !== before?.height) this.draw();
   }
 
   async draw() {
-    this.size = this.measure();
-    if (!this.plot || !this.frame.clientWidth) return; // a hidden plot is drawn when it shows
+    if (!this.size?.width) this.size = this.measure(); // which costs a layout, so `resize` keeps it
+    if (!this.plot || !this.size.width) return; // a hidden plot is drawn when it shows
     const { data, layout } = this.dressed();
     await this.Plotly.react(this.graph, data, layout, PLOTLY_CONFIG);
     if (!this.graph._fullLayout) return; // it was removed meanwhile
@@ -78,7 +84,7 @@ class PlotBox {
   // The figure in this theme, at this size and with this zoom.
   dressed() {
     const { data, layout } = themed(this.plot.figure);
-    Object.assign(layout, { width: this.frame.clientWidth, height: this.frame.clientHeight });
+    Object.assign(layout, this.size);
     for (const [name, range] of Object.entries({ ...this.zoom, ...this.held })) {
       layout[name] = { ...layout[name], range: [...range], autorange: false };
     }

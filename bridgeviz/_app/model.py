@@ -108,10 +108,12 @@ def bayesian(s: Scenario, rule: str) -> bv.Bayesian:
     return bv.Bayesian(delta=s.delta, levels=s.L, epsilon=epsilon)
 
 
-def paths(s: Scenario, job: Job, n: int | None = None, rule: str | None = None) -> bv.Paths:
+def paths(
+    s: Scenario, job: Job, n: int | None = None, rule: str | None = None, workers: int | None = None
+) -> bv.Paths:
     """The scenario's paths; or n of them, by another method."""
     how = method(s, rule or s.method)
-    drawn = chunks(law(s), n or s.n, job.tick, steps=s.N, seed=s.seed, method=how)
+    drawn = chunks(law(s), n or s.n, job.tick, steps=s.N, seed=s.seed, method=how, workers=workers)
     return bv.Paths.concatenate(list(drawn))
 
 

@@ -7,7 +7,7 @@ _STATIC = Path(__file__).parent / "static"
 
 def script(*names: str) -> str:
     """The shared scripts, and then the named ones."""
-    return _joined("js", "site", "mount", "theme", "plot", "handles", "view", *names)
+    return _joined("js", "site", "mount", "theme", "painter", "plot", "handles", "view", *names)
 
 
 def style(*names: str) -> str:

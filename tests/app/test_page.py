@@ -254,3 +254,25 @@ def test_nothing_overflows_on_a_phone(visit):
         controls = tab.page.locator(".bv-side").bounding_box()
         plot = tab.page.locator(".bv-view:not([hidden]) .bv-frame").first.bounding_box()
         assert plot["y"] + plot["height"] / 2 < controls["y"] < 700  # both are in sight
+
+
+@pytest.mark.parametrize("query", ["", "v=2&process=geometric", "v=2&view=time"])
+def test_a_plot_whose_points_alone_have_moved_looks_as_if_drawn_in_full(visit, query):
+    tab = visit(query)
+    view = tab.page.locator(".bv-view:not([hidden])")
+    view.locator(".bv-graph .js-line").first.wait_for(state="attached")
+    tab.page.evaluate("""() => {
+        const { animate } = Plotly;
+        window.quick = 0;
+        Plotly.animate = (...frame) => (quick++, animate(...frame));
+    }""")
+    before = view.screenshot()
+    for _ in range(3):
+        with tab.repaint():
+            tab.control("M", "input[type=range]").press("ArrowRight")
+        tab.page.wait_for_function("!document.querySelector('.bv-pending')")
+        moved = view.screenshot(animations="disabled")
+        view.locator(".bv-graph").evaluate_all("all => all.forEach(one => Plotly.redraw(one))")
+        assert before != moved == view.screenshot(animations="disabled")
+        before = moved
+    assert tab.page.evaluate("quick") > 0

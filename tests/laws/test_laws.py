@@ -340,3 +340,20 @@ def test_the_lattice_mixes_the_times_of_all_levels_like_the_closed_form(drift, g
     )
     q = np.array([0.001, 0.02, 0.3, 0.7, 0.98])
     assert found.cdf(exact.ppf(q)) == pytest.approx(q, abs=5e-5)
+
+
+@pytest.mark.parametrize(
+    ("process", "given"),
+    [
+        (bv.Brownian(0.05), BRIDGE),
+        (bv.GeometricBrownian(0.3), BRIDGE | {"through": {0.7: 4.9}}),
+        (bv.OrnsteinUhlenbeck(1, 1.5, 3.5), {"start": 3, "maximum": (4.5, 5.5), "horizon": 2}),
+        (bv.OrnsteinUhlenbeck(1, 1.5, 3.5), {"start": 3, "end": 4, "horizon": 2}),
+        (bv.Diffusion(0.5, lambda x: 5 * (x - x**3)), {"start": -1, "end": 1, "horizon": 2}),
+    ],
+)
+def test_quantiles_at_many_times_are_within_a_pixel_of_those_at_each(process, given):
+    law = bv.condition(process, **given)
+    times, shares = [0, 1e-4, 0.01, 0.7, 1, 1.9, 1.999, 2], [0.05, 0.5, 0.75]
+    each = np.transpose([law.at(t).ppf(shares) for t in times])
+    assert law.quantiles(times, shares) == pytest.approx(each, abs=np.ptp(each) / 1000)

@@ -220,3 +220,17 @@ def test_the_minimum_is_timed_if_only_it_was_given():
 def test_a_mistake_is_named(draw, error, words):
     with pytest.raises(error, match=words):
         draw(BRIDGE.sample(3, seed=0))
+
+
+@pytest.mark.parametrize("process", [bv.Brownian(), bv.GeometricBrownian(0.25)])
+def test_the_axis_holds_still_through_small_changes_and_always_shows_the_paths(process):
+    ranges = []
+    for level in np.linspace(5, 5.1, 21):
+        law = bv.condition(process, start=3, end=4, maximum=level, horizon=2)
+        paths = law.sample(10, seed=0)
+        axis = bv.plot.paths(paths).layout.yaxis
+        scale = np.log10 if axis.type == "log" else float
+        low, high = scale(paths.values.min()), scale(level)
+        assert axis.range[0] < low and high < axis.range[1] < high + 0.2 * (high - low)
+        ranges.append(axis.range)
+    assert len(set(ranges)) <= 5

@@ -57,23 +57,32 @@ def wait_for_ink(page, colour):
     )
 
 
-def test_a_zoom_outlasts_a_new_figure_until_it_is_reset(page):
-    whole = shown(page, "graph._fullLayout.xaxis.range")
+def zoom_in(page):
     area = page.locator(".nsewdrag").first.bounding_box()
     page.mouse.move(area["x"] + 0.25 * area["width"], area["y"] + 0.2 * area["height"])
     page.mouse.down()
     page.mouse.move(area["x"] + 0.75 * area["width"], area["y"] + 0.8 * area["height"], steps=3)
     page.mouse.up()
     page.get_by_role("button", name="Reset zoom").wait_for()
-    zoom = shown(page, "graph._fullLayout.xaxis.range")
-    assert zoom == pytest.approx([0.25, 0.75], abs=0.02)
+    return shown(page, "graph._fullLayout.xaxis.range")
 
+
+def zoom_out(page):
+    page.get_by_role("button", name="Reset zoom").click()
+    page.get_by_role("button", name="Reset zoom").wait_for(state="hidden")
+    return shown(page, "graph._fullLayout.xaxis.range")
+
+
+def test_a_zoom_outlasts_a_new_figure_until_it_is_reset(page):
+    whole = shown(page, "graph._fullLayout.xaxis.range")
+    assert zoom_in(page) == pytest.approx([0.25, 0.75], abs=0.02)
+    assert zoom_out(page) == whole
+
+    zoom = zoom_in(page)
     page.get_by_role("slider").press("ArrowLeft")
     wait_for_maximum(page, 129)
     assert shown(page, "graph._fullLayout.xaxis.range") == zoom
-    page.get_by_role("button", name="Reset zoom").click()
-    page.get_by_role("button", name="Reset zoom").wait_for(state="hidden")
-    assert shown(page, "graph._fullLayout.xaxis.range") == whole
+    assert zoom_out(page) == whole
 
 
 def test_a_figure_that_comes_while_the_plot_is_hidden_is_drawn_when_it_shows(page):
@@ -140,4 +149,33 @@ def test_it_follows_jupyterlabs_theme_over_the_browsers(browser, notebook):
         page.locator(".lm-Menu").get_by_text("Theme", exact=True).click()
         page.locator(".lm-Menu").get_by_text("JupyterLab Dark", exact=True).click()
         wait_for_ink(page, DARK_INK)
+        visit.close()
+
+
+FOREIGN = """
+import ipywidgets
+import plotly.graph_objects as go
+import bridgeviz as bv
+
+live = bv.LivePlot()
+
+def draw(top=10):
+    live.figure = go.Figure(go.Scatter(x=[0, 1], y=[0, 10**top]))
+
+ipywidgets.interact(draw, top=(1, 20))
+live
+"""
+
+
+def test_an_axis_with_no_range_of_its_own_follows_the_points(browser, notebook):
+    written = nbformat.read(notebook, 4)
+    written.cells[0].source = FOREIGN
+    nbformat.write(written, notebook.with_stem("foreign"))
+    with hosts.voila(notebook.with_stem("foreign")) as server:
+        visit = driver.Visit(browser, server.url).ready()
+        ticks = visit.page.locator(".ytick text")
+        ticks.get_by_text("10B").wait_for(state="attached")
+        visit.page.get_by_role("slider").press("ArrowRight")
+        visit.page.wait_for_function("paints > 1")
+        assert "100B" in ticks.all_text_contents()
         visit.close()

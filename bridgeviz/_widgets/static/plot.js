@@ -6,7 +6,6 @@
 const NARROW = 500; // pixels
 const DOUBLE_CLICK = 300; // milliseconds
 const TOUCH = matchMedia("(pointer: coarse)");
-const PLOTLY_CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, showAxisRangeEntryBoxes: false };
 
 class PlotBox {
   constructor(parent, Plotly) {
@@ -18,6 +17,7 @@ class PlotBox {
     this.frame = element("div", "bv-frame", this.root);
     this.graph = element("div", "bv-graph", this.frame);
     this.graph.setAttribute("role", "img");
+    this.painter = new Painter(this.graph, Plotly);
     this.picked = this.frame.appendChild(svgElement("svg", { class: "bv-picked" }));
     this.buildTools();
     this.graph.addEventListener("pointerdown", (event) => this.press(event), true);
@@ -75,7 +75,7 @@ class PlotBox {
     if (!this.size?.width) this.size = this.measure(); // which costs a layout, so `resize` keeps it
     if (!this.plot || !this.size.width) return; // a hidden plot is drawn when it shows
     const { data, layout } = this.dressed();
-    await this.Plotly.react(this.graph, data, layout, PLOTLY_CONFIG);
+    await this.painter.paint(data, layout);
     if (!this.graph._fullLayout) return; // it was removed meanwhile
     if (!this.listening) this.listen();
     this.drawn();
@@ -168,6 +168,7 @@ class PlotBox {
   }
 
   keepZoom(changes) {
+    this.painter.forget();
     for (const key of Object.keys(changes)) {
       const name = key.match(/^([xy]axis\d*)\.range/)?.[1];
       if (name) this.zoom[name] = [...this.graph._fullLayout[name].range];

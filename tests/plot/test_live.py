@@ -152,30 +152,45 @@ def test_it_follows_jupyterlabs_theme_over_the_browsers(browser, notebook):
         visit.close()
 
 
+# Pairs of figures that differ only in their points, and yet need more than those redrawn.
 FOREIGN = """
 import ipywidgets
+import numpy as np
 import plotly.graph_objects as go
 import bridgeviz as bv
 
 live = bv.LivePlot()
+fixed = {"xaxis_range": [-1, 4], "yaxis_range": [0, 5]}
+hiding = fixed | {"uniformtext": {"minsize": 14, "mode": "hide"}}
+figures = [
+    *(go.Figure(go.Scatter(y=[0, top])) for top in (1, 100)),
+    *(go.Figure(go.Bar(y=np.arange(1, n), marker_color="red"), fixed) for n in (3, 4)),
+    *(go.Figure(go.Scatter(y=[1, y], error_y={"value": 20}), fixed) for y in (None, 2)),
+    *(go.Figure(go.Bar(y=[y], text=[str(y) * 99], textposition="inside"), hiding) for y in (1, 2)),
+]
 
-def draw(top=10):
-    live.figure = go.Figure(go.Scatter(x=[0, 1], y=[0, 10**top]))
+@ipywidgets.interact(k=(0, len(figures) - 1))
+def draw(k=0):
+    live.figure = figures[k]
 
-ipywidgets.interact(draw, top=(1, 20))
 live
 """
 
 
-def test_an_axis_with_no_range_of_its_own_follows_the_points(browser, notebook):
+def test_any_figure_looks_as_if_drawn_afresh(browser, notebook):
     written = nbformat.read(notebook, 4)
     written.cells[0].source = FOREIGN
     nbformat.write(written, notebook.with_stem("foreign"))
     with hosts.voila(notebook.with_stem("foreign")) as server:
         visit = driver.Visit(browser, server.url).ready()
-        ticks = visit.page.locator(".ytick text")
-        ticks.get_by_text("10B").wait_for(state="attached")
-        visit.page.get_by_role("slider").press("ArrowRight")
-        visit.page.wait_for_function("paints > 1")
-        assert "100B" in ticks.all_text_contents()
+        graph, seen = visit.page.locator(".bv-graph"), set()
+        for k in range(1, 8):
+            paints = visit.page.evaluate("paints")
+            visit.page.get_by_role("slider").press("ArrowRight")
+            visit.page.wait_for_function(f"paints > {paints}")
+            picture = graph.screenshot()
+            graph.evaluate("async graph => void (await Plotly.redraw(graph))")
+            assert picture == graph.screenshot(), f"figure {k}"
+            seen.add(picture)
+        assert len(seen) == 7
         visit.close()

@@ -6,6 +6,8 @@
 const PLOTLY_CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, showAxisRangeEntryBoxes: false };
 const POINTS_ONLY = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
 const POINTS = ["x", "y", "text", "customdata", "width"];
+// The settings that such a frame is known to honour. Error bars, for one, would lose their style.
+const PLAIN = /^(type|name|uid|meta|mode|line|marker|fill(color)?|text(position|font)|cliponaxis|[xy]axis|showlegend|legendgroup|hover.*)$/;
 
 class Painter {
   constructor(graph, Plotly) {
@@ -21,7 +23,8 @@ class Painter {
   async paintNow(data, layout) {
     const { graph, Plotly, scenery } = this;
     this.scenery = sceneryOf(data, layout);
-    if (this.scenery !== scenery || !this.axesAreFixed()) return Plotly.react(graph, data, layout, PLOTLY_CONFIG);
+    const quick = this.scenery === scenery && data.every(isPlain) && this.sceneryIsFixed();
+    if (!quick) return Plotly.react(graph, data, layout, PLOTLY_CONFIG);
     await new Promise((drawn) => {
       graph.once("plotly_transitioning", drawn); // its own promise waits for the frame after
       Plotly.animate(graph, { data: data.map(pointsOf) }, POINTS_ONLY);
@@ -35,12 +38,17 @@ class Painter {
   }
 
   // Whether nothing but the traces themselves depends on their points.
-  axesAreFixed() {
-    const { _fullData: traces, _fullLayout: layout } = this.graph;
+  sceneryIsFixed() {
+    const layout = this.graph._fullLayout;
     const axes = Object.keys(layout).filter((name) => /^[xy]axis\d*$/.test(name)).map((name) => layout[name]);
     const fixed = ({ autorange, type, rangeslider }) => !autorange && !type.endsWith("category") && !rangeslider?.visible;
-    return traces.every(({ type }) => type === "scatter" || type === "bar") && axes.every(fixed);
+    return axes.every(fixed) && !layout.uniformtext?.mode;
   }
+}
+
+function isPlain(trace) {
+  const known = (key) => POINTS.includes(key) || PLAIN.test(key);
+  return ["scatter", "bar"].includes(trace.type) && Object.keys(trace).every(known);
 }
 
 // A trace's arrays, which are lists or else packed as `bdata`.
@@ -50,8 +58,9 @@ function pointsOf(trace) {
 
 // All of a figure but its points, as text. Their number counts, since new bars would need a style.
 function sceneryOf(data, layout) {
+  const size = ({ dtype, bdata, length }) => length ?? [dtype, bdata?.replaceAll("=", "").length];
   const bare = (trace) => {
-    const sizes = Object.entries(pointsOf(trace)).map(([key, points]) => [key, [points.dtype, (points.bdata ?? points).length]]);
+    const sizes = Object.entries(pointsOf(trace)).map(([key, points]) => [key, size(points)]);
     return { ...trace, ...Object.fromEntries(sizes) };
   };
   return JSON.stringify([data.map(bare), layout]);

@@ -168,7 +168,7 @@ def span_of(values: Sequence[ArrayLike], levels: Sequence[Level], log: bool) -> 
             reach = padded(*values, share=level.reach, log=log)
         if reach.low <= level.value <= reach.high:
             near.append(level.value)
-    return steady(padded(*values, near, share=0.07, log=log), log)
+    return steady(padded(*values, near, share=0.09, log=log), log)
 
 
 def spliced(

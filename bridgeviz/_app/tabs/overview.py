@@ -29,12 +29,11 @@ def view(s: Scenario, job: Job) -> View:
     first = View(words.description(s, drawn), [lead, *to_come], hint=paths.HOW_TO)
     job.show(first)
 
-    # The browser is painting meanwhile, and may share our cores: so the rest takes one.
     gridless = replace(s, N=1)
-    count = model.affordable(gridless, _TIMED, 300_000)
-    timed = [model.paths(gridless, job, count, "auto", workers=1)]
+    timed = [model.paths(gridless, job, model.affordable(gridless, _TIMED, 300_000), "auto")]
     rectification: Plot | Blank
     if s.suits_method_two:
+        # On one thread, since the browser is painting meanwhile and may share our cores.
         rough = model.paths(s, job, model.affordable(s, _ROUGH, 100_000), "epsilon", workers=1)
         timed.append(rough)
         rectification = Plot(rectify.figure(s, rough), _RECTIFICATION, "small")

@@ -28,6 +28,12 @@ def horner(series: tuple[float, ...], x: float) -> float:
 
 
 @inline
+def nearest_whole(x: float) -> np.int64:
+    """For |x| < 2⁵¹. A plain conversion vectorises only with AVX-512."""
+    return np.float64(x + _ROUNDER).view(np.int64) - np.float64(_ROUNDER).view(np.int64)
+
+
+@inline
 def power_of_two(n: float) -> float:
     """2ⁿ, for a whole number n from −1022 to 1023."""
     return np.int64((np.float64(n + _ROUNDER).view(np.int64) + 1023) << 52).view(np.float64)

@@ -16,7 +16,7 @@ from bridgeviz._checks import Array, Mask
 from bridgeviz._laws.problem import NEAR, TIE, Problem
 from bridgeviz._numerics.jit import inline, inner, lean
 from bridgeviz._numerics.noise import Keys, normal, stream, uniform
-from bridgeviz._numerics.special import miss_chance, quick_exp
+from bridgeviz._numerics.special import miss_chance, nearest_whole, quick_exp
 from bridgeviz._samplers import uses
 from bridgeviz._samplers.futures import Tables
 from bridgeviz._samplers.outline import Outline, Sampler, untouched
@@ -93,7 +93,7 @@ def _step(
     lowest, rate = 2 * first * pitch + tables.spacing / 2, 2 / gap
     top = top_touch = _whole(-math.inf)
     for j in range(len(after)):
-        s = lowest + j * pitch
+        s = lowest + np.int32(j) * pitch  # 64 bits would not convert in vectors
         free = -(s - r) * (s - r) * (rate / 4)
         missed, met = free + onward[j], free + after[j] - r * s * rate
         miss[j], touch[j] = missed, met
@@ -104,13 +104,13 @@ def _step(
     for j in range((len(after) + 7) // 8 * 8):  # whole vectors
         miss[j] = quick_exp(miss[j] - top)
     for j in range(int(min(max((30 / (r * rate) - lowest) / pitch + 1, 0), len(after)))):
-        exponent = r * (lowest + j * pitch) * rate  # further out, a step cannot touch
+        exponent = r * (lowest + np.int32(j) * pitch) * rate  # further out, a step cannot touch
         miss[j] *= miss_chance(exponent, quick_exp(-exponent))
     levels = min(2 * count * stride, tables.levels - 2 * first * stride)
     missing, touching = _sum(miss, stride, levels), 0.0
     if may_touch:
         for j in range(len(after)):
-            touch[j] = quick_exp(touch[j] - top) * (r + lowest + j * pitch) * rate
+            touch[j] = quick_exp(touch[j] - top) * (r + lowest + np.int32(j) * pitch) * rate
         touching = _sum(touch, stride, levels)
     q = q * (missing + touching) - touching  # touches come first, mirrored in the wall
     return lowest + tables.spacing * _pick(touch if q < 0 else miss, stride, levels, abs(q)), q < 0
@@ -119,7 +119,7 @@ def _step(
 @inline
 def _whole(log: float) -> np.int64:
     """The largest of many whole numbers is found in vectors, and that of floats is not."""
-    return np.int64(log if log > -1e18 else -1e18)
+    return nearest_whole(log if log > -1e15 else -1e15)
 
 
 @inline

@@ -77,6 +77,14 @@ def fill_normals(key: Key, out: Array) -> None:
         first[j], second[j] = _normal_pair(first[j], second[j])
 
 
+@inline
+def fill_exponentials(key: Key, out: Array) -> None:
+    for j in range(len(out)):
+        out[j] = uniform(key, j)
+    for j in range(len(out)):
+        out[j] = -quick_log(out[j])
+
+
 def padded(count: int) -> int:
     """Room for `count` normals, in whole vectors."""
     return (count + 15) // 16 * 16

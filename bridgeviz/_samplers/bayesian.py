@@ -94,10 +94,12 @@ def _step(
     top = top_touch = _whole(-math.inf)
     for j in range(len(after)):
         s = lowest + np.int32(j) * pitch  # 64 bits would not convert in vectors
-        free = -(s - r) * (s - r) * (rate / 4)
-        missed, met = free + onward[j], free + after[j] - r * s * rate
-        miss[j], touch[j] = missed, met
-        top, top_touch = max(top, _whole(missed)), max(top_touch, _whole(met))
+        miss[j] = missed = onward[j] - (s - r) * (s - r) * (rate / 4)
+        top = max(top, _whole(missed))
+    for j in range(0 if touched else len(after)):
+        s = lowest + np.int32(j) * pitch
+        touch[j] = met = after[j] - (s + r) * (s + r) * (rate / 4)
+        top_touch = max(top_touch, _whole(met))
     # From a start on the wall, a miss weighs far less than `top` says.
     may_touch = not touched and (top_touch > top - 30 or r < tables.spacing / 2)
     top = max(top, top_touch) if may_touch else top

@@ -17,7 +17,7 @@ import numpy as np
 from bridgeviz._checks import Array
 from bridgeviz._laws.problem import FAR, NEAR
 from bridgeviz._numerics.jit import inline, lean
-from bridgeviz._numerics.noise import Key, Keys, exponential, fill_normals, padded, stream
+from bridgeviz._numerics.noise import Key, Keys, fill_exponentials, fill_normals, padded, stream
 from bridgeviz._samplers import uses
 from bridgeviz._samplers.between import (
     Neighbours,
@@ -74,8 +74,7 @@ def _fill(
         key, times = stream(keys[i], use), grids[i % len(grids)]
         for axis in range(3):
             fill_normals(stream(stream(key, 0), axis), noise[axis])
-        for j in range(noise.shape[1]):
-            noise[3, j] = exponential(stream(stream(key, 0), 3), j)
+        fill_exponentials(stream(stream(key, 0), 3), noise[3])
         row = _Row(key, times, noise, waiting, out[i])
         near, far = outline.touches[i, NEAR], outline.touches[i, FAR]
         j = 1

@@ -28,7 +28,7 @@ FLAT = Slopes(0.0, 0.0, np.zeros(1))
 @inline
 def slope_at(slopes: Slopes, r: float) -> float:
     place = min(max((r - slopes.low) * slopes.per_unit + 0.5, 0.0), len(slopes.values) - 1.0)
-    return slopes.values[np.uint64(np.int64(place))]
+    return slopes.values[np.uint32(np.int32(place))]
 
 
 @inline

@@ -22,10 +22,11 @@ _MANTISSA_BITS = np.uint64(2**52 - 1)
 
 @inline
 def horner(series: tuple[float, ...], x: float) -> float:
-    total = 0.0
-    for term in series:
-        total = total * x + term
-    return total
+    """Highest power first. The even and odd terms are summed side by side, to halve the wait."""
+    square, higher, lower = x * x, series[0], series[1]
+    for k in range(2, len(series)):
+        higher, lower = lower, higher * square + series[k]
+    return higher * x + lower
 
 
 @inline

@@ -11,14 +11,13 @@ from numpy.typing import NDArray
 
 from bridgeviz._checks import Array, Indices
 from bridgeviz._numerics.jit import inline, inner, lean
-from bridgeviz._numerics.special import horner, quick_log
+from bridgeviz._numerics.special import ONE_BITS, horner, quick_log
 from bridgeviz._numerics.vectors import use_widest_vectors
 
 Key = np.uint64
 Keys = NDArray[np.uint64]
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_ONE = np.float64(1).view(np.uint64)
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(5, -1, -1))  # to 1e-11 on ±π/4
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(6, -1, -1))
 
@@ -41,7 +40,7 @@ def stream(key: Key, use: int) -> Key:
 def uniform(key: Key, counter: int) -> float:
     """Uniform, strictly between 0 and 1."""
     bits = _bits(key, counter) >> np.uint64(12)
-    return np.uint64(bits | _ONE).view(np.float64) - (1 - 2.0**-53)
+    return np.uint64(bits | ONE_BITS).view(np.float64) - (1 - 2.0**-53)
 
 
 @inline

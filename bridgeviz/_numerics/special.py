@@ -16,7 +16,7 @@ _SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, -1,
 _TAIL_FIT = chebinterpolate(lambda u: erfcx((8 / (u + 1) - 4) / 2**0.5) / (u + 1), 13)
 _TAIL_SERIES = tuple(cheb2poly(_TAIL_FIT)[::-1].tolist())
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
-_ROUNDER_BITS, _ONE_BITS, _ROOT_HALF_BITS = np.array([_ROUNDER, 1, 0.5**0.5]).view(np.uint64)
+_ROUNDER_BITS, ONE_BITS, _ROOT_HALF_BITS = np.array([_ROUNDER, 1, 0.5**0.5]).view(np.uint64)
 _MANTISSA_BITS = np.uint64(2**52 - 1)
 
 
@@ -55,7 +55,7 @@ def quick_exp(x: float) -> float:
 def quick_log(x: float) -> float:
     """log(x) to 1e-12 for a positive, normal x."""
     # x = 2^exponent · mantissa, with the mantissa from √½ to √2. Unsigned shifts vectorise best.
-    bits = np.float64(x).view(np.uint64) + (_ONE_BITS - _ROOT_HALF_BITS)
+    bits = np.float64(x).view(np.uint64) + (ONE_BITS - _ROOT_HALF_BITS)
     exponent = np.uint64((bits >> np.uint64(52)) | _ROUNDER_BITS).view(np.float64)
     mantissa = np.uint64((bits & _MANTISSA_BITS) + _ROOT_HALF_BITS).view(np.float64)
     s = (mantissa - 1) / (mantissa + 1)

@@ -2,6 +2,10 @@
 
 import math
 import numbers
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,9 +73,33 @@ class AccuracyWarning(UserWarning):
     """
 
 
+_collected: ContextVar[list[Warning] | None] = ContextVar("cautions", default=None)
+
+
+def caution(warning: Warning, stacklevel: int = 2) -> None:
+    """Warn, unless this thread is collecting `cautions`."""
+    if (found := _collected.get()) is None:
+        warnings.warn(warning, stacklevel=stacklevel + 1)
+    else:
+        found.append(warning)
+
+
+@contextmanager
+def cautions() -> Iterator[list[Warning]]:
+    """Collect this thread's cautions. `warnings.catch_warnings` would take every thread's."""
+    found: list[Warning] = []
+    token = _collected.set(found)
+    try:
+        yield found
+    finally:
+        _collected.reset(token)
+
+
 def real(name: str, value: object, *, infinite: bool = False) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+        value = value[()]
+    if isinstance(value, np.timedelta64):  # NumPy counts it as a whole number
+        raise TypeError(f"{name}={value!r}: must be a real number, in the time unit of the process")
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name}={value!r}: must be a real number")
     try:
@@ -91,7 +119,7 @@ def positive(name: str, value: object) -> float:
 
 
 def whole(name: str, value: object, least: int, most: int | None = None) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name}={value!r}: must be a whole number")
     number = int(value)
     if number < least:

@@ -47,6 +47,12 @@ class Solution:
             log -= float(_theory_of(replace(problem, sides=FREE)).log_total)
         return math.exp(min(log, 0.0))
 
+    def unit_time(self, t: Array) -> Array:
+        return t / self.given.horizon
+
+    def user_time(self, u: Array) -> Array:
+        return u * self.given.horizon
+
     def known_at(self, t: Array) -> Array:
         """The known value at each time; NaN where there is none."""
         points = self.given.points

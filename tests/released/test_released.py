@@ -138,9 +138,10 @@ def test_the_released_way_to_compile_ahead_still_works():
 
 
 @pytest.mark.slow
-def test_links_of_version_1_show_what_they_did(browser):
+@pytest.mark.parametrize("links", ["links.json", "0.2.0/links.json"])
+def test_released_links_show_what_they_did(browser, links):
     with driver.served() as server:
-        for query, phrases in json.loads((HERE / "links.json").read_text("utf-8")).items():
+        for query, phrases in json.loads((HERE / links).read_text("utf-8")).items():
             tab = driver.Visit(browser, server.url + query).ready()
             shown = tab.text()
             tab.close()

@@ -8,6 +8,7 @@ import importlib as _importlib
 import typing as _typing
 
 from bridgeviz._checks import AccuracyWarning, ConflictError, TooExtremeError, UnsupportedError
+from bridgeviz._curve import Curve
 from bridgeviz._laws.distribution import Distribution
 from bridgeviz._laws.exit import Exit
 from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
@@ -32,6 +33,7 @@ __all__ = [
     "Bayesian",
     "Brownian",
     "ConflictError",
+    "Curve",
     "DataWarning",
     "Diffusion",
     "Distribution",

@@ -3,9 +3,10 @@
 import math
 import numbers
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -137,6 +138,27 @@ def reals(name: str, values: object) -> Array:
     if np.isnan(array).any():
         raise ValueError(f"{name} holds nan: every value must be a number")
     return array.astype(np.float64)
+
+
+def evaluated(name: str, function: Callable[..., Any], check: bool = True, **at: Array) -> Array:
+    """A user's function of arrays of one shape. Without `check`, a failure gives NaN."""
+    first = next(iter(at.values()))
+    try:
+        with np.errstate(all="ignore"):
+            found = np.asarray(function(*(np.array(each).ravel() for each in at.values())))
+            found = np.broadcast_to(found.astype(float, casting="same_kind"), (first.size,))
+    except Exception as error:
+        if not check:
+            return np.full(first.shape, math.nan)
+        raise ValueError(
+            f"{name} failed on values from {first.min():.6g} to {first.max():.6g} ({error!r}): it "
+            "must take a NumPy array and return a real array of the same shape"
+        ) from error
+    if check and not np.isfinite(found).all():
+        k = np.isfinite(found).argmin()
+        where = ", ".join(f"{letter}={each.flat[k]:.6g}" for letter, each in at.items())
+        raise ValueError(f"{name} returned {found[k]:.6g} at {where}: it must be finite")
+    return found.reshape(first.shape).copy()
 
 
 def seed_or_fresh(seed: Seed) -> int:

@@ -1,11 +1,12 @@
 """Where compiled kernels are kept between runs.
 
 Numba stamps a kernel's cache with its own file alone, so it misses a change to a kernel that this
-one calls. Here the files' names carry a digest of all the sources that kernels are made from.
+one calls. Here the files' names carry a digest of all the sources that the kernel is made from.
 Whatever another build left behind is then never read, and is deleted when this one first saves.
 """
 
 import hashlib
+import re
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -14,22 +15,54 @@ from typing import Any
 from numba.core import caching
 
 _PACKAGE = Path(__file__).parent.parent
-_ROOMS = ("_numerics", "_laws", "_samplers")  # and any other file that makes kernels
+_IMPORT = re.compile(r"^from (bridgeviz[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+# Files with no kernels, from which kernels take code, constants or types. A test keeps it complete.
+_INGREDIENTS = {
+    "bridgeviz._numerics.jit",
+    "bridgeviz._numerics.linking",
+    "bridgeviz._numerics.vectors",
+    "bridgeviz._laws.lattice.mesh",
+    "bridgeviz._laws.problem",
+    "bridgeviz._samplers.futures",
+    "bridgeviz._samplers.uses",
+}
 
 
 @cache
-def digest() -> str:
-    found = hashlib.sha256()
-    for file in sorted(_PACKAGE.rglob("*.py")):
-        source = file.read_bytes()
-        if file.relative_to(_PACKAGE).parts[0] in _ROOMS or b"_numerics.jit import" in source:
-            found.update(hashlib.sha256(source).digest())
-    return found.hexdigest()[:12]
+def _sources() -> dict[str, str]:
+    """The text of each module that any kernel is made from."""
+    found = {}
+    for file in _PACKAGE.rglob("*.py"):
+        module = ".".join(file.relative_to(_PACKAGE.parent).with_suffix("").parts)
+        text = file.read_text("utf-8")
+        if module in _INGREDIENTS or "\nfrom bridgeviz._numerics.jit import" in text:
+            found[module] = text
+    return found
+
+
+def made_from(module: str) -> set[str]:
+    """A module of kernels, and those among the sources that it imports, directly or not."""
+    found, waiting = set(), {module}
+    while waiting := waiting & _sources().keys() - found:
+        found.add(current := waiting.pop())
+        for origin, names in _IMPORT.findall(_sources()[current]):
+            waiting |= {origin, *(f"{origin}.{name}" for name in re.findall(r"\w+", names))}
+    return found
+
+
+@cache
+def digest(module: str) -> str:
+    texts = (_sources()[name] for name in sorted(made_from(module)))
+    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:12]
 
 
 class _Naming(caching.CompileResultCacheImpl):
+    def __init__(self, function: Any) -> None:
+        self._digest = digest(function.__module__)
+        super().__init__(function)
+
     def get_filename_base(self, fullname: str, abiflags: str) -> str:
-        return f"{digest()}-{super().get_filename_base(fullname, abiflags)}"
+        return f"{self._digest}-{super().get_filename_base(fullname, abiflags)}"
 
 
 class KernelCache(caching.FunctionCache):
@@ -46,7 +79,8 @@ class KernelCache(caching.FunctionCache):
 @cache
 def _remove_stale(folder: Path) -> None:
     """Numba gives each folder of sources a folder of its own, so these files are all ours."""
+    current = tuple(map(digest, _sources()))
     for file in [*folder.glob("*.nb[ic]"), *_PACKAGE.rglob("*.nb[ic]")]:
-        if not file.name.startswith(digest()):
+        if not file.name.startswith(current):
             with suppress(OSError):
                 file.unlink()

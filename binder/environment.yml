@@ -14,6 +14,8 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - plotly>=6.3
+  - python-calamine>=0.3
   - scipy>=1.13
   - tqdm>=4.66
   - voila>=0.5.8,<0.6
+  - xlsxwriter>=3.1

@@ -117,6 +117,7 @@ class Visit:
 
     def enter(self, name, value):
         """Set a control as a user would, without waiting for the outcome."""
+        self.control(name).evaluate("node => node.closest('details')?.setAttribute('open', '')")
         kind = self.control(name).get_attribute("class")
         if "bv-select" in kind:
             self.control(name, "select").select_option(value)

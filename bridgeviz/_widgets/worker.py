@@ -6,12 +6,17 @@ replying from the thread can lose the last frame of a drag.
 
 import asyncio
 import gc
+import os
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from functools import cache
+from importlib import import_module
+from types import ModuleType
+from typing import Any, Literal, TypeVar
 
 from bridgeviz._numerics import interrupt, jit
 from bridgeviz._widgets.form import FieldError
@@ -19,13 +24,20 @@ from bridgeviz._widgets.job import App, Job, Upload
 from bridgeviz._widgets.view import View, cautioned, sentence
 
 MOST_SECONDS = 60  # for one request, compilation apart
+MOST_DOWNLOAD_SECONDS = 180  # a workbook of millions of cells is slow to write
 PATIENCE = 0.15  # work younger than this finishes even if outdated, so that a drag keeps painting
 
 Message = dict[str, Any]  # to or from the browser
 Want = Literal["view", "download", "python"]
+T = TypeVar("T")
 
-# All pages share one thread, since only one thread at a time can catch warnings.
-_THREAD = ThreadPoolExecutor(1, "bridgeviz-page")
+# A fork waits for the work in hand. Its child would otherwise inherit locks that nobody will
+# release: Numba's compiler lock, an import's, or a cached property's.
+_AT_WORK = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_AT_WORK.acquire, after_in_parent=_AT_WORK.release, after_in_child=_AT_WORK.release
+    )
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,34 @@ class OutOfTime(BaseException):
     """The work has reached a `time_limit`."""
 
 
+@cache
+def _thread(process: int) -> ThreadPoolExecutor:
+    """All pages share one, and a forked process needs its own."""
+    return ThreadPoolExecutor(1, "bridgeviz-page")
+
+
+def _in_thread(work: Callable[[], T]) -> Future[T]:
+    def locked() -> T:
+        with _AT_WORK:
+            return work()
+
+    # plotly takes pandas from `sys.modules` even when it is half imported. If our thread were to
+    # import it, the user's own figures would fail meanwhile.
+    import_module("pandas")
+    return _thread(os.getpid()).submit(locked)
+
+
+def _after_imports(work: Callable[[], T]) -> T:
+    """Work that trips on a module which the user is importing waits for it, and starts again."""
+    try:
+        return work()
+    except AttributeError as error:
+        if not isinstance(error.obj, ModuleType):
+            raise
+        import_module(error.obj.__name__)
+    return work()
+
+
 def answer(app: App, want: Want, scenario: Any, job: Job) -> Message:
     """Do what a tab is asked for."""
     tab = app.tabs[scenario.view]
@@ -52,11 +92,11 @@ def answer(app: App, want: Want, scenario: Any, job: Job) -> Message:
             return {"python": tab.python(scenario, job)}
         if want == "download" and tab.download:
             download, pieces = tab.download(scenario, job), []
-            for text, share in download.pieces:
+            for piece, share in download.pieces:
                 job.tick(share)
-                pieces.append(text.encode())
+                pieces.append(piece if isinstance(piece, bytes) else piece.encode())
             return {"download": download.name, "buffers": pieces}
-        view = cautioned(lambda: tab.view(scenario, job))
+        view = _after_imports(lambda: cautioned(lambda: tab.view(scenario, job)))
         return {"view": view, "controls": view.controls}
     except ValueError as error:
         raise app.explain(scenario, error) from None
@@ -70,9 +110,16 @@ def view_within(seconds: float, app: App, scenario: Any) -> View | None:
             return answer(app, "view", scenario, job)["view"]
 
     try:
-        return _THREAD.submit(work).result(seconds)
+        return _in_thread(work).result(seconds)
     except (Exception, OutOfTime):
         return None
+
+
+def warm_up(app: App) -> None:
+    """In a kernel, load the compiled code of the first view while the browser loads the page."""
+    with suppress(RuntimeError):  # no event loop, so no kernel
+        asyncio.get_running_loop()
+        _in_thread(lambda: answer(app, "view", app.scenario(), Job()))
 
 
 def failure(error: Exception) -> Message:
@@ -129,7 +176,7 @@ class Worker:
     async def _serve(self, request: Request) -> None:
         loop = asyncio.get_running_loop()
         self._cancelled, self._share = False, 0.0
-        running = loop.run_in_executor(_THREAD, self._compute, request, loop)
+        running = asyncio.wrap_future(_in_thread(lambda: self._compute(request, loop)))
         await asyncio.wait([running], timeout=0.3)
         while not running.done():
             progress = {"type": "progress", "share": self._share, "compiling": jit.compiling()}
@@ -152,13 +199,14 @@ class Worker:
         def show(view: object) -> None:
             loop.call_soon_threadsafe(self._reply, request, {"type": "partial", "view": view})
 
+        seconds = MOST_DOWNLOAD_SECONDS if request.want == "download" else MOST_SECONDS
         try:
-            with time_limit(Job(tick, show, request.uploads), MOST_SECONDS) as job:
+            with time_limit(Job(tick, show, request.uploads), seconds) as job:
                 return answer(self._app, request.want, request.scenario, job)
         except _Stopped:
             return {"stopped": True}
         except OutOfTime:
-            advice = f"This would take over {MOST_SECONDS} seconds: ask for fewer paths or steps"
+            advice = f"This would take over {seconds} seconds: ask for fewer paths or steps"
             return failure(ValueError(advice))
         except Exception as error:  # the page must outlive anything that a view raises
             return failure(error)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bridgeviz._checks import ConflictError, positive, real
+from bridgeviz._conditioning.calendar import Calendar, time_of
 from bridgeviz._processes import GeometricBrownian, Process
 
 Extremum = float | tuple[float, float] | None
@@ -25,6 +26,7 @@ class Given:
     minimum: Extremum
     horizon: float
     through: tuple[tuple[float, float], ...] = ()  # in order, strictly between 0 and the horizon
+    calendar: Calendar | None = None
 
     @property
     def names(self) -> tuple[str, str]:
@@ -47,7 +49,13 @@ class Given:
         if t in (0, self.horizon):
             name = "start" if t == 0 else "end"
             return name, f"the {name}"
-        return "through", f"the point at time {t:g}"
+        return "through", f"the point at {self.when(t)}"
+
+    def when(self, t: float) -> str:
+        """How to speak of a time."""
+        if self.calendar and 0 <= t <= self.horizon:
+            return self.calendar.written(t)
+        return f"time {t:g}"
 
     def span(self, name: str) -> tuple[float, float]:
         """The range in which an extremum lies, given the known points too."""
@@ -59,22 +67,26 @@ class Given:
 
 
 def check(
-    process: Any, start: Any, end: Any, through: Any, maximum: Any, minimum: Any, horizon: Any
-) -> Given:
+    process: Any, start: Any, end: Any, through: Any, maximum: Any, minimum: Any, horizon: Any,
+    dates: Any = None,
+) -> Given:  # fmt: skip
     if not isinstance(process, Process):
         raise TypeError(
             f"process={process!r}: must be an instance of Brownian, GeometricBrownian, "
             "OrnsteinUhlenbeck or Diffusion"
         )
+    horizon = positive("horizon", horizon)
+    calendar = None if dates is None else Calendar.of(dates, horizon)
     given = Given(
         process,
         real("start", start),
         None if end is None else real("end", end),
         _extremum("maximum", maximum),
         _extremum("minimum", minimum),
-        positive("horizon", horizon),
+        horizon,
+        calendar=calendar,
     )
-    given = _with_points(given, _points(through))
+    given = _with_points(given, _points(through, calendar))
     values = [(given.fact(t)[0], x) for t, x in given.points.items()]
     for name, value in [*values, ("maximum", given.maximum), ("minimum", given.minimum)]:
         if isinstance(value, float) and value <= given.bottom:
@@ -98,7 +110,7 @@ def _extremum(name: str, value: Any) -> Extremum:
     return low, high
 
 
-def _points(through: Any) -> list[tuple[float, float]]:
+def _points(through: Any, calendar: Calendar | None) -> list[tuple[float, float]]:
     """From a dict, a Series or pairs."""
     if through is None:
         return []
@@ -106,7 +118,9 @@ def _points(through: Any) -> list[tuple[float, float]]:
         pairs = [(t, x) for t, x in (through.items() if hasattr(through, "items") else through)]
     except (TypeError, ValueError):
         raise TypeError(f"through={through!r}: must map times to values, as {{0.5: 2}}") from None
-    return sorted((real("a time in through", t), real(f"through[{t}]", x)) for t, x in pairs)
+    return sorted(
+        (time_of(calendar, "a time in through", t), real(f"through[{t}]", x)) for t, x in pairs
+    )
 
 
 def _with_points(given: Given, points: list[tuple[float, float]]) -> Given:
@@ -115,7 +129,7 @@ def _with_points(given: Given, points: list[tuple[float, float]]) -> Given:
     for (earlier, x), (t, y) in pairwise(points):
         if t - earlier <= slack and x != y:
             raise ConflictError(
-                f"through gives both {x} and {y} at time {t}", ("through", "through")
+                f"through gives both {x} and {y} at {given.when(t)}", ("through", "through")
             )
     inner: list[tuple[float, float]] = []
     for t, x in points:
@@ -130,7 +144,7 @@ def _with_points(given: Given, points: list[tuple[float, float]]) -> Given:
         if getattr(given, name) is None:
             given = replace(given, end=x)
         if getattr(given, name) != x:
-            message = f"through gives {x} at time {t}, but {name}={getattr(given, name)}"
+            message = f"through gives {x} at {given.when(t)}, but {name}={getattr(given, name)}"
             raise ConflictError(message, ("through", name))
     return replace(given, through=tuple(inner))
 

@@ -1,17 +1,17 @@
 """`condition`, and the law that it returns."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bridgeviz._checks import AccuracyWarning, Array, Seed, real, reals, seed_or_fresh, whole
-from bridgeviz._conditioning import drawing
+from bridgeviz._checks import AccuracyWarning, Array, Seed, caution, reals, seed_or_fresh, whole
+from bridgeviz._conditioning import chunks, drawing
 from bridgeviz._conditioning.advice import explained
+from bridgeviz._conditioning.calendar import Calendar, time_of, times_of
 from bridgeviz._conditioning.given import SAME_TIME, Given, check
 from bridgeviz._conditioning.methods import Method, Samplers
 from bridgeviz._conditioning.paths import Paths
@@ -24,9 +24,20 @@ from bridgeviz._processes import Process
 if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping
 
+    import pandas as pd
     from plotly.graph_objects import Figure
 
 T = TypeVar("T")
+When = Any  # a time or a date; where it says so, an array of them
+
+
+class Summary(NamedTuple):
+    """The figures that one would quote of a law."""
+
+    median: float  # of the end
+    low: float  # the end lies between these two 9 times in 10
+    high: float
+    chance: float | None  # beforehand, of extrema so far out; None if nothing is known of them
 
 
 def condition(
@@ -34,10 +45,11 @@ def condition(
     *,
     start: float,
     end: float | None = None,
-    through: "Mapping[float, float] | Iterable[tuple[float, float]] | None" = None,
+    through: "Mapping[When, float] | Iterable[tuple[When, float]] | None" = None,
     maximum: float | tuple[float, float] | None = None,
     minimum: float | tuple[float, float] | None = None,
     horizon: float = 1.0,
+    dates: Any = None,
 ) -> "Law":
     """The law of a process on [0, horizon], given where it starts and what else is known.
 
@@ -52,8 +64,11 @@ def condition(
     Without `end` the path is open-ended. `through` maps times to known values. `maximum` and
     `minimum` are the extremes of the whole continuous path. Each is a number, a range (low, high)
     whose bounds may be infinite, or None.
+
+    `dates` name evenly spaced times from 0 to the horizon. They are then the default grid, and a
+    date may stand wherever a time does.
     """
-    return Law(check(process, start, end, through, maximum, minimum, horizon))
+    return Law(check(process, start, end, through, maximum, minimum, horizon, dates))
 
 
 class Law:
@@ -101,6 +116,15 @@ class Law:
         return self._given.horizon
 
     @property
+    def dates(self) -> "pd.DatetimeIndex | None":
+        """The names of evenly spaced times from 0 to the horizon, if any were given."""
+        return None if self._calendar is None else self._calendar.dates
+
+    @property
+    def _calendar(self) -> Calendar | None:
+        return self._given.calendar
+
+    @property
     def through(self) -> dict[float, float]:
         """The known points between the ends, by time."""
         return dict(self._given.through)
@@ -115,6 +139,7 @@ class Law:
             "maximum": self._given.maximum,
             "minimum": self._given.minimum,
             "horizon": self.horizon,
+            "dates": self._calendar,
         }
         return {name: value for name, value in facts.items() if value is not None}
 
@@ -124,25 +149,95 @@ class Law:
         with explained(self._given):
             return self._solution.probability()
 
-    def at(self, t: float) -> Distribution:
-        """The law of the value at time t."""
-        t = float(self._times(np.array(real("t", t))))
+    def at(self, t: When) -> Distribution:
+        """The law of the value at a time or a date."""
+        t = float(self._times(time_of(self._calendar, "t", t)))
         with explained(self._given):
-            return self._solution.value(t)._named(f"Value at time {t:g}")
+            return self._solution.value(t)._named(f"Value at {self._given.when(t)}")
 
-    def quantiles(self, t: ArrayLike, q: ArrayLike) -> Array:
+    def quantiles(self, t: When, q: ArrayLike) -> Array:
         """`at(t).ppf(q)` for many times, shape (len(q), len(t)): quick, and good enough to draw."""
-        times, shares = self._times(reals("t", t).ravel()), check_shares("q", q).ravel()
+        times, shares = self._times(t).ravel(), check_shares("q", q).ravel()
         with explained(self._given):
             return self._solution.quantiles(times, shares)
 
-    def _times(self, t: Array) -> Array:
+    def describe(
+        self, times: When = None, percentiles: ArrayLike = (0.05, 0.25, 0.5, 0.75, 0.95)
+    ) -> "pd.DataFrame":
+        """The mean, standard deviation and percentiles of `at(t)`, in a row for each time or date.
+
+        >>> import bridgeviz as bv
+        >>> table = bv.condition(bv.Brownian(), start=0, horizon=4).describe()
+        >>> table.loc[4, "95%"].round(2).item()
+        3.29
+
+        times: by default the law's dates, or else each tenth of the horizon.
+        """
+        import pandas as pd
+
+        if times is None:
+            times = self._calendar.grid if self._calendar else np.linspace(0, self.horizon, 11)
+        times, shares = (
+            self._times(times, "times").ravel(),
+            check_shares("percentiles", percentiles),
+        )
+        with explained(self._given):
+            values = map(self._solution.value, times.tolist())
+            rows = [[x.mean(), x.std(), *x.ppf(shares.ravel())] for x in values]
+        names = ["mean", "std", *(f"{100 * share:.10g}%" for share in shares.flat)]
+        return pd.DataFrame(rows, self._index(times), names, float)
+
+    def summary(self) -> Summary:
+        """The end's `median` and 90% range from `low` to `high`, and the `chance` beforehand.
+
+        >>> import bridgeviz as bv
+        >>> law = bv.condition(bv.GeometricBrownian(sigma=0.25), start=100, minimum=70)
+        >>> [round(figure, 2) for figure in law.summary()]
+        [77.39, 70.59, 98.23, 0.18]
+
+        The chance is `probability`, but with each exact extremum taken as "that far or further":
+        here, that of falling to 70 at all. It is None if nothing is given but points.
+        """
+        given, chance = self.given, None
+        if isinstance(given.get("maximum"), float):
+            given["maximum"] = given["maximum"], math.inf
+        if isinstance(given.get("minimum"), float):
+            given["minimum"] = -math.inf, given["minimum"]
+        if "maximum" in given or "minimum" in given:
+            chance = (self if given == self.given else condition(self.process, **given)).probability
+        median, low, high = self.at(self.horizon).ppf([0.5, 0.05, 0.95]).tolist()
+        return Summary(median, low, high, chance)
+
+    def time_of(self, dates: When) -> Any:
+        """The time of a date, or of each of them."""
+        return self._times(dates, "dates")[()]
+
+    def date_of(self, times: ArrayLike) -> Any:
+        """The date of a time, or of each of them. A time that never comes gives NaT."""
+        if self._calendar is None:
+            raise ValueError("this law has no dates: give condition(..., dates=)")
+        t = reals("times", times)
+        if t.ndim > 1:
+            raise ValueError(f"times has shape {t.shape}: must be a number or a list")
+        t[t < math.inf] = self._times(t[t < math.inf], "times")
+        dates = self._calendar.index(t.ravel())
+        return dates if t.ndim else dates[0]
+
+    def _times(self, when: When, name: str = "t") -> Array:
+        """Numbers or dates, as an array of times within the horizon."""
+        t = times_of(self._calendar, name, when)
         outside = (t < 0) | (t > self.horizon * (1 + SAME_TIME))
         if outside.any():
             raise ValueError(
-                f"t={t[outside][0]}: must be between 0 and the horizon, {self.horizon}"
+                f"{name}={t[outside][0]}: must be between 0 and the horizon, {self.horizon}"
             )
-        return np.minimum(t, self.horizon) * (t > 1e-100 * self.horizon)
+        return np.asarray(np.minimum(t, self.horizon) * (t > 1e-100 * self.horizon))
+
+    def _index(self, times: Array) -> "pd.Index":
+        """The labels of a frame's rows."""
+        import pandas as pd
+
+        return self._calendar.index(times) if self._calendar else pd.Index(times, name="t")
 
     @cached_property
     def maximum(self) -> Distribution:
@@ -159,14 +254,18 @@ class Law:
     @cached_property
     def time_of_maximum(self) -> Distribution:
         """The law of the time of the maximum."""
-        with explained(self._given):
-            return self._solution.time_of("maximum")._named("Time of the maximum")
+        return self._time_of("maximum")
 
     @cached_property
     def time_of_minimum(self) -> Distribution:
         """The law of the time of the minimum."""
+        return self._time_of("minimum")
+
+    def _time_of(self, name: str) -> Distribution:
         with explained(self._given):
-            return self._solution.time_of("minimum")._named("Time of the minimum")
+            time = self._solution.time_of(name)._named(f"Time of the {name}")
+        time._calendar = self._calendar
+        return time
 
     def exit(self, lower: float = -math.inf, upper: float = math.inf) -> Exit:
         """Which level a path reaches first within the horizon, and when. Either may be infinite.
@@ -192,13 +291,13 @@ class Law:
         n: int = 1,
         steps: int | None = None,
         *,
-        times: ArrayLike | None = None,
+        times: When = None,
         seed: Seed = None,
         method: Method = None,
         workers: int | None = None,
         first: int = 0,
     ) -> Paths:
-        """Draw n paths on `steps` equal steps (100 by default), or at the given `times`.
+        """Draw n paths on `steps` equal steps, or at `times`; by default at the dates, or on 100.
 
         seed: path i depends only on the seed and i. None takes a fresh one, and a NumPy Generator
             gives its next. Either is kept in `paths.seed`.
@@ -207,15 +306,24 @@ class Law:
         first: start at this path of the seed's sequence.
         """
         n, first = whole("n", n, 1), whole("first", first, 0, 2**62)
-        seed, grid = seed_or_fresh(seed), drawing.grid(steps, times, self.horizon)
+        if steps is not None:  # before the grid takes its room
+            drawing.check_size(n, whole("steps", steps, 1, drawing.MOST_STEPS) + 1)
+        seed, grid = seed_or_fresh(seed), self._grid(steps, times)
         drawing.check_size(n, len(grid))
         records = new_records(seed, first + np.arange(n))
         with explained(self._given):
             run = self._run(method, grid, workers)
             if run.caution:
-                warnings.warn(run.caution, AccuracyWarning, stacklevel=2)
+                caution(AccuracyWarning(run.caution), stacklevel=2)
             values = run.draw(records)
         return Paths(self, method, grid, values, records, seed, workers=workers)
+
+    def _grid(self, steps: int | None, times: When) -> Array:
+        if times is not None:
+            times = times_of(self._calendar, "times", times)
+        elif steps is None and self._calendar:
+            steps = len(self._calendar) - 1
+        return drawing.grid(steps, times, self.horizon)
 
     def _run(self, method: Method, grid: Array, workers: int | None) -> Run:
         return Run(self._solution, self._samplers, method, grid, workers)
@@ -224,8 +332,8 @@ class Law:
         self, n: int, *, size: int | None = None, progress: bool = False, **options: Any
     ) -> Iterator[Paths]:
         """The paths of `sample(n, **options)`, `size` at a time (about 32 MB by default)."""
-        jobs = self._jobs(n, size, options)
-        return (self.sample(**job) for job in _progress(jobs, n, progress))
+        jobs = chunks.jobs(self, n, size, options)
+        return (self.sample(**job) for job in chunks.with_progress(jobs, n, progress))
 
     def map_chunks(
         self,
@@ -240,27 +348,5 @@ class Law:
         """`function` of each chunk, in order. With a Dask `client`, each runs where it is drawn."""
         if client is None:
             return list(map(function, self.chunks(n, size=size, progress=progress, **options)))
-        jobs = list(self._jobs(n, size, {"workers": 1, **options}))
-        futures = client.map(_reduce_chunk, jobs, law=self, function=function, pure=False)
-        waiting = zip(_progress(iter(jobs), n, progress), futures, strict=True)
-        return [future.result() for _, future in waiting]
-
-    def _jobs(self, n: int, size: int | None, options: dict[str, Any]) -> Iterator[dict[str, Any]]:
-        n, first = whole("n", n, 1), whole("first", options.get("first", 0), 0)
-        points = len(drawing.grid(options.get("steps"), options.get("times"), self._given.horizon))
-        size = max(1, 2**22 // points) if size is None else whole("size", size, 1)
-        options = options | {"seed": seed_or_fresh(options.get("seed"))}
-        return (options | {"n": min(size, n - k), "first": first + k} for k in range(0, n, size))
-
-
-def _reduce_chunk(job: dict[str, Any], law: Law, function: Callable[[Paths], T]) -> T:
-    return function(law.sample(**job))
-
-
-def _progress(jobs: Iterator[dict[str, Any]], n: int, show: bool) -> Iterator[dict[str, Any]]:
-    from tqdm import tqdm
-
-    with tqdm(total=n, unit=" paths", unit_scale=True, disable=not show) as bar:
-        for job in jobs:
-            yield job
-            bar.update(job["n"])
+        jobs = list(chunks.jobs(self, n, size, {"workers": 1, **options}))
+        return chunks.on_cluster(client, self, function, jobs, progress)

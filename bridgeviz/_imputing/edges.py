@@ -10,8 +10,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from pandas.tseries.frequencies import to_offset
 
-from bridgeviz._imputing.options import DAY, OptionError, Session, assumption
+from bridgeviz._imputing.options import BUSINESS_DAY, DAY, OptionError, Session, assumption
 from bridgeviz._imputing.zone import Stamps, instants_of, on_the_wall
 from bridgeviz._reading.notes import Note
 
@@ -25,6 +26,7 @@ _NAMED_PERIODS = {
     "quarter": pd.DateOffset(months=3),
     "year": pd.DateOffset(months=12),
 }
+_MEAN_MONTH = 365.25 * DAY / 12
 _HOLIDAYS = 9  # the most days from a month's last trading day to its end
 
 
@@ -70,6 +72,21 @@ def edges(stamps: pd.DatetimeIndex, timing: Timing, notes: list[Note]) -> Edges:
     else:
         opens_at[1:] = np.maximum(opens_at[1:], closes_at[:-1])
     return Edges(opens_at, closes_at, daily, stamped)
+
+
+def calendar_of(stamps: pd.DatetimeIndex) -> tuple[str, pd.Timedelta | str, pd.Timestamp]:
+    """The stamps' usual step, as a frequency and as a unit of time; and the last, on that grid."""
+    wall = stamps.tz_localize(None)
+    period, last = _period(_regular_clock(stamps), []), wall[-1]
+    if isinstance(period, pd.DateOffset):
+        at_ends = _at_month_ends(wall)
+        last = last.replace(day=last.days_in_month if at_ends else 1)
+        return f"{period.months}{'ME' if at_ends else 'MS'}", period.months * _MEAN_MONTH, last
+    skips_weekends = wall.day_of_week.max() <= _FRIDAY and (np.diff(wall.day_of_week) < 0).any()
+    if period == DAY and skips_weekends:
+        return BUSINESS_DAY, BUSINESS_DAY, last
+    step = pd.offsets.Day(period.days) if period % DAY == pd.Timedelta(0) else to_offset(period)
+    return step.freqstr, period, last
 
 
 def commonest(values: ArrayLike) -> np.generic:

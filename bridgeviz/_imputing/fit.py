@@ -1,7 +1,8 @@
 """Estimate a process from a table."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -35,7 +36,7 @@ def fit(
     Brownian(sigma=2.0, drift=1.0)
 
     table: what `read_series` returns, or anything that it reads.
-    unit: the duration that counts as time 1 in the parameters.
+    unit: the duration that counts as time 1 in the parameters, or "B" for a business day.
     span, session, stamped, tz: how long each interval lasts, as in `impute`.
     """
     timing = timing_of(span, session, stamped)
@@ -45,34 +46,84 @@ def fit(
 def estimate(intervals: Intervals, process: type) -> Fitted:
     if process is Diffusion:
         raise UnsupportedError("process=Diffusion: a drift function cannot be fitted")
-    if not any(process is kind for kind in Fitted.__args__):
+    if not isinstance(process, type) or process not in _ESTIMATORS:
         raise TypeError(
             f"process={process!r}: must be the class Brownian, GeometricBrownian or "
             "OrnsteinUhlenbeck"
         )
-    length, count = intervals.length, len(intervals)
-    least = 1 if intervals.has_extremes else 2
-    if process is OrnsteinUhlenbeck:
-        least = 4
-    if count < least:
-        raise ValueError(f"the table has {count} intervals: {process.__name__} needs {least}")
-    moves = intervals.moves(process is GeometricBrownian)
-    if not np.nan_to_num(moves).any():
+    estimator = _ESTIMATORS[process]
+    least = estimator.least_bars if intervals.has_extremes else estimator.least_moves
+    if len(intervals) < least:
+        name = process.__name__
+        raise ValueError(f"the table has {len(intervals)} intervals: {name} needs {least}")
+    if np.array_equal(intervals.lowest, intervals.highest):
         raise ValueError("the table's values never move, so sigma cannot be estimated")
+    return estimator.process(intervals)
 
-    if process is OrnsteinUhlenbeck:
-        _, kappa, mu, variance = _best_reversion(intervals)
-        if kappa * np.median(length) < 0.5:  # else a bar's inside is too far from Brownian
-            variance = _with_range(variance, count - 2, moves, length)
-        return OrnsteinUhlenbeck(sigma=_root(variance), kappa=kappa, mu=mu)
+
+def standard_errors(series: Intervals, fitted: Fitted) -> dict[str, float]:
+    """Of each parameter, by Fisher's information in the moves of a single series."""
+    return _ESTIMATORS[type(fitted)].errors(series, fitted)
+
+
+def _brownian(intervals: Intervals, geometric: bool = False) -> Brownian:
+    moves, length, freedom = intervals.moves(geometric), intervals.length, len(intervals) - 1
     drift = moves.end.sum() / length.sum()
-    variance = np.sum((moves.end - drift * length) ** 2 / length) / max(count - 1, 1)
+    variance = np.sum((moves.end - drift * length) ** 2 / length) / max(freedom, 1)
     if variance <= 1e-20 * np.mean(moves.end**2 / length):  # it is only rounding
         variance = 0.0
-    sigma = _root(_with_range(variance, count - 1, moves, length))
-    if process is Brownian:
-        return Brownian(sigma=sigma, drift=drift)
-    return GeometricBrownian.from_log_drift(sigma=sigma, log_drift=drift)
+    return Brownian(sigma=_root(_with_range(variance, freedom, moves, length)), drift=drift)
+
+
+def _brownian_errors(series: Intervals, fitted: Any) -> dict[str, float]:
+    sigma, freedom = fitted.sigma, len(series) - 1
+    return {"sigma": sigma / (2 * freedom) ** 0.5, "drift": sigma / math.sqrt(series.length.sum())}
+
+
+def _geometric(intervals: Intervals) -> GeometricBrownian:
+    logs: Any = _brownian(intervals, geometric=True)
+    return GeometricBrownian.from_log_drift(sigma=logs.sigma, log_drift=logs.drift)
+
+
+def _geometric_errors(series: Intervals, fitted: Any) -> dict[str, float]:
+    errors = _brownian_errors(series, fitted)
+    return errors | {"drift": math.hypot(errors["drift"], fitted.sigma * errors["sigma"])}
+
+
+def _reverting(intervals: Intervals) -> OrnsteinUhlenbeck:
+    _, kappa, mu, variance = _best_reversion(intervals)
+    if kappa * np.median(intervals.length) < 0.5:  # else a bar's inside is too far from Brownian
+        moves = intervals.moves(geometric=False)
+        variance = _with_range(variance, len(intervals) - 2, moves, intervals.length)
+    return OrnsteinUhlenbeck(sigma=_root(variance), kappa=kappa, mu=mu)
+
+
+def _reverting_errors(series: Intervals, fitted: Any) -> dict[str, float]:
+    """A normal move of mean m and variance v informs by ∇m ∇mᵀ/v + ½ ∇log v ∇log vᵀ.
+
+    The gradients are in log σ, log κ and μ/σ, so that the table's units do not matter.
+    """
+    decay, away = fitted.kappa * series.length, (series.start - fitted.mu) / fitted.sigma
+    zero, spread = np.zeros(len(series)), np.sqrt(series.length * exprel(-2 * decay))
+    mean = np.array([zero, -away * decay * np.exp(-decay), -np.expm1(-decay)]) / spread
+    variance = np.array([zero + 2, 1 / exprel(2 * decay) - 1, zero])
+    errors = np.sqrt(np.diag(np.linalg.inv(mean @ mean.T + variance @ variance.T / 2)))
+    errors *= fitted.sigma, fitted.kappa, fitted.sigma
+    return dict(zip(("sigma", "kappa", "mu"), errors.tolist(), strict=True))
+
+
+class _Estimator(NamedTuple):
+    process: Callable[[Intervals], Fitted]
+    errors: Callable[[Intervals, Any], dict[str, float]]
+    least_moves: int
+    least_bars: int
+
+
+_ESTIMATORS = {
+    Brownian: _Estimator(_brownian, _brownian_errors, 2, 1),
+    GeometricBrownian: _Estimator(_geometric, _geometric_errors, 2, 1),
+    OrnsteinUhlenbeck: _Estimator(_reverting, _reverting_errors, 4, 4),
+}
 
 
 def _root(variance: float) -> float:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from bridgeviz._checks import Array
 from bridgeviz._imputing.edges import Edges, Timing, edges
-from bridgeviz._imputing.options import Duration, OptionError, Session, duration, one_of
+from bridgeviz._imputing.options import BUSINESS_DAY, Duration, OptionError, Session, duration, one_of
 from bridgeviz._imputing.zone import Stamps, Zone, instants_of
 from bridgeviz._laws.frame import log_ratio
 from bridgeviz._reading.notes import QUOTED_ROWS, Note
@@ -153,13 +153,26 @@ def intervals_of(table: pd.DataFrame, zone: Zone, timing: Timing, unit: Duration
         end=close[kept],
         high=high[kept],
         low=low[kept],
-        length=(closes_at - opens_at) / duration("unit", unit).to_timedelta64(),
+        length=_lengths(opens_at, closes_at, unit, zone),
         bars=bars,
         daily=placed.daily,
         stamped=placed.stamped,
         zone=zone,
         notes=tuple(notes),
     )
+
+
+def _lengths(opens_at: Stamps, closes_at: Stamps, unit: Duration, zone: Zone) -> Array:
+    """In business days, time stands still on Saturdays and Sundays."""
+    if not (isinstance(unit, str) and unit == BUSINESS_DAY):
+        return (closes_at - opens_at) / duration("unit", unit).to_timedelta64()
+    wall = np.array([zone.wall(opens_at), zone.wall(closes_at)])
+    days = wall.astype("M8[D]")
+    hours = np.is_busday(days) * ((wall - days) / np.timedelta64(1, "D"))
+    lengths = np.busday_count(*days) + hours[1] - hours[0]
+    if lengths.min() <= 0:
+        raise OptionError("unit", unit, f"{days[0, lengths.argmin()]} is not a business day")
+    return lengths
 
 
 def _columns(table: pd.DataFrame) -> Array:

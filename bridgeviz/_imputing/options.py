@@ -13,6 +13,7 @@ from bridgeviz._checks import real
 from bridgeviz._reading.notes import Note
 
 DAY = pd.Timedelta(days=1)
+BUSINESS_DAY = "B"
 
 Duration = str | datetime.timedelta | np.timedelta64
 Bounds = tuple[float | None, float | None]

@@ -1,8 +1,13 @@
 """Fitting, on tables made from known processes."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
+from scipy.special import exprel
+from scipy.stats import linregress
 from tables import BARS, RULES, simulated_bars
 
 import bridgeviz as bv
@@ -61,3 +66,46 @@ def test_fit_on_finer_bars_recovers_the_sigma_that_made_them(process):
 
 def test_a_session_lasts_as_a_span_does():
     assert bv.fit(BARS, session="09:30-16:00") == bv.fit(BARS, span="6.5h")
+
+
+def reverting(kappa, count, rng):
+    """An AR(1) of unit innovations on business days, from its stationary law if it has one."""
+    noise = rng.normal(size=count)
+    noise[0] /= np.sqrt(-np.expm1(-2 * kappa)) if kappa else 1
+    values = lfilter([1], [1, -np.exp(-kappa)], noise)
+    return pd.Series(100 + values, pd.bdate_range("2020-01-06", periods=count))
+
+
+@pytest.mark.parametrize("kappa", [0, 0.03, 0.3])
+def test_a_forecast_s_intervals_hold_the_truth_nine_times_in_ten(kappa):
+    """Of 60, under 45 has a chance of 2e-4. A plain κ ± 1.645 errors holds κ = 0 half the time."""
+    rng, held = np.random.default_rng(1), []
+    sigma = 1 / np.sqrt(exprel(-2 * kappa))
+    while len(held) < 60:
+        with suppress(ValueError):  # a random walk may show no reversion at all
+            found = bv.Forecast(reverting(kappa, 250, rng), bv.OrnsteinUhlenbeck).describe()
+            truth = pd.Series({"sigma": sigma, "kappa": kappa})
+            held.append(truth.between(found["5%"][truth.index], found["95%"][truth.index]))
+    assert np.sum(held, axis=0).min() >= 45
+
+
+def test_standard_errors_are_those_of_a_regression():
+    series = reverting(0.2, 2000, np.random.default_rng(0))
+    found, line = bv.Forecast(series, bv.OrnsteinUhlenbeck), linregress(series[:-1], series[1:])
+    assert found.half_life == pytest.approx(np.log(0.5) / np.log(line.slope), rel=1e-4)
+    assert found.errors["kappa"] == pytest.approx(line.stderr / line.slope, rel=1e-3)
+    assert found.errors["mu"] == pytest.approx(1 / (1 - line.slope) / 2000**0.5, rel=0.05)
+    assert found.process == bv.fit(series, bv.OrnsteinUhlenbeck, unit="B")
+    walk = bv.Forecast(series, bv.Brownian)
+    assert walk.errors["drift"] == pytest.approx(series.diff().sem())
+    assert walk.half_life is None
+
+
+@pytest.mark.parametrize("every", ["B", "D", "W-FRI", "4h", "MS", "ME", "QE", "YS"])
+def test_a_forecast_goes_on_in_the_table_s_calendar(every):
+    dates = pd.date_range("2021-01-01", periods=34, freq=every)
+    series = pd.Series(np.random.default_rng(0).normal(size=30).cumsum(), dates[:30])
+    found = bv.Forecast(series, bv.Brownian)
+    assert list(found.dates(4)) == list(dates[29:])
+    assert found.start == series.iloc[-1]
+    assert found.process.sigma == pytest.approx(series.diff().std(), rel=0.02)

@@ -3,14 +3,13 @@
 import argparse
 import math
 import sys
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 import bridgeviz as bv
-from bridgeviz._checks import Array
+from bridgeviz._checks import Array, cautions
 from bridgeviz._cli.common import add_output_arguments, chosen, with_progress
 from bridgeviz._processes import BY_NAME
 
@@ -18,12 +17,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _READING = ("column", "date_column", "series", "sheet", "dayfirst", "decimal", "encoding", "tz")
+_WAYS_OUT = ("missing", "date_format")
 _IMPUTING = ("span", "clock", "like", "session", "stamped")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_arguments(parser, paths=1, steps=24)
-    parser.add_argument("file", type=Path, help="text, xlsx, zip, gzip, Parquet or Feather")
+    parser.add_argument("file", type=Path, help="text, JSON, xlsx, xls, zip, Parquet or Feather")
     parser.add_argument(
         "--format", choices=["bars", "points"], help="default: bars for bars, else points"
     )
@@ -49,6 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--column", help="the one column to read")
     add("--columns", nargs="+", metavar="ROLE=NAME", help="such as high=TMAX")
     add("--date-column", help="the column of dates")
+    add("--date-format", help="such as '%%d.%%m.%%Y %%H:%%M', or a unit of elapsed time: hours")
+    add("--missing", action="append", metavar="CODE", help="stands for no value, such as -1")
     add("--series", help="the ticker, station or path to read")
     add("--sheet", help="a workbook's sheet, or a zip's member")
     add("--dayfirst", action=argparse.BooleanOptionalAction, help="how to read 01/02/2024")
@@ -59,7 +61,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from bridgeviz._imputing import export
-    from bridgeviz._imputing.impute import cautions, whole_batch
+    from bridgeviz._imputing.impute import cautions as notes_of
+    from bridgeviz._imputing.impute import whole_batch
     from bridgeviz._imputing.model import model_of
     from bridgeviz._imputing.options import parse_bounds
 
@@ -74,7 +77,7 @@ def run(args: argparse.Namespace) -> None:
     options = chosen(args, *_IMPUTING)
     model = model_of(_read(args), BY_NAME.get(args.process), bounds=bounds, **options)
     batch = whole_batch(model, args.steps, args.paths, args.seed)
-    for note in cautions(model, batch.steps):
+    for note in notes_of(model, batch.steps):
         print(note, file=sys.stderr)
     if exits:
         opens = model.intervals.start
@@ -88,11 +91,11 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _read(args: argparse.Namespace) -> "pd.DataFrame":
-    options = chosen(args, *_READING)
+    options = chosen(args, *_READING, *_WAYS_OUT)
     if args.columns:
         pairs = (pair.partition("=") for pair in args.columns)
         options["columns"] = {role: name for role, _, name in pairs}
-    with warnings.catch_warnings(action="ignore", category=bv.DataWarning):
+    with cautions():  # they are among the notes
         table = bv.read_series(args.file, **options)
     reading = table.attrs["reading"]
     for note in reading["notes"]:

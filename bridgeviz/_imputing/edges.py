@@ -12,9 +12,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pandas.tseries.frequencies import to_offset
 
-from bridgeviz._imputing.options import BUSINESS_DAY, DAY, OptionError, Session, assumption
+from bridgeviz._imputing.options import BUSINESS_DAY, DAY, OptionError, Session
 from bridgeviz._imputing.zone import Stamps, instants_of, on_the_wall
-from bridgeviz._reading.notes import Note
+from bridgeviz._reading.notes import Note, assumption
 
 Period: TypeAlias = pd.Timedelta | pd.DateOffset
 
@@ -180,6 +180,16 @@ def _start_or_end(wall: pd.DatetimeIndex, period: Period, notes: list[Note]) -> 
             doubt = f"on {wall[wall.day_of_week == weekday][0].day_name()}s"
     elif period == DAY and int(commonest(wall.hour)) >= 15:
         doubt = "late in the day"
+    elif period < DAY:
+        firsts, lasts, short = _sessions(wall, period)
+        times = (lasts - lasts.normalize())[short]
+        if len(times) > len(lasts) / 2 and times.has_duplicates:
+            fact = "Each session's last step is short, so each bar is taken to end at its stamp."
+            notes.append(assumption("stamped", fact, "If it starts there, set stamped='start'."))
+            return "end"
+        opens_round = _is_round(firsts - period) & ~_is_round(firsts)
+        if len(times) > len(lasts) / 2 or np.mean(opens_round & _is_round(lasts)) > 0.5:
+            doubt = f"from {firsts[0]:%H:%M} to {lasts[0]:%H:%M}"
     if doubt:
         fact = (
             f"The bars are stamped {doubt}, which could be when they start or when they end. "
@@ -187,6 +197,22 @@ def _start_or_end(wall: pd.DatetimeIndex, period: Period, notes: list[Note]) -> 
         )
         notes.append(assumption("stamped", fact, "If it ends there, set stamped='end'."))
     return "start"
+
+
+def _sessions(
+    wall: pd.DatetimeIndex, period: pd.Timedelta
+) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex, np.ndarray]:
+    """The first and last stamp of each run of bars, and whether its last step is short."""
+    steps = np.diff(wall.to_numpy())
+    breaks = np.flatnonzero(steps > period)
+    lasts = np.append(breaks, len(steps))
+    short = np.append(False, steps < 0.9 * period)[lasts]
+    return wall[np.append(0, breaks + 1)], wall[lasts], short
+
+
+def _is_round(wall: pd.DatetimeIndex) -> np.ndarray:
+    """Markets open and close on a quarter of an hour."""
+    return np.asarray(wall == wall.floor("15min"))
 
 
 def _from_start(

@@ -1,18 +1,16 @@
 """`impute`: paths inside a table's bars or gaps that hold every observed value."""
 
-import warnings
-
 import numpy as np
 
-from bridgeviz._checks import seed_or_fresh, whole
+from bridgeviz._checks import caution, seed_or_fresh, whole
 from bridgeviz._conditioning.drawing import MOST_STEPS, MOST_VALUES
 from bridgeviz._imputing.drawing import Batch
 from bridgeviz._imputing.imputed import Imputed, step_instants
 from bridgeviz._imputing.model import Model, model_of
-from bridgeviz._imputing.options import Bounds, Duration, OptionError, assumption
+from bridgeviz._imputing.options import Bounds, Duration, OptionError
 from bridgeviz._imputing.zone import Source, ZoneName
 from bridgeviz._processes import Process
-from bridgeviz._reading.notes import DataWarning, Note
+from bridgeviz._reading.notes import DataWarning, Note, assumption
 
 
 def impute(
@@ -82,7 +80,7 @@ def impute(
             f"{MOST_VALUES:,} values that one call holds: ask for fewer, or use `bridgeviz impute`"
         )
     if notes := cautions(model, batch.steps):
-        warnings.warn(DataWarning("\n".join(notes), notes), stacklevel=2)
+        caution(DataWarning("\n".join(notes), notes), stacklevel=2)
     return Imputed(model, batch, workers)
 
 

@@ -10,7 +10,14 @@ from numpy.typing import ArrayLike
 
 from bridgeviz._checks import Array
 from bridgeviz._imputing.edges import Edges, Timing, edges
-from bridgeviz._imputing.options import BUSINESS_DAY, Duration, OptionError, Session, duration, one_of
+from bridgeviz._imputing.options import (
+    BUSINESS_DAY,
+    Duration,
+    OptionError,
+    Session,
+    duration,
+    one_of,
+)
 from bridgeviz._imputing.zone import Stamps, Zone, instants_of
 from bridgeviz._laws.frame import log_ratio
 from bridgeviz._reading.notes import QUOTED_ROWS, Note

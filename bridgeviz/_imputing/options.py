@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from bridgeviz._checks import real
-from bridgeviz._reading.notes import Note
 
 DAY = pd.Timedelta(days=1)
 BUSINESS_DAY = "B"
@@ -81,11 +80,6 @@ def duration(option: str, value: Duration) -> pd.Timedelta:
 def one_of(option: str, value: str | None, first: str, second: str) -> None:
     if value is not None and not (isinstance(value, str) and value in (first, second)):
         raise OptionError(option, value, f"must be {first!r} or {second!r}")
-
-
-def assumption(kind: str, fact: str, advice: str) -> Note:
-    """A caution whose summary leaves out the advice on keywords, which a page gives its own way."""
-    return Note(f"{fact} {advice}", kind, caution=True, summary=fact)
 
 
 def parse_bounds(text: str) -> Bounds:

@@ -1,6 +1,7 @@
 """Parquet, Feather, and the frames of polars and pyarrow, as pandas frames."""
 
 import io
+import json
 import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -47,7 +48,10 @@ def read_file(data: bytes, spend: Spend) -> pd.DataFrame:
                 texts = [chunk.dictionary.to_pylist() for chunk in column.chunks]
                 longest = max((len(str(text)) for some in texts for text in some), default=0)
                 spend(max(longest - 60, 0) * table.num_rows)
-        return table.to_pandas(date_as_object=False)
+        frame = table.to_pandas(date_as_object=False)
+        if attrs := (table.schema.metadata or {}).get(b"PANDAS_ATTRS"):  # older pyarrow drops them
+            frame.attrs = json.loads(attrs)
+        return frame
     except ReadError:
         raise
     except (pyarrow.ArrowException, OSError, ValueError, LookupError, TypeError) as error:

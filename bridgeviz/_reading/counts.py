@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bridgeviz._checks import Array
+from bridgeviz._reading import stated
 from bridgeviz._reading.dates import DAY, TWO_DIGIT_YEARS, full_year, stamps
 from bridgeviz._reading.notes import Notes, ReadError, ask
 from bridgeviz._reading.numerals import lines, rough_numbers, to_numbers
@@ -76,9 +77,6 @@ def read_counts(cells: pd.Series, sample: pd.Series, dayfirst: bool | None, note
     if most >= 10**8:
         notes.add("dates", "Times are read as Unix times, in UTC.")
         return Times(_from_unix(cells, values), np.zeros(len(values)), "UTC")
-    if least == 0:
-        notes.add("dates", "The times are elapsed times, read as days after 1970-01-01.")
-        return Times(stamps(np.floor(values), np.round(values % 1 * DAY)))
     is_year = np.isin(values, _YEARS)  # not 2024.1, which may be a month, a quarter or a tenth
     if _mostly(is_year, values):
         days = first_day(np.where(is_year, values, np.nan))
@@ -87,7 +85,8 @@ def read_counts(cells: pd.Series, sample: pd.Series, dayfirst: bool | None, note
         notes.add("dates", "Dates are read as spreadsheet serial numbers: days after 1899-12-30.")
         seconds = np.round(values % 1 * 86_400)
         return Times(stamps(np.floor(values) - _SPREADSHEET_EPOCH, seconds * 1e9))
-    raise ReadError(f"Numbers from {least:g} to {most:g} are not dates.", "date_column")
+    cause = f"Numbers from {least:g} to {most:g} are not dates."
+    raise ReadError(cause, "date_format", advice=stated.ADVICE)
 
 
 def seconds_of_day(values: Array) -> Array | None:

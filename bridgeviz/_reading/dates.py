@@ -16,6 +16,7 @@ from bridgeviz._reading.zones import Times
 
 DAY = 86_400 * 10**9  # in nanoseconds
 TWO_DIGIT_YEARS = "Two-digit years are read as at most ten years from now."
+DURATION = re.compile(r"-?\d+ days?\b")  # as pandas writes a Timedelta
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 
 # Hours east of UTC. Some of these have other meanings elsewhere (CST in China), so they are used
@@ -29,16 +30,17 @@ ABBREVIATIONS = {
 # fmt: on
 _CLOCK = re.compile(
     r"(?P<chinese_half>上午|下午)?\ ?"
-    r"(?P<hour>\d\d?) :? (?P<minute>\d\d)"
+    r"(?P<hour>\d\d?) (?: :? (?P<minute>\d\d) | -? (?=\ ?[AP]\.?M) )"
     r"(?: :? (?P<second>\d\d) (?:[.,] (?P<fraction>\d{1,9}) \d*)? )?\ ?"
     r"(?: (?P<half>[AP]) \.?M\.? )?\ ?"
     r"(?P<zone>Z|UTC|GMT|[A-Z]{1,3}T)?\ ?"
     r"(?: (?P<sign>[+-]) (?P<offset_hours>\d\d?) :? (?P<offset_minutes>\d\d)? )?",
     re.IGNORECASE | re.VERBOSE,
 )
-# Splits each line into a day and a clock time, which has a colon unless it follows 20240131.
+# Splits each line into a day and a clock time, which has a colon or AM or PM, or follows 20240131.
 _DAY_AND_CLOCK = re.compile(
-    r"(?m)^(.*?)(?:(?:T|,? )((?:[上下]午 ?)?\d\d?:\d\d.*|(?<=\d{8}.)\d{4}.*))?$"
+    r"(?m)^(.*?)(?:(?:T|,? )"
+    r"((?:[上下]午 ?)?\d\d?(?::\d\d|[ -]?(?i:[AP]\.?M)\b).*|(?<=\d{8}.)\d{4}.*))?$"
 )
 # Weekdays, "de", the "st" of 1st, the "M" of 2024M01, and East Asia's year, month and day.
 _IDLE_WORDS = re.compile(
@@ -68,7 +70,8 @@ def is_date(cell: str) -> bool:
 
 
 def is_clock(cell: str) -> bool:
-    return ":" in cell and bool(_CLOCK.fullmatch(cell))
+    match = _CLOCK.fullmatch(cell)
+    return bool(match and (":" in cell or match["half"]))
 
 
 def read_dates(cells: pd.Series, dayfirst: bool | None, notes: Notes) -> Times:
@@ -210,7 +213,7 @@ def _clock(text: str) -> Clock:
     if not match:
         return Clock(np.nan)
     field = match.groupdict("")
-    hour, minute, second = int(field["hour"]), int(field["minute"]), int(field["second"] or 0)
+    hour, minute, second = (int(field[name] or 0) for name in ("hour", "minute", "second"))
     if half := field["chinese_half"] or field["half"].upper():
         hour = hour % 12 + (12 if half in ("下午", "P") else 0)
     seconds = hour * 3600 + minute * 60 + second
@@ -255,8 +258,8 @@ def _day_comes_first(texts: list[str], given: bool | None, notes: Notes) -> bool
         raise ReadError(f"The dates mix day-first and month-first order, as in {pair}.")
     ymd = np.array([_day(text, "ymd") for text in texts])
     if np.isfinite(ymd).all() and np.ptp(ymd) < np.ptp(np.fmin(dmy, mdy)) / 2:
-        cause = f"The date {texts[0]!r} may start with its year; if so, write all four digits"
-        raise ask(cause, "dayfirst", [True, False])
+        cause = f"The date {texts[0]!r} may start with its year"
+        raise ask(cause, "dayfirst", [True, False], "if it does, a date_format= such as '%y/%m/%d'")
     if only_dmy.any() or only_mdy.any():
         return bool(only_dmy.any())
     if np.array_equal(dmy, mdy, equal_nan=True):

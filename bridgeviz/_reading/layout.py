@@ -10,7 +10,7 @@ import pandas as pd
 
 from bridgeviz._checks import Array
 from bridgeviz._reading import words
-from bridgeviz._reading.dates import is_clock, is_date
+from bridgeviz._reading.dates import DURATION, is_clock, is_date
 from bridgeviz._reading.notes import Notes, ReadError, ask
 from bridgeviz._reading.numerals import MISSING, is_number, rough_numbers
 
@@ -46,6 +46,13 @@ class Column:
         if self.kind != "number":
             return False
         return int(np.count_nonzero(self.sample_numbers % 1)) < len(self.sample_numbers) / 5
+
+    def without(self, markers: set[str]) -> Self:
+        """With the cells that hold one of these texts left blank."""
+        if not markers or _typed_kind(self.cells):
+            return self
+        cells = self.cells.mask(self.cells.astype(str).str.strip().isin(markers), "")
+        return replace(self, cells=cells, kind=_column_kind(cells))
 
     def take(self, rows: np.ndarray) -> Self:
         return replace(self, cells=self.cells.iloc[rows])
@@ -105,7 +112,7 @@ def from_grid(grid: pd.DataFrame, separator: str | None, notes: Notes) -> list[C
     ]
     notes.add_rows("titles", "Rows above the table", titles, caution=False)
     body = grid.iloc[start:]
-    labels = [_over_its_cells(row.texts, typed, separator) for row in header]
+    labels = [_over_its_cells(row.texts, usual, typed[-1], separator) for row in header]
     if labels and separator:
         _refuse_long_rows(body, labels, anchor, usual[anchor], separator)
     return _columns(labels, [body[position] for position in body])
@@ -148,11 +155,11 @@ def _kind(cell: object) -> Kind:
         return "number"
     if is_clock(text):
         return "clock"
-    return "date" if is_date(text) else "text"
+    return "date" if is_date(text) or DURATION.match(text) else "text"
 
 
 def _typed_kind(cells: pd.Series) -> Kind:
-    if cells.dtype.kind == "M" or isinstance(cells.dtype, pd.PeriodDtype):
+    if cells.dtype.kind in "Mm" or isinstance(cells.dtype, pd.PeriodDtype):
         return "date"
     return "number" if cells.dtype.kind in "iuf" else ""
 
@@ -214,13 +221,19 @@ def _header_rows(above: list[_Row], typed: list[int], separator: str | None) -> 
     return [best, *(row for row in candidates if 0 < abs(row.number - best.number) <= 2)]
 
 
-def _over_its_cells(labels: list[str], typed: list[int], separator: str | None) -> list[str]:
-    """A header that is one name short and starts with "Open" or "Jan" leaves the dates unnamed.
+def _over_its_cells(
+    labels: list[str], kinds: list[str], last: int, separator: str | None
+) -> list[str]:
+    """A header that is one name short leaves the time of day unnamed, if that has a column.
 
-    So does any such header in columns lined up with spaces, where an empty name cannot show.
+    If it starts with "Open" or "Jan", it leaves the dates unnamed. So does any such header in
+    columns lined up with spaces, where an empty name cannot show.
     """
-    last = typed[-1]
     one_short = all(labels[:last]) and not any(labels[last:])
+    if one_short and "clock" in kinds:
+        at = kinds.index("clock")
+        if not words.mentions(labels[at], words.CLOCK):
+            return [*labels[:at], "time of day", *labels[at:-1]]
     first = labels[0]
     if one_short and (words.meaning(first) or words.month(first) or separator == " "):
         return labels if words.is_time(first) else ["", *labels[:-1]]

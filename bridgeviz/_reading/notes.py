@@ -41,6 +41,10 @@ class ReadError(ValueError):
         self.choices = list(choices)
 
 
+class TooLargeError(ReadError):
+    """Ends the search of an archive or a workbook, where a member's other errors do not."""
+
+
 def ask(cause: str, option: str, choices: Iterable[object], otherwise: str = "") -> ReadError:
     """An error that one of `choices`, passed as `option`, settles."""
     choices = list(choices)
@@ -76,15 +80,23 @@ class Note(str):
         return self
 
 
+def assumption(kind: str, fact: str, advice: str) -> Note:
+    """A caution whose summary leaves out the advice on keywords, which a page gives its own way."""
+    return Note(f"{fact} {advice}", kind, caution=True, summary=fact)
+
+
 class DataWarning(UserWarning):
     """Something in a table was changed, left out or assumed. `notes` has a note for each kind.
 
-    >>> import warnings
     >>> import bridgeviz as bv
-    >>> with warnings.catch_warnings(record=True, action="always") as caught:
-    ...     table = bv.read_series(b"Date,x\\n2024-01-15,1\\n2024-01-15,1\\n2024-01-16,2")
-    >>> [(note.kind, note.rows) for note in caught[0].message.notes]
+    >>> import warnings
+    >>> warnings.simplefilter("error", bv.DataWarning)
+    >>> try:
+    ...     bv.read_series(b"Date,x\\n2024-01-15,1\\n2024-01-15,1\\n2024-01-16,2")
+    ... except bv.DataWarning as warning:
+    ...     print([(note.kind, note.rows) for note in warning.notes])
     [('duplicates', 1)]
+    >>> warnings.simplefilter("default", bv.DataWarning)
     """
 
     def __init__(self, message: str = "", notes: Iterable[Note] = ()) -> None:

@@ -1,19 +1,20 @@
 """`read_series`: a table of bars or one series, from a file as its user saved it."""
 
-import warnings
-from collections.abc import Mapping
+import numbers
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bridgeviz._reading import months, record, roles, sources, timing, zones
+from bridgeviz._checks import caution
+from bridgeviz._reading import months, record, roles, sources, stated, timing, zones
 from bridgeviz._reading.behaviour import Bar, Rows
 from bridgeviz._reading.layout import Column, find, names
 from bridgeviz._reading.notes import DataWarning, Notes, ReadError, ask
-from bridgeviz._reading.numerals import decimal_mark, to_numbers
-from bridgeviz._reading.repair import repair, report_long_steps
-from bridgeviz._reading.series import ALL_ROWS, Selection, select
+from bridgeviz._reading.numerals import decimal_mark, rough_numbers, to_numbers
+from bridgeviz._reading.repair import repair, report_likely_codes, report_long_steps
+from bridgeviz._reading.series import ALL_ROWS, Name, Selection, pick_path, select
 from bridgeviz._reading.words import ROLES
 from bridgeviz._reading.zones import Times
 
@@ -52,6 +53,8 @@ def read_series(
     decimal: str | None = None,
     encoding: str | None = None,
     tz: zones.Zone | None = None,
+    missing: float | str | Iterable[float | str] | None = None,
+    date_format: str | None = None,
 ) -> pd.DataFrame:
     """Read bars or a single series from a file or a frame, as its provider exported it.
 
@@ -69,17 +72,21 @@ def read_series(
     Parameters
     ----------
     file : a local path, bytes, a buffer, or a frame or series of pandas or polars. A file may be
-        text, xlsx, Parquet or Feather, and may be packed with gzip, bzip2, xz or zip.
+        text, JSON, xlsx, xls, Parquet or Feather, and may be packed with gzip, bzip2, xz or zip.
     column : the one column to read, as `close`.
     columns : all the columns to read, by role, such as ``{"high": "TMAX", "low": "TMIN"}``.
     date_column : the column of dates.
     series : the ticker, station or path to read from a table of several; "*" reads all as one.
-    sheet : the name of a workbook's sheet or of a zip's member, or its position from 0.
+    sheet : a workbook's sheet, a zip's member or a list in JSON, by name or position from 0.
     dayfirst : whether 01/02/2024 is the first of February.
     decimal : the decimal mark, "." or ",".
     encoding : the encoding of a text file.
     tz : "keep" for the source's own time zone, or the name of a zone. Times with offsets are
         converted to it, and others are taken to be its local times. By default there is no zone.
+    missing : a number or text that stands for no value, such as -1, or a list of them. An empty
+        list says that every number is a value, even -999.
+    date_format : the form of the dates in `strptime`'s codes, such as "%Y-%m-%d %I-%p"; or the
+        unit of elapsed times, such as "hours".
 
     Returns
     -------
@@ -95,7 +102,9 @@ def read_series(
     options = _Options(column, columns, date_column, series)
     _check(options, dayfirst, decimal)
     zones.check(tz)
-    source = sources.load(file, encoding, sheet)
+    stated.check(date_format)
+    markers = _markers(missing)
+    source = sources.load(file, encoding, sheet, date_format)
     notes = source.notes
     if not source.columns:
         raise ReadError("There are no rows with a date and a number.")
@@ -105,13 +114,15 @@ def read_series(
     if as_itself:
         options = _Options(columns={role: role for role in parts})
 
-    found = _one_series(source.columns, options, dayfirst, notes)
+    found = _one_series(source.columns, options, date_format, dayfirst, markers or [], notes)
     picked = _roles(found, options, notes)
     if decimal is None:
         decimal = _decimal_mark(found, picked.bar, source.separator)
     dated = _dated_rows(found, picked.bar, notes)
     values = {role: _numbers(one, dated, decimal, notes) for role, one in picked.bar.items()}
-    if all(np.isnan(numbers).all() for numbers in values.values()):
+    codes = rough_numbers(pd.Series(markers or [], dtype=object))
+    values = {role: np.where(np.isin(one, codes), np.nan, one) for role, one in values.items()}
+    if all(np.isnan(one).all() for one in values.values()):
         empty = ", ".join(repr(one.name) for one in picked.bar.values())
         raise ask(f"There are no numbers in {empty}", "column", names(found.numeric))
 
@@ -119,7 +130,10 @@ def read_series(
     if earlier:
         times = zones.remembered(times, earlier)
     index, zone_facts = zones.make_index(times, tz, notes)
-    table = repair(pd.DataFrame(values, index.rename("time")), notes)
+    usual_codes = (markers if missing is not None or not earlier else earlier.get("missing")) != []
+    table = repair(pd.DataFrame(values, index.rename("time")), notes, usual_codes)
+    if usual_codes and not earlier:
+        report_likely_codes(table.to_numpy(), notes)
     instants = zones.remembered(Times.of(table.index), zone_facts).instants
     report_long_steps(table.index, instants, notes)
 
@@ -136,6 +150,8 @@ def read_series(
         series_choices=series_choices[:1000],
         decimal=decimal,
         dayfirst=times.dayfirst,
+        date_format=date_format,
+        missing=markers,
         period=times.period,
         stamped=found.stamped,
         spacing=record.spacing(table.index),
@@ -148,7 +164,7 @@ def read_series(
     table.attrs["reading"] = record.merged(reading, earlier) if earlier and as_itself else reading
     if notes.cautions:
         summary = "\n".join([*notes.cautions, 'See table.attrs["reading"]["notes"].'])
-        warnings.warn(DataWarning(summary, notes.cautions), stacklevel=2)
+        caution(DataWarning(summary, notes.cautions), stacklevel=2)
     return table
 
 
@@ -164,15 +180,31 @@ def _check(options: _Options, dayfirst: object, decimal: object) -> None:
         raise ReadError(f"column={column!r} and columns={columns!r}: give only one.")
 
 
+def _markers(missing: object) -> list[str] | None:
+    if missing is None:
+        return None
+    is_list = isinstance(missing, Iterable) and not isinstance(missing, str | bytes | Mapping)
+    given = list(missing) if is_list else [missing]  # type: ignore[call-overload]
+    if any(isinstance(one, bool) or not isinstance(one, str | numbers.Real) for one in given):
+        raise TypeError(f"missing={missing!r:.60}: must be a number, a text, or a list of them")
+    return [str(one).strip() for one in given]
+
+
 def _one_series(
-    columns: list[Column], options: _Options, dayfirst: bool | None, notes: Notes
+    columns: list[Column],
+    options: _Options,
+    date_format: str | None,
+    dayfirst: bool | None,
+    markers: list[str],
+    notes: Notes,
 ) -> _OneSeries:
     given = [options.column, *(options.columns or {}).values()]
     asked_for = {str(name) for name in given if name is not None}
     if asked_for <= {months.STACKED}:  # column="Jan" reads the Januaries
         columns = months.stack(columns, notes)
-    when = timing.read(columns, options.date_column, dayfirst, notes)
+    when = timing.read(columns, options.date_column, date_format, dayfirst, notes)
     dates, times = when.columns[0], when.times
+    columns = [one if one in when.columns else one.without(set(markers)) for one in columns]
     others = [one for one in columns if one not in when.columns]
     leading = [one for one in others if columns.index(one) < columns.index(dates)]
 
@@ -200,11 +232,15 @@ def _roles(found: _OneSeries, options: _Options, notes: Notes) -> roles.Roles:
     series = options.series
     if found.selection.chosen is not None or series == ALL_ROWS:
         series = None
+    paths: list[Name] = list(range(len(found.columns)))
     if options.column is not None:
         column = find(found.columns, options.column, "column", found.numeric)
         picked = roles.Roles({"close": column})
     elif options.columns is not None:
         picked = roles.given(found.columns, options.columns, found.numeric)
+    elif paths and [one.label for one in found.columns] == list(map(str, paths)):  # a wide export
+        chosen = pick_path(paths, series, "in the header", notes)
+        picked = roles.Roles({"close": found.columns[int(chosen)]}, paths, chosen)
     else:
         instants = found.times.instants
         dated = np.flatnonzero(instants.notna())
@@ -233,14 +269,16 @@ def _dated_rows(found: _OneSeries, bar: Bar, notes: Notes) -> np.ndarray:
         return dated
     cells = found.dates.cells
     if not dated.any():
-        raise ReadError(f"The dates cannot be read, such as {cells.iloc[0]!r:.60}.", "date_column")
+        cause = f"The dates cannot be read, such as {cells.iloc[0]!r:.60}."
+        raise ReadError(cause, "date_format", advice=stated.ADVICE)
     # What follows the last date after a blank line or a title is a footer, or another table.
     end = np.flatnonzero(dated)[-1] + 1
     if end < len(cells) and str(cells.iloc[end]).strip()[:1].isdigit():
         end = len(cells)
     spoilt = [cell for cell in cells.iloc[:end][~dated[:end]] if str(cell)[:1].isdigit()]
     if len(spoilt) > max(2, len(cells) / 10):
-        raise ReadError(f"Too many dates cannot be read, such as {spoilt[0]!r:.60}.", "date_column")
+        cause = f"Too many dates cannot be read, such as {spoilt[0]!r:.60}."
+        raise ReadError(cause, "date_format", advice=stated.ADVICE)
 
     undated = [one.cells[~dated].astype(object).fillna("") for one in [found.dates, *bar.values()]]
     told: dict[int, str] = {}  # by row, since a grid of months has each row twelve times
@@ -257,7 +295,9 @@ def _numbers(column: Column, dated: np.ndarray, decimal: str, notes: Notes) -> n
     spoilt = cells.iloc[unreadable]
     if len(spoilt) > max(2, np.isfinite(values).sum()):
         cause = f"{column.name!r} holds {spoilt.iloc[0]!r:.60} in row {spoilt.index[0]}"
-        raise ReadError(f"{cause}, and mostly other cells that are not numbers.")
+        advice = "If they stand for no value, pass them as missing=."
+        cause += ", and mostly other cells that are not numbers."
+        raise ReadError(cause, "missing", advice=advice)
     told = [
         f"Row {number}: {cell!r:.60} in {column.name!r} is not a number and is read as missing."
         for number, cell in spoilt.items()

@@ -27,6 +27,8 @@ class Reading(ZoneFacts):
     series_choices: list[Name]
     decimal: str
     dayfirst: bool | None
+    date_format: str | None
+    missing: list[str] | None
     period: str | None
     stamped: str | None
     spacing: float | None  # the median step, in seconds

@@ -5,18 +5,29 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from bridgeviz._checks import Array
-from bridgeviz._reading.notes import Notes
+from bridgeviz._reading.notes import Notes, assumption
 
 NOISE = 1e-9  # relative; far above the rounding of adjusted prices and below any tick
 _CODES = [-99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999]
+_LIKELY_CODES = [-1, -9, -99, 999, 999.9, 9999, 9999.9, 99999]  # which may also be true values
 
 
-def repair(table: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    table = _without_placeholders(table, notes)
+def repair(table: pd.DataFrame, notes: Notes, usual_codes: bool) -> pd.DataFrame:
+    table = _without_placeholders(table, notes) if usual_codes else table
     table = _in_order(table, notes)
     table = _widened(table, notes)
     _report_gaps(table, notes)
     return table
+
+
+def report_likely_codes(values: Array, notes: Notes) -> None:
+    """Warn of a number such as -1 or 9999 that stands alone below 0, or far above the rest."""
+    for code in np.unique(values[np.isin(values, _LIKELY_CODES)]):
+        rest = values[np.isfinite(values) & (values != code)]
+        if len(np.unique(rest)) > 2 and (rest.min() >= 0 if code < 0 else rest.max() < code / 3):
+            fact = f"{code:g} is read as a value, but lies apart from all others, as a code does."
+            advice = f"If it stands for no value, pass missing={code:g}; if not, missing=[]."
+            notes.all.append(assumption("missing", fact, advice))
 
 
 def report_long_steps(index: pd.DatetimeIndex, instants: pd.DatetimeIndex, notes: Notes) -> None:

@@ -76,15 +76,13 @@ def select(
     if series is None and len(names) < 2:
         return Selection(key)
     choices: list[Name] = list(names)
+    where = "in the column " + " with ".join(repr(column.name) for column in key)
     if key[0].label == "path" and all(name.isdecimal() for name in names):
         choices = [int(name) for name in names]
-        if series is None:
-            series = choices[0]
-            told = f"The file holds {len(names):,} paths and path {series} is read"
-            notes.add("series", f"{told}; series= picks another.", caution=True)
-    where = "in the column " + " with ".join(repr(column.name) for column in key)
-    otherwise = f"series={ALL_ROWS!r} if they are one series" if instants.is_unique else ""
-    chosen = pick(choices, series, where, otherwise)
+        chosen = pick_path(choices, series, where, notes)
+    else:
+        otherwise = f"series={ALL_ROWS!r} if they are one series" if instants.is_unique else ""
+        chosen = pick(choices, series, where, otherwise)
     code = labels.names.index(names[choices.index(chosen)])
     return Selection(key, np.flatnonzero(labels.of_row == code), choices, chosen)
 
@@ -98,6 +96,14 @@ def pick(choices: list[Name], series: object, where: str, otherwise: str = "") -
             if fold(str(name)) == fold(str(series)):
                 return name
     raise ask(f"series={series!r} is not {where}", "series", choices)
+
+
+def pick_path(paths: list[Name], series: object, where: str, notes: Notes) -> Name:
+    """Paths are alike, so the first will do if none is asked for."""
+    if series is None and len(paths) > 1:
+        told = f"The file holds {len(paths):,} paths and path {paths[0]} is read"
+        notes.add("series", f"{told}; series= picks another.", caution=True)
+    return pick(paths, paths[0] if series is None else series, where)
 
 
 def _labels(key: list[Column]) -> _Labels:

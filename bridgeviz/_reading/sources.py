@@ -9,7 +9,6 @@ import io
 import lzma
 import os
 import re
-import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -17,16 +16,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bridgeviz._reading import arrow, text, timing
+from bridgeviz._reading import arrow, nested, text, timing, workbook
 from bridgeviz._reading.layout import Column, from_frame, from_grid
-from bridgeviz._reading.notes import Notes, ReadError, ask
-
-if TYPE_CHECKING:
-    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+from bridgeviz._reading.notes import Notes, ReadError, TooLargeError, ask
 
 MB = 2**20
 MOST_UNPACKED = 500 * MB
@@ -39,7 +34,6 @@ _COMPRESSED = {
     rb"\xfd7zXZ\x00": lzma.open,
 }
 _REFUSED = {
-    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook",
     rb"%PDF": "a PDF",
     rb"\x28\xb5\x2f\xfd": "compressed with Zstandard",
     rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]": "a 7z, RAR or tar archive",
@@ -59,6 +53,9 @@ class Source:
     earlier: object = None  # a frame's attrs["reading"]
 
 
+Sheets = Mapping[str, Callable[[], Source]]
+
+
 class _Allowance:
     """How much more a file may unpack to, in all its layers."""
 
@@ -69,14 +66,10 @@ class _Allowance:
     def spend(self, size: int) -> None:
         self.spent += size
         if self.spent > self.limit:
-            raise _TooLargeError(
+            raise TooLargeError(
                 f"The file unpacks to {self.spent // MB:,} MB or more, and the limit for one of "
                 f"its size is {self.limit // MB:,} MB. Save the table as plain CSV."
             )
-
-
-class _TooLargeError(ReadError):
-    """Ends the search of an archive, where a member's other errors do not."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +77,7 @@ class _Request:
     encoding: str | None
     sheet: str | int | None
     allowance: _Allowance
+    date_format: str | None
     layers: int = 0  # of compression, removed so far
 
     def inside(self) -> "_Request":
@@ -93,15 +87,19 @@ class _Request:
 
     def refuse_sheet(self) -> None:
         if self.sheet is not None:
-            raise ReadError(f"sheet={self.sheet!r}: only a workbook or a zip has sheets.", "sheet")
+            raise ReadError(
+                f"sheet={self.sheet!r}: only a workbook, a zip or JSON has sheets.", "sheet"
+            )
 
 
-def load(file: object, encoding: str | None, sheet: str | int | None) -> Source:
+def load(
+    file: object, encoding: str | None, sheet: str | int | None, date_format: str | None
+) -> Source:
     frame = arrow.as_frame(file)
     if frame is not None:
         return _from_frame(frame)
     content = _content(file)
-    request = _Request(encoding, sheet, _Allowance(len(content)))
+    request = _Request(encoding, sheet, _Allowance(len(content)), date_format)
     if isinstance(content, str):
         return _from_text(content, request)
     return _from_bytes(content, request)
@@ -140,10 +138,15 @@ def _from_bytes(data: bytes, request: _Request) -> Source:
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with _blaming("workbook or zip archive"):
             archive = zipfile.ZipFile(io.BytesIO(data))
-        if any(name.startswith("xl/") for name in archive.namelist()):
-            request.allowance.spend(sum(member.file_size for member in archive.infolist()))
-            return _from_workbook(data, request.sheet)
-        return _from_zip(archive, request)
+        if not any(name.startswith("xl/") for name in archive.namelist()):
+            return _from_zip(archive, request)
+        if "xl/workbook.bin" in archive.namelist():
+            raise ReadError(f"The file is a binary workbook (xlsb). {text.ADVICE}")
+        with _blaming("workbook"):
+            workbook.check_size(archive, request.allowance.spend)
+        return _from_workbook(data, request)
+    if data.startswith(workbook.XLS):
+        return _from_workbook(data, request)
     if data.startswith((arrow.PARQUET, *arrow.FEATHER)):
         request.refuse_sheet()
         return _from_frame(arrow.read_file(data, request.allowance.spend))
@@ -154,6 +157,10 @@ def _from_text(content: bytes | str, request: _Request) -> Source:
     notes, encoding = Notes(), request.encoding
     if isinstance(content, bytes):
         content, encoding = text.decode(content, encoding, notes)
+    if nested.is_json(content):
+        frames = nested.tables(content)
+        tables = {name: partial(_from_frame, frame) for name, frame in frames.items()}
+        return replace(_only_table(tables, request, "The JSON"), encoding=encoding)
     request.refuse_sheet()
     grid, separator = text.split(content, notes)
     return Source(from_grid(grid, separator, notes), notes, encoding, separator)
@@ -177,64 +184,57 @@ def _from_zip(archive: zipfile.ZipFile, request: _Request) -> Source:
         for member in archive.infolist()
         if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
     }
+    return _only_table(members, request, "The zip archive")
+
+
+def _only_table(members: Sheets, request: _Request, whole: str) -> Source:
     if request.sheet is not None or len(members) == 1:
         return _named_sheet(members, request.sheet or 0)
     if len(members) > _MOST_MEMBERS_TRIED:
-        raise ask(f"The zip archive holds {len(members):,} files", "sheet", members)
-    tables = list(_tables(members))
+        raise ask(f"{whole} holds {len(members):,} files or lists", "sheet", members)
+    tables = list(_tables(members, request))
     if len(tables) > 1:
-        choices = [table.sheet for table in tables]
-        raise ask(f"The zip archive holds {len(tables)} tables", "sheet", choices)
+        raise ask(f"{whole} holds {len(tables)} tables", "sheet", [one.sheet for one in tables])
     if not tables:
-        raise ask("The zip archive holds no table of dates and numbers", "sheet", members)
+        cause = f"{whole} holds no table of dates and numbers"
+        raise ask(cause, "sheet", members) if members else ReadError(f"{cause}.")
     return tables[0]
 
 
-def _from_workbook(data: bytes, sheet: str | int | None) -> Source:
+def _from_workbook(data: bytes, request: _Request) -> Source:
     """The sheet that is asked for, or the first with a table."""
-    import openpyxl
 
-    with _blaming("workbook", Exception), warnings.catch_warnings(action="ignore"):  # about styles
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    sheets = {page.title: partial(_from_worksheet, page) for page in book.worksheets}
-    if sheet is not None or len(sheets) == 1:
-        return _named_sheet(sheets, sheet or 0)
-    for source in _tables(sheets):
+    def read(name: str) -> Source:
+        with _blaming("workbook", Exception):
+            grid, notes = workbook.grid(book, name), Notes()
+        return Source(from_grid(grid, None, notes), notes)
+
+    with _blaming("or encrypted workbook", Exception):
+        book = workbook.load(data)
+    sheets = {name: partial(read, name) for name in book.sheet_names}
+    if request.sheet is not None or len(sheets) == 1:
+        return _named_sheet(sheets, request.sheet or 0)
+    for source in _tables(sheets, request):
         told = f"The sheet {source.sheet!r} is read; sheet= picks another."
         source.notes.add("sheet", told, caution=True)
         return source
-    return Source([])
+    return _named_sheet(sheets, 0)  # whose error says what it lacks
 
 
-def _from_worksheet(page: "ReadOnlyWorksheet") -> Source:
-    rows, width = {}, 0
-    with _blaming("workbook", Exception):  # the XML parser and openpyxl have many kinds of error
-        page.reset_dimensions()  # the stated size is often wrong
-        for number, row in enumerate(page.iter_rows(values_only=True), 1):
-            if row:
-                rows[number] = ["" if cell is None else cell for cell in row]
-                width = max(width, len(row))
-            if width * len(rows) > text.MOST_CELLS or number > 2**20:
-                raise _TooLargeError(f"The sheet {page.title!r} is too large. Save it as CSV.")
-    cells = [row + [""] * (width - len(row)) for row in rows.values()]
-    notes = Notes()
-    return Source(from_grid(pd.DataFrame(cells, list(rows), dtype=object), None, notes), notes)
-
-
-def _named_sheet(sheets: Mapping[str, Callable[[], Source]], sheet: str | int) -> Source:
+def _named_sheet(sheets: Sheets, sheet: str | int) -> Source:
     name = sheet if isinstance(sheet, str) else dict(enumerate(sheets)).get(sheet)
     if name is None or name not in sheets:
         raise ask(f"sheet={sheet!r} is not in the file", "sheet", sheets)
     return replace(sheets[name](), sheet=name, sheets=list(sheets))
 
 
-def _tables(sheets: Mapping[str, Callable[[], Source]]) -> Iterator[Source]:
+def _tables(sheets: Sheets, request: _Request) -> Iterator[Source]:
     """Those of the sheets that have dates and numbers."""
     for name in sheets:
         try:
             source = _named_sheet(sheets, name)
-            dates = timing.date_column(source.columns)
-        except _TooLargeError:
+            dates = timing.date_column(source.columns, request.date_format)
+        except TooLargeError:
             raise
         except ReadError:
             continue
@@ -252,5 +252,7 @@ def _blaming(kind: str, *errors: type[Exception]) -> Iterator[None]:
         yield
     except ReadError:
         raise
-    except errors as error:
+    except BaseException as error:
+        if not isinstance(error, errors) and type(error).__name__ != "PanicException":  # Rust's
+            raise
         raise ReadError(f"The file is a damaged {kind} ({error!s:.100}). {text.ADVICE}") from error

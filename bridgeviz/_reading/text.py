@@ -54,8 +54,8 @@ def split(text: str, notes: Notes) -> tuple[pd.DataFrame, str]:
     text = text.lstrip("\ufeff").replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise ReadError("The file is empty.")
-    if re.match(r"\s*(<(!doctype|html|\?xml|table)|[\[{]\s*[\[{\"])", text[:1000], re.I):
-        raise ReadError(f"The file is a web page, XML or JSON. {ADVICE}")
+    if re.match(r"\s*<(!doctype|html|\?xml|table)", text[:1000], re.I):
+        raise ReadError(f"The file is a web page or XML. {ADVICE}")
     text, comments = _without_comments(text.rstrip("\n\x1a"))
     try:
         separator = _separator(_first_and_last_lines(text))

@@ -14,13 +14,14 @@ import numpy as np
 import pandas as pd
 
 from bridgeviz._checks import Array
-from bridgeviz._reading import counts, dates, words
+from bridgeviz._reading import counts, dates, stated, words
 from bridgeviz._reading.layout import Column, find, names
-from bridgeviz._reading.notes import Notes, ask
+from bridgeviz._reading.notes import Notes, ask, assumption
 from bridgeviz._reading.numerals import lines, rough_numbers
 from bridgeviz._reading.zones import Times
 
 _PERIODS = {"Y": "year", "Q": "quarter", "M": "month", "W": "week"}  # by pandas' codes
+_ORIGIN = pd.Timestamp("1970-01-01")
 _ENDS = {
     "start": {"open", "start", "starting", "begin", "beginning"},
     "end": {"end", "ending", "close"},
@@ -68,10 +69,16 @@ _SECONDS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 _PART_LABELS = set().union(*(part.labels for part in _PARTS), words.YEAR, {"week", "wk"})
 
 
-def read(columns: list[Column], name: object, dayfirst: bool | None, notes: Notes) -> Timing:
-    """`name` is the user's `date_column`."""
-    column = date_column(columns) if name is None else find(columns, name, "date_column", columns)
-    timing = Timing([column], _times(column, dayfirst, notes))
+def read(
+    columns: list[Column], name: object, form: str | None, dayfirst: bool | None, notes: Notes
+) -> Timing:
+    """`name` is the user's `date_column`, and `form` their `date_format`."""
+    column = None if name is None else find(columns, name, "date_column", columns)
+    if form and "%" in form and not any(one.cells.dtype.kind == "M" for one in columns):
+        timing = Timing(*stated.by_format(columns, column, form))
+    else:
+        column = column or date_column(columns, form)
+        timing = Timing([column], _times(column, stated.unit_named(form), dayfirst, notes))
     unit = timing.times.period
     if unit is None and timing.times.wall[:1000].dropna().is_normalized:
         unit = "day"
@@ -83,12 +90,19 @@ def read(columns: list[Column], name: object, dayfirst: bool | None, notes: Note
     return timing
 
 
-def date_column(columns: list[Column]) -> Column:
-    """Whole dates if there are any, else years, else a count of days. Names go before behaviour."""
+def date_column(columns: list[Column], form: str | None = None) -> Column:
+    """Whole dates if there are any, else years, else a count of time. Names go before behaviour."""
+    if form and "%" in form and columns:
+        return stated.by_format(columns, None, form)[0][0]
     numeric = [column for column in columns if column.kind == "number"]
     named = [column for column in numeric if _names_time(column.label)]
     index = [one for one in numeric[:1] if one in columns[:2] and one.label in ("", "index")]
     years = [one for one in named if counts.are_years(one.sample_numbers)]
+
+    elapsed = [one for one in numeric if stated.unit_of(one)]
+    named = [one for one in named if one not in elapsed]
+    if form and (counted := elapsed + named + [one for one in columns[:1] if one in numeric]):
+        return counted[0]
 
     dated = [column for column in columns if column.kind == "date"]
     dated += [one for one in named + index if _is_large(one) or counts.patterns(one.sample)]
@@ -97,18 +111,25 @@ def date_column(columns: list[Column]) -> Column:
     if dated:
         return _best_dates(dated)
 
+    unread = [one for one in columns if _names_time(one.label)]
     days = [one for one in named if _may_be_days(one)]
     best_first = [
         *(one for one in years if words.is_one_of(one.label, words.YEAR)),
         *years,
         *(one for one in days if words.is_time(one.label)),
-        *_year_columns(numeric[:5]),
+        *_year_columns([one for one in numeric[:5] if one not in elapsed]),
+        *(one for one in elapsed if unread in ([], [one]) and _mostly_rises(one)),
         *days,
     ]
     if best_first:
         return best_first[0]
-    cause = f"{named[0].name!r} holds no dates" if named else "No column holds dates"
-    raise ask(cause, "date_column", names(columns))
+    if unread:
+        such = f", only such as {unread[0].sample.iloc[0]!s:.40}" if len(unread[0].sample) else ""
+        cause = f"{unread[0].name!r} holds no dates{such}"
+    else:
+        cause = "No column holds dates"
+    otherwise = "date_format=, such as '%d.%m.%Y %H:%M', or 'hours' for elapsed time"
+    raise ask(cause, "date_column", names(columns), otherwise)
 
 
 def restates(column: Column, times: Times) -> bool:
@@ -146,6 +167,12 @@ def _steps_evenly(column: Column) -> bool:
     return len(steps) > 0 and np.isclose(steps, np.median(steps), rtol=0.15).mean() > 0.6
 
 
+def _mostly_rises(column: Column) -> bool:
+    """Or mostly falls. It may start again for each of several series."""
+    signs = np.sign(np.nan_to_num(np.diff(rough_numbers(column.cells.iloc[:5000]))))
+    return bool(abs(signs.sum()) > np.abs(signs).sum() / 2)
+
+
 def _behaves_as_dates(column: Column) -> bool:
     if not column.is_whole or words.meaning(column.label) or not column.varies:
         return False
@@ -179,7 +206,7 @@ def _best_dates(dated: list[Column]) -> Column:
     return max(varied or dated, key=lambda c: (c.kind == "date", words.is_one_of(c.label, starts)))
 
 
-def _times(column: Column, dayfirst: bool | None, notes: Notes) -> Times:
+def _times(column: Column, unit: str | None, dayfirst: bool | None, notes: Notes) -> Times:
     cells = column.cells
     if isinstance(cells.dtype, pd.PeriodDtype):
         periods = pd.PeriodIndex(cells)
@@ -187,11 +214,33 @@ def _times(column: Column, dayfirst: bool | None, notes: Notes) -> Times:
         times = Times(periods.to_timestamp(), period=_PERIODS.get(code))
     elif cells.dtype.kind == "M":
         times = Times.of(pd.DatetimeIndex(cells))
+    elif cells.dtype.kind == "m" or (len(cells) and dates.DURATION.match(str(cells.iloc[0]))):
+        notes.add("dates", "The times are elapsed times, counted from 1970-01-01.")
+        times = Times(pd.DatetimeIndex(pd.to_timedelta(cells, errors="coerce") + _ORIGIN))
+    elif column.kind == "number" and (unit := unit or _elapsed_unit(column, notes)):
+        notes.add("dates", f"The times are elapsed times, read as {unit}s after 1970-01-01.")
+        times = stated.elapsed(rough_numbers(cells), unit)
     elif counts.are_numerals(column.sample):
         times = counts.read_counts(cells, column.sample, dayfirst, notes)
     else:
         times = dates.read_dates(cells, dayfirst, notes)
     return times if times.dayfirst is not None else replace(times, dayfirst=dayfirst)
+
+
+def _elapsed_unit(column: Column, notes: Notes) -> str | None:
+    """The unit in a column's name; else days, if it counts from 0 as the package's own `t` does."""
+    if unit := stated.unit_of(column):
+        return unit
+    values = rough_numbers(column.cells)
+    if np.nanmin(values, initial=1) != 0 or np.nanmax(values) >= 10**8:
+        return None
+    if counts.patterns(column.sample):
+        return None
+    if column.label != "t":
+        fact = f"The column {column.name!r} does not say its unit of time, and is read as days."
+        advice = "Pass another unit as date_format=, such as 'hours'."
+        notes.all.append(assumption("date_format", fact, advice))
+    return "day"
 
 
 # What refines them

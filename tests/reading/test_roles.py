@@ -124,4 +124,4 @@ def test_words_beside_one_series_are_no_key():
         assert_reads(frame, table)
     missing = rng.random(len(DAYS)) < 0.2
     flagged = table.mask(missing[:, None], 9999).assign(flag=np.where(missing, "M", "ok"))
-    assert len(read_series(flagged)) == len(table)
+    assert len(read_series(flagged, missing=9999)) == len(table)

@@ -1,6 +1,5 @@
 """The main page: its tabs, and the widget that a notebook gets."""
 
-import warnings
 from dataclasses import replace
 from difflib import get_close_matches
 from io import IOBase
@@ -14,6 +13,7 @@ from bridgeviz._app.presets import PRESETS
 from bridgeviz._app.scenario import Scenario
 from bridgeviz._app.settle import settle
 from bridgeviz._app.tabs import data_tab, exits, knobs, overview, paths, rectify, timing
+from bridgeviz._checks import cautions
 from bridgeviz._widgets import page
 from bridgeviz._widgets.job import App, Job, Settled, Upload
 from bridgeviz._widgets.traits import refuse_text
@@ -97,7 +97,7 @@ def _check_law(scenario: Scenario) -> None:
 def _check_table(data: Any) -> None:
     """Raise what the page's own controls cannot mend. The page shows the warnings."""
     try:
-        with warnings.catch_warnings(action="ignore", category=bv.DataWarning):
+        with cautions():
             bv.read_series(data)
     except bv.ReadError as error:
         if not error.option:

@@ -66,7 +66,7 @@ def _process(s: Scenario) -> dict[str, Look]:
         longest = min(longest, 20 / s.kappa)
 
     offered = dict(PROCESSES)
-    if s.own_drift is None:
+    if s.own is None:
         del offered["own"]
     units = "a share of the value, per √time" if s.geometric else "in units of the value, per √time"
     found = {

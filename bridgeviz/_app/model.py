@@ -2,12 +2,12 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
 import bridgeviz as bv
-from bridgeviz._app.scenario import SIDES, Scenario, Side, tidy
+from bridgeviz._app.scenario import LAW, SIDES, Scenario, Side, tidy
 from bridgeviz._checks import Array
 from bridgeviz._conditioning.methods import Method
 from bridgeviz._processes import BY_NAME, Process
@@ -24,7 +24,7 @@ _FEWEST = 200  # paths in a histogram
 
 @dataclass(frozen=True)
 class DoubleWell:
-    """The drift κ d (y − y³), with y = (x − μ)/d. Equal ones share a law, as lambdas would not."""
+    """The drift κ d (y − y³), with y = (x − μ)/d. Its repr is its code."""
 
     kappa: float
     mu: float
@@ -39,8 +39,8 @@ class DoubleWell:
 
 
 def process(s: Scenario) -> Process:
-    if s.process == "own" and s.own_drift is not None:
-        return bv.Diffusion(s.sigma, s.own_drift)
+    if s.process == "own" and s.own is not None:
+        return replace(s.own.process, sigma=s.sigma)
     if s.process == "well":
         return bv.Diffusion(s.sigma, DoubleWell(s.kappa, s.mu, s.wells))
     if s.process == "ou":
@@ -76,13 +76,13 @@ def arguments(s: Scenario) -> dict[str, Any]:
 
 
 def law(s: Scenario) -> bv.Law:
-    return _law(process(s), tuple(arguments(s).items()))
+    return _law(Scenario(own=s.own, **{name: getattr(s, name) for name in LAW}))
 
 
 @lru_cache(maxsize=2)
-def _law(process: Process, arguments: tuple[tuple[str, Any], ...]) -> bv.Law:
+def _law(s: Scenario) -> bv.Law:
     """A law keeps what it has solved, so a change of seed, knob or tab need not solve it again."""
-    return bv.condition(process, **dict(arguments))
+    return bv.condition(process(s), **arguments(s))
 
 
 def methods(s: Scenario) -> list[str]:
@@ -129,6 +129,7 @@ def settings(law: bv.Law) -> dict[str, object]:
     """The settings of the scenario whose law this is."""
     given = law.given
     found = process_settings(law.process)
+    found["own"] = law if found["process"] == "own" else None
     found |= {"a": law.start, "T": law.horizon, "at": law.horizon / 2}
     found["through"] = Points(law.through)
     found |= {"ends": "open"} if law.end is None else {"ends": "bridge", "b": law.end}
@@ -141,7 +142,7 @@ def settings(law: bv.Law) -> dict[str, object]:
 
 def process_settings(process: Process) -> dict[str, object]:
     if isinstance(process, bv.Diffusion):
-        return {"process": "own", "sigma": process.sigma, "own_drift": process.drift}
+        return {"process": "own", "sigma": process.sigma}
     name = next(name for name, kind in BY_NAME.items() if isinstance(process, kind))
     return {"process": name, **vars(process)}
 

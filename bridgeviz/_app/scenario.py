@@ -5,11 +5,10 @@ defaults. To change one, raise the version in `links.py` and translate older lin
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bridgeviz._checks import Array
+from bridgeviz._conditioning.law import Law
 from bridgeviz._widgets.form import Points, control
 
 PROCESS = "Process"
@@ -51,6 +50,11 @@ SIDES = MAXIMUM, MINIMUM
 
 # Every setting that is a value of the path.
 LEVELS = "a", "b", "M", "M2", "m", "m2", "mu", "lower", "upper"
+# Every setting that the law depends on.
+LAW = (
+    *("process", "sigma", "kappa", "mu", "wells", "drift", "T", "a", "ends", "b", "through"),
+    *(name for side in SIDES for name in (side.name, side.range, side.level, side.outer)),
+)
 
 
 # fmt: off
@@ -128,7 +132,7 @@ class Scenario:
                          "Where paths would go with no extremum given.", SHOW)
     # fmt: on
 
-    own_drift: Callable[[Array], Array] | None = None  # of a `Diffusion` given in Python
+    own: Law | None = None  # given in Python, with functions that no control can hold
 
     @property
     def brownian(self) -> bool:

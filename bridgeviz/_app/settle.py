@@ -106,7 +106,7 @@ class _Draft:
 
     def check_chosen(self) -> None:
         s = self.s
-        if s.process == "own" and s.own_drift is None:
+        if s.process == "own" and s.own is None:
             raise FieldError("process", "A diffusion of your own must be given in Python.")
         if not all(0 < t < s.T for t in s.through):
             raise FieldError("through", f"A pin's time must lie between 0 and T = {s.T:g}.")

@@ -1,7 +1,6 @@
 """What a tab shows. All text here is shown as text, never as markup."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -9,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bridgeviz._checks import AccuracyWarning
+from bridgeviz._checks import AccuracyWarning, cautions
 from bridgeviz._widgets.form import Looks, Offer
 
 Size = Literal["large", "wide", "most", "half", "strip", "lead", "small"]
@@ -102,9 +101,9 @@ class Download:
 
 def cautioned(make: Callable[[], View]) -> View:
     """A view, with a caution for each warning about accuracy that its making raised."""
-    with warnings.catch_warnings(record=True, action="always", category=AccuracyWarning) as caught:
+    with cautions() as caught:
         view = make()
-    raised = [sentence(one.message) for one in caught or [] if one.category is AccuracyWarning]
+    raised = [sentence(one) for one in caught if isinstance(one, AccuracyWarning)]
     return replace(view, cautions=[*dict.fromkeys(raised), *view.cautions])
 
 

@@ -15,6 +15,7 @@ LAWS = {
     "a minimum": (bv.GeometricBrownian(0.25, 0.05), {"start": 100, "minimum": 70}),
     "nothing known": (bv.Brownian(2, -1), {"start": -50, "horizon": 0.01}),
     "a diffusion": (bv.Diffusion(0.7, lambda x: x - x**3), {"start": -1, "maximum": 0.8}),
+    "an unhashable drift": (bv.Diffusion(1, np.polynomial.Polynomial([0, -1])), {"start": 0}),
     "a corridor": (OU, {"start": 0, "maximum": (-math.inf, 1), "minimum": (-1, math.inf)}),
     "a band": (OU, {"start": 0, "end": 0.5, "maximum": (0, 1), "minimum": (-0.5, -0.2)}),
     "reached": (bv.GeometricBrownian(), {"start": 1, "maximum": (2, math.inf)}),

@@ -1,6 +1,5 @@
 """The table behind "Your data": reading it as the visitor asks, and saying how that went."""
 
-import warnings
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -9,6 +8,7 @@ import pandas as pd
 
 import bridgeviz as bv
 from bridgeviz._app.tabs.data_tab import READING, Settings
+from bridgeviz._checks import cautions
 from bridgeviz._reading.words import ROLES
 from bridgeviz._widgets.form import FieldError, Look, controls
 from bridgeviz._widgets.job import Job, Upload
@@ -45,7 +45,7 @@ def roles(s: Settings) -> dict[str, str]:
 @lru_cache(maxsize=3)
 def read(source: Upload | str, options: Pairs = (), roles: Pairs = ()) -> pd.DataFrame:
     """An upload, or a bundled table by its name. What a warning would say is in its notes."""
-    with warnings.catch_warnings(action="ignore", category=bv.DataWarning):
+    with cautions():
         if isinstance(source, str):
             return bv.example_table(source)
         file = bytes(source.content) if isinstance(source.content, bytearray) else source.content

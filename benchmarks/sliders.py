@@ -17,7 +17,6 @@ from bridgeviz._app.dashboard import APP
 from bridgeviz._app.presets import PRESETS
 from bridgeviz._app.warm import warm
 from bridgeviz._widgets.job import Job
-from bridgeviz._widgets.page import query
 from bridgeviz._widgets.wire import wire
 from bridgeviz._widgets.worker import Request, Worker, answer, clock
 
@@ -67,12 +66,12 @@ def sweep(views: list[str]) -> None:
             first, whole = painting(s)
         except ValueError as error:
             refused += 1
-            print(f"     ?{query(APP, s)}: {error}", flush=True)
+            print(f"     ?{APP.query(s)}: {error}", flush=True)
             continue
         firsts.append(first)
         wholes.append(whole)
         if whole > 1:
-            print(f"     {first:.1f} s, all in {whole:.1f} s: ?{query(APP, s)}", flush=True)
+            print(f"     {first:.1f} s, all in {whole:.1f} s: ?{APP.query(s)}", flush=True)
     for what, times in ("the first plot", firsts), ("all the plots", wholes):
         detail = f"median {statistics.median(times):.2f} s; {sum(t > 1 for t in times)} over"
         report(f"seconds to {what}, worst of {len(times):,} ends", max(times), 1, detail)

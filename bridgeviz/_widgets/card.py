@@ -11,7 +11,6 @@ from typing import Any, ClassVar
 
 import traitlets
 
-from bridgeviz._widgets import page
 from bridgeviz._widgets.form import FieldError, as_text
 from bridgeviz._widgets.job import App
 from bridgeviz._widgets.sources import script, style
@@ -85,7 +84,7 @@ class Card(PlotWidget):
             "type": "state",
             "values": {name: as_text(getattr(scenario, name)) for name in self._vary},
             "looks": {name: looks.get(name) for name in self._vary},
-            "query": page.query(app, scenario),
+            "query": app.query(scenario),
             "varied": scenario != self._first,
         }
 

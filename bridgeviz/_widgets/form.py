@@ -4,16 +4,45 @@ A *scenario* is a frozen dataclass whose fields are declared with `control`.
 """
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Literal, TypeVar, cast
+from typing import Any, Literal, Self, TypeVar, cast
 
 from traitlets import TraitError
+
+from bridgeviz._widgets.numerals import number
 
 T = TypeVar("T")
 Span = tuple[float, float]
 Values = Mapping[str, object]  # by the names of controls
-Kind = Literal["slider", "log", "number", "buttons", "select", "toggle", "file", "points"]
+Kind = Literal["slider", "log", "number", "buttons", "select", "toggle", "file", "points", "hidden"]
+Place = Literal["open", "leading", "folded", "download"]
+
+_DATE = re.compile(r"\s*\d{4}-\d\d-\d\d")
+_MOST_CHARACTERS = 2000  # in a text
+
+
+class Group(str):
+    """The title of some controls, with their place in the sidebar.
+
+    A "leading" group comes first on a phone. A "folded" one opens when one of its controls is set
+    or has an error. The "download" group is under the download button.
+    """
+
+    place: Place
+
+    def __new__(cls, title: str, place: Place = "open") -> Self:
+        group = super().__new__(cls, title)
+        group.place = place
+        return group
+
+
+@dataclass(frozen=True)
+class Typed:
+    """A base for scenarios that remember what was typed, for as long as each value holds."""
+
+    typed: Mapping[str, str] = field(default_factory=dict, compare=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -37,7 +66,9 @@ class Look:
     hidden: bool | None = None
     dimmed: str | None = None  # why the control has no effect
     offer: Offer | None = None
-    value: object = None  # what a view made of a value that it could not use as it was
+    example: str | None = None  # shown in an empty box
+    mark: float | None = None  # a tick on the slider
+    value: object = None  # shown in place of a value that is unset, or the same one in other words
 
 
 Looks = Mapping[str, Look]
@@ -55,16 +86,20 @@ class FieldError(TraitError, ValueError):
         self.offers = offers
 
 
-class Points(Mapping[float, float]):
-    """Points on a plot, from x to y, in order. As text they are "0.5:4, 1.2:3.5"."""
+class Points(Mapping[Any, float]):
+    """Points on a plot, from x to y, in order. As text they are "0.5:4, 1.2:3.5".
 
-    def __init__(self, points: Mapping[float, float] | None = None) -> None:
-        self._points = dict(sorted((points or {}).items()))
+    An x is a number, or a date as ISO text.
+    """
 
-    def __getitem__(self, x: float) -> float:
+    def __init__(self, points: Mapping[Any, float] | None = None) -> None:
+        points = points or {}
+        self._points = {x: points[x] for x in sorted(points, key=lambda x: (isinstance(x, str), x))}
+
+    def __getitem__(self, x: Any) -> float:
         return self._points[x]
 
-    def __iter__(self) -> Iterator[float]:
+    def __iter__(self) -> Iterator[Any]:
         return iter(self._points)
 
     def __len__(self) -> int:
@@ -103,7 +138,11 @@ class Control:
 
     def described(self) -> dict[str, object]:
         """What the browser needs to build it."""
-        return vars(self) | {"default": None, "whole": type(self.default) is int}
+        return vars(self) | {
+            "default": as_text(self.default),
+            "whole": type(self.default) is int,
+            "place": getattr(self.group, "place", "open"),
+        }
 
     def read(self, value: object) -> object:
         """The value, or its text, as this control's type. A ValueError says what is wrong."""
@@ -117,32 +156,34 @@ class Control:
         if isinstance(self.default, str):
             if self.options and text not in self.options:
                 raise self._refusal(f"one of {', '.join(self.options)}", text)
-            return text[:500]
+            return text[:_MOST_CHARACTERS]
         return self._number(value)
 
     def _number(self, value: object) -> float:
         whole = isinstance(self.default, int)
-        number = _as_number(value)
+        found = number(value, whole)
         low, high = self.limits
-        if math.isnan(number):
+        if math.isnan(found):
             raise self._refusal(f"a number such as {20 if whole else 0.25}", value)
-        if not low <= number <= high:
+        if not low <= found <= high:
             raise self._refusal(f"between {_plain(low)} and {_plain(high)}", value)
-        if whole and not number.is_integer():
+        if whole and not found.is_integer():
             raise self._refusal("a whole number", value)
-        return int(number) if whole else number
+        return int(found) if whole else found
 
     def _points(self, value: object) -> Points:
         pairs: list[Sequence[object]]
         if isinstance(value, Mapping):
             pairs = list(value.items())
         else:
-            pairs = [pair.split(":") for pair in str(value or "").split(",") if pair.strip()]
-        numbers = [[_as_number(part) for part in pair] for pair in pairs]
-        if not all(len(pair) == 2 and all(map(math.isfinite, pair)) for pair in numbers):
+            text = str(value or "")
+            parts = text.split(";" if ";" in text or text.count(":") == 1 else ",")
+            pairs = [part.strip(" ,").rpartition(":")[::2] for part in parts if part.strip()]
+        read = [(str(x).strip() if _DATE.match(str(x)) else number(x), number(y)) for x, y in pairs]
+        if not all(isinstance(x, str) or math.isfinite(x) for pair in read for x in pair):
             raise self._refusal("pairs such as 0.5:4, 1.2:3.5", value)
-        points = Points({pair[0]: pair[1] for pair in numbers})
-        if len(points) < len(numbers):
+        points = Points(dict(read))
+        if len(points) < len(read):
             raise self._refusal("in different places", value)
         if len(points) > self.limits[1]:
             raise self._refusal(f"at most {_plain(self.limits[1])} in number", len(points))
@@ -178,13 +219,5 @@ def controls(scenario: type) -> dict[str, Control]:
     return {one.name: one.metadata["control"] for one in fields(scenario) if one.metadata}
 
 
-def _as_number(value: object) -> float:
-    """NaN if it is none."""
-    try:
-        return float(value) if isinstance(value, float) else float(str(value).replace("−", "-"))
-    except ValueError:
-        return math.nan
-
-
-def _plain(number: float) -> str:
-    return f"{number:,.0f}" if number == round(number) and abs(number) < 1e10 else f"{number:g}"
+def _plain(x: float) -> str:
+    return f"{x:,.0f}" if x == round(x) and abs(x) < 1e10 else f"{x:g}"

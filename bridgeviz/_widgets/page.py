@@ -3,8 +3,9 @@
 Views are computed only when a browser asks, so a page that nobody looks at costs nothing.
 
     browser                                 Python
-    open, change, preset, upload     ->     state: the values and looks of the controls
-      ...each of which asks for a view      progress, partial, done: the work on a view
+    open, change, preset, upload,    ->     state: the values and looks of the controls
+      undo, redo, which ask for a view      progress, partial, done: the work on a view
+    plan                             ->     plan: what a download would be
     view, download, python           ->     progress, partial, done
     piece (of a file)                ->     taken
     cancel
@@ -12,14 +13,11 @@ Views are computed only when a browser asks, so a page that nobody looks at cost
 Nothing is sent while the user does nothing, so a host can tell that the page is idle.
 """
 
-import asyncio
 import os
-import threading
+import time
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from typing import ClassVar
-from urllib.parse import urlencode
+from typing import Any, ClassVar
 
 import traitlets
 
@@ -27,8 +25,12 @@ from bridgeviz._widgets.form import FieldError, as_text
 from bridgeviz._widgets.job import App, Job, Settled, Upload
 from bridgeviz._widgets.sources import script
 from bridgeviz._widgets.traits import ScenarioWidget
+from bridgeviz._widgets.undo import Undo
+from bridgeviz._widgets.view import Plan, Plot, sentence
 from bridgeviz._widgets.wire import wire
-from bridgeviz._widgets.worker import Message, Request, Worker, failure
+from bridgeviz._widgets.worker import Message, Request, Worker, answer, failure, warm_up
+
+_PAUSE = 0.5  # seconds; changes from Python that come closer than this are undone together
 
 
 def _binder_launch() -> str | None:
@@ -37,20 +39,8 @@ def _binder_launch() -> str | None:
     return f"{host.rstrip('/')}/{request.lstrip('/')}" if host and request else None
 
 
-def query(app: App, scenario: object) -> str:
-    """A scenario as the query of a link: the version, and what differs from the defaults."""
-    if app.links is None:
-        return ""
-    entries = {"v": app.links.version}
-    for name, control in app.controls.items():
-        value = getattr(scenario, name)
-        if control.linked and value != control.default:
-            entries[name] = as_text(value)
-    return urlencode(entries, safe=":,").replace(",+", ",")
-
-
 class Page(ScenarioWidget):
-    _esm = script("controls", "sidebar", "address", "line", "header", "page")
+    _esm = script("controls", "sidebar", "address", "line", "header", "download", "page")
     about = traitlets.Dict(help="What the browser needs to build the page.").tag(sync=True)
     _address_taken: ClassVar[bool] = False  # only the first page of a kernel uses the address bar
 
@@ -61,18 +51,27 @@ class Page(ScenarioWidget):
         self._arriving = bytearray()
         self._worker = Worker(app, self._reply)
         self._opened = False
+        self._undo, self._burst, self._last_set = Undo(), 0, 0.0
         self._has_address = app.links is not None and not Page._address_taken
         Page._address_taken |= self._has_address
         super().__init__(app, start or Settled(app.scenario()), about=wire(self._about(app)))
-        self._warm_up()
+        warm_up(app)
 
     def __repr__(self) -> str:
-        return f"<{self._app.title}: show this widget in Jupyter or Voilà>"
+        return (
+            f"<{self._app.title}: show this widget in Jupyter or Voilà, or its .figures anywhere>"
+        )
+
+    @property
+    def figures(self) -> list[Any]:
+        """The plotly figures of the current view, for a report. They need no browser."""
+        view = answer(self._app, "view", self._scenario, Job(uploads=self._uploads))["view"]
+        return [plot.figure for plot in view.plots if isinstance(plot, Plot)]
 
     def _about(self, app: App) -> Message:
         controls = {name: one.described() for name, one in app.controls.items()}
         actions = {
-            name: {"python": bool(tab.python), "download": bool(tab.download)}
+            name: {part: bool(getattr(tab, part)) for part in ("python", "download", "plan")}
             for name, tab in app.tabs.items()
         }
         return {
@@ -86,23 +85,17 @@ class Page(ScenarioWidget):
             "binder": _binder_launch() if app.links else None,
         }
 
-    def _warm_up(self) -> None:
-        """In a kernel, load the compiled code while the browser loads the page."""
-        try:
-            asyncio.get_running_loop()
-        except RuntimeError:
+    def _set_from_python(self, before: Any) -> None:
+        if not self._opened:
             return
-        default = self._app.scenario()
+        self._burst += time.monotonic() - self._last_set > _PAUSE
+        self._last_set = time.monotonic()
+        self._undo.record(before, self._scenario, ("python", self._burst))
+        self.send(self._state(self._notes) | {"repaint": True})
 
-        def first_view() -> None:
-            with suppress(ValueError):
-                self._app.tabs[default.view].view(default, Job())
-
-        threading.Thread(target=first_view, daemon=True).start()
-
-    def _set_from_python(self) -> None:
+    def _refused_from_python(self, error: ValueError) -> None:
         if self._opened:
-            self.send(self._state(self._notes) | {"repaint": True})
+            self.send(self._state() | wire(failure(error)))
 
     def _state(self, notes: Sequence[str] = ()) -> Message:
         app, scenario = self._app, self._scenario
@@ -110,11 +103,17 @@ class Page(ScenarioWidget):
         linkable = self._without_upload()
         state = {
             "type": "state",
-            "values": {name: as_text(getattr(scenario, name)) for name in app.controls},
+            "values": {
+                name: as_text(getattr(scenario, name))
+                for name, control in app.controls.items()
+                if control.kind != "hidden"
+            },
+            "typed": getattr(scenario, "typed", {}),
+            "possible": self._undo.possible,
             "looks": dict(looks),
             "order": list(looks),
             "notice": " ".join(notes),
-            "query": query(app, linkable),
+            "query": app.query(linkable),
             "hasFile": linkable is not scenario,
         }
         return wire(state)
@@ -135,12 +134,21 @@ class Page(ScenarioWidget):
             self._worker.cancel()
         elif kind == "piece":
             self._take(message, buffers[0])
-        elif kind in ("open", "change", "preset", "upload"):
+        elif kind == "plan":
+            self.send(wire({"type": "plan", "plan": self._plan()}))
+        elif kind in ("open", "change", "preset", "upload", "undo", "redo"):
             self._change(message)
         elif kind in ("view", "download", "python"):
             self._worker.submit(Request(kind, message["id"], self._scenario, self._uploads))
         else:
             super()._receive(message, buffers)
+
+    def _plan(self) -> Plan | None:
+        plan = self._app.tabs[self._scenario.view].plan
+        try:
+            return plan(self._scenario) if plan else None
+        except ValueError as error:
+            return Plan(sentence(error), False, offers=getattr(error, "offers", ()))
 
     def _change(self, message: Message) -> None:
         try:
@@ -148,6 +156,8 @@ class Page(ScenarioWidget):
         except FieldError as error:
             self.send(self._state() | wire(failure(error)) | {"id": message["id"]})
         else:
+            if message["type"] in ("change", "preset", "upload"):
+                self._undo.record(self._scenario, settled.scenario, message.get("gesture"))
             try:
                 self._commit(settled)
             except Exception as error:  # from an observer of the user's
@@ -158,11 +168,15 @@ class Page(ScenarioWidget):
     def _settled(self, message: Message) -> Settled:
         app, scenario = self._app, self._scenario
         if message["type"] == "change":
-            return app.changed(scenario, message["values"])
+            return app.changed(scenario, message["values"], bool(message.get("typed")))
+        if message["type"] in ("undo", "redo"):
+            return Settled(self._undo.step(message["type"], scenario))
         if message["type"] == "preset":
             return app.preset(scenario, message["name"])
         if message["type"] == "upload":
             upload = Upload(str(message["file"])[:200], self._arriving)
+            if message["name"] in self._uploads:  # earlier steps were about the file that now goes
+                self._undo = Undo()
             self._uploads = self._uploads | {message["name"]: upload}
             self._arriving = bytearray()
             return app.changed(scenario, app.controls[message["name"]].sets)
@@ -182,10 +196,6 @@ class Page(ScenarioWidget):
         self.send({"type": "taken"})
 
     def _reply(self, request: Request, message: Message) -> None:
-        looks = message.get("controls") or {}
-        values = {name: look.value for name, look in looks.items() if look.value is not None}
-        if values and request.scenario is self._scenario:
-            self._commit(Settled(replace(self._scenario, **values)))
         buffers = message.pop("buffers", None)
         about = {"id": request.id, "want": request.want, "tab": request.scenario.view}
         self.send(wire(message | about), buffers)

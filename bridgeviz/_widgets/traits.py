@@ -4,6 +4,9 @@ Python holds the scenario, and each linked control is a trait that mirrors it. A
 settled and then committed, or else refused whole.
 """
 
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import traitlets
@@ -29,8 +32,9 @@ class _Setting(traitlets.TraitType[Any, Any]):
 
     def validate(self, widget: "ScenarioWidget", value: object) -> object:
         name = str(self.name)
-        refuse_text(widget._app, {name: value})
-        return widget._app.read(name, value)
+        with widget._refusing(name, value):
+            refuse_text(widget._app, {name: value})
+            return widget._app.read(name, value)
 
 
 class ScenarioWidget(PlotWidget):
@@ -49,8 +53,29 @@ class ScenarioWidget(PlotWidget):
         self.observe(self._follow_traits, self._names)
         super().__init__(**traits)
 
-    def _set_from_python(self) -> None:
+    def _set_from_python(self, before: Any) -> None:
         """Is called when a trait has changed the scenario."""
+
+    def _refused_from_python(self, error: ValueError) -> None:
+        """Is called when a trait is refused a value."""
+
+    @contextmanager
+    def _refusing(self, name: str, value: object) -> Iterator[None]:
+        """A linked widget has already taken the refused value. It is told of the one that stands,
+        once its link has finished, since a link is deaf meanwhile."""
+
+        def put_back() -> None:
+            stands = getattr(self, name)
+            change = traitlets.Bunch(type="change", owner=self, name=name, old=value, new=stands)
+            self.notify_change(change)
+
+        try:
+            yield
+        except ValueError as error:
+            self._refused_from_python(error)
+            with suppress(RuntimeError):  # outside a kernel, nothing shows a linked widget
+                asyncio.get_running_loop().call_soon(put_back)
+            raise
 
     def _accept(self, scenario: Any) -> None:
         """May raise for a scenario that Python has set, and of which no view can be made."""
@@ -63,14 +88,16 @@ class ScenarioWidget(PlotWidget):
     def _check(self, proposal: traitlets.Bunch) -> object:
         name, value = proposal.trait.name, proposal.value
         if value != getattr(self._scenario, name):
-            settled = self._app.changed(self._scenario, self._unsettled() | {name: value})
-            self._accept(settled.scenario)
+            with self._refusing(name, value):
+                settled = self._app.changed(self._scenario, self._unsettled() | {name: value})
+                self._accept(settled.scenario)
         return value
 
     def _follow_traits(self, change: traitlets.Bunch) -> None:
         if values := self._unsettled():
-            self._commit(self._app.changed(self._scenario, values))
-            self._set_from_python()
+            before = self._scenario
+            self._commit(self._app.changed(before, values))
+            self._set_from_python(before)
 
     def _commit(self, settled: Settled) -> None:
         self._scenario, self._notes = settled

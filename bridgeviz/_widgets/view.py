@@ -30,6 +30,7 @@ class Handle:
     label: str = ""  # the name, if empty
     tone: Literal["ink", "level", "good", "bad"] = "ink"
     line: bool = False  # whether the whole level can be dragged
+    origin: float = 0.0  # the control holds the dot's height above this
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,10 @@ class Plot:
     handles: Sequence[Handle] = ()
     picks: Picks | None = None
     pins: Pins | None = None
+    dates: Sequence[
+        float
+    ] = ()  # on a date axis: in milliseconds, of even steps from 0 to `horizon`
+    horizon: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,15 @@ class Blank:
     offers: Sequence[Offer] = ()
     size: Size = "large"
     pending: bool = False  # its plot is still to come, so the last one stays meanwhile
+
+
+@dataclass(frozen=True)
+class Aside:
+    """A box above a view, on a matter of its own."""
+
+    sentence: str
+    stats: Sequence[tuple[str, str, str]] = ()  # labels, values, and how sure each is
+    offers: Sequence[Offer] = ()  # the first is the main one
 
 
 @dataclass(frozen=True)
@@ -85,12 +99,25 @@ class View:
     hint: str = ""  # what can be done on the plots; it goes under the sentence
     download_size: str = ""
     empty: bool = False  # the tab does not apply, so there is nothing to copy or download
+    quote: str | None = ""  # figures that follow the sentence; None if they are still to come
+    actions: Sequence[Offer] = ()  # quiet buttons, beside the hint
+    aside: Aside | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a download would be, said before it is made."""
+
+    sentence: str
+    possible: bool = True
+    code: str = ""  # that makes it elsewhere, if the page cannot
+    offers: Sequence[Offer] = ()
 
 
 @dataclass(frozen=True)
 class Download:
     name: str
-    pieces: Iterable[tuple[str, float]]  # text, and the share done
+    pieces: Iterable[tuple[str | bytes, float]]  # content, and the share done
 
     @classmethod
     def table(cls, name: str, columns: Mapping[str, ArrayLike]) -> "Download":

@@ -11,7 +11,6 @@ from bridgeviz._app import model
 from bridgeviz._app.dashboard import APP
 from bridgeviz._app.links import VERSION
 from bridgeviz._app.presets import PRESETS
-from bridgeviz._widgets.page import query
 
 # A link leaves out what has its default value, so these can never change within a version.
 SINCE_VERSION_1 = {
@@ -42,7 +41,7 @@ def test_the_defaults_are_those_that_links_rely_on():
 def test_a_link_gives_back_its_scenario(name):
     s = scenario(name, seed=7)
     s = APP.changed(s, {"through": {s.T / 3: s.a, s.T / 7: s.a}}).scenario
-    assert opened(query(APP, s)) == (s, [])
+    assert opened(APP.query(s)) == (s, [])
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,11 @@
 
 const LOG_STEP = 0.025; // of a slider, in powers of ten
 const SLACK = 0.35; // a slider keeps its span until a new one differs by this share of it
+const BOX_DIGITS = 6; // that a box holds before it must grow
+const WAYS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 };
 
 class ControlBox {
+  // `change(values, moving, typed)` sets controls.
   constructor(parent, name, spec, change) {
     Object.assign(this, { name, spec, change, look: spec });
     this.id = `bv-${Math.random().toString(36).slice(2)}`;
@@ -16,6 +19,7 @@ class ControlBox {
     const small = element("p", "bv-small-print", this.root);
     this.unit = element("span", "", small);
     this.offers = element("span", "", small);
+    this.whole = Object.assign(element("p", "bv-whole", this.root), { hidden: true });
     this.error = Object.assign(element("p", "bv-error", this.root), { hidden: true });
     this.error.setAttribute("role", "alert");
     label.id = `${this.id}-label`;
@@ -25,7 +29,7 @@ class ControlBox {
 
   build() {
     const { kind, options } = this.spec;
-    const set = (value, moving) => this.change({ [this.name]: value }, moving);
+    const set = (value, ...how) => this.change({ [this.name]: value }, ...how);
     const input = (type, parent = this.root) => Object.assign(element("input", "", parent), { type });
     if (kind === "buttons") {
       this.input = element("div", "bv-segments", this.root);
@@ -56,16 +60,38 @@ class ControlBox {
           this.fillTrack();
           set(this.value, true);
         };
+        this.slider.onkeydown = (event) => this.nudge(event);
       }
       this.input = Object.assign(input("text"), { spellcheck: false });
-      if (kind === "points") this.input.placeholder = "click on the plot";
-      this.input.oninput = () => (this.typing = true);
+      this.input.oninput = () => {
+        this.typing = true;
+        this.fit();
+      };
       this.input.onblur = () => (this.typing = false);
       this.input.onchange = () => {
         this.typing = false;
-        set(this.input.value.trim());
+        set(this.input.value.trim(), false, true);
       };
     }
+  }
+
+  // An arrow key goes on to the next value, past any steps that round to the present one.
+  nudge(event) {
+    const way = WAYS[event.key];
+    if (!way) return;
+    event.preventDefault();
+    const moved = () => way * (this.fromSlider() - Number(this.value)) > 0;
+    for (let last; !moved() && last !== this.slider.value; this.slider.stepUp(way)) last = this.slider.value;
+    if (moved()) this.slider.oninput();
+  }
+
+  // A number's box grows to hold it. Any other text that its box cuts short is repeated below.
+  fit() {
+    const { value, type } = this.input;
+    if (type !== "text" || value === this.fitted) return;
+    this.fitted = value;
+    if (this.slider) this.root.style.setProperty("--digits", Math.max(value.length, BOX_DIGITS));
+    else setText(this.whole, value && this.input.scrollWidth > this.input.clientWidth ? value : "");
   }
 
   // `changes` is a `Look`: what it leaves at null stays as it was declared.
@@ -74,6 +100,7 @@ class ControlBox {
     const { label, help, unit, dimmed, offer, options } = this.look;
     const idle = dimmed !== undefined;
     setText(this.label, label);
+    if (this.input.type === "text") this.input.placeholder = this.look.example ?? "";
     this.root.title = help;
     this.root.classList.toggle("bv-dimmed", idle);
     setText(this.unit, (idle ? dimmed : unit) ?? "");
@@ -90,13 +117,14 @@ class ControlBox {
     }
   }
 
-  show(value) {
+  // `text` is the value as it was typed.
+  show(value, text = value) {
     this.value = value;
     const { kind } = this.spec;
     if (kind === "buttons") {
       for (const radio of this.input.querySelectorAll("input")) radio.checked = radio.value === value;
     } else if (kind === "toggle") this.input.checked = value === "true";
-    else if (kind !== "file" && !this.typing && this.input.value !== value) this.input.value = value;
+    else if (kind !== "file" && !this.typing && this.input.value !== text) this.input.value = text;
     this.slider?.setAttribute("aria-valuetext", value);
   }
 
@@ -126,6 +154,8 @@ class ControlBox {
     const step = this.spec.kind === "log" ? LOG_STEP : linear;
     const [min, max] = [Math.floor(low / step), Math.ceil(high / step)].map((k) => roundTo(k * step, step / 10));
     this.sliderBounds = this.bounds();
+    const mark = (this.scale(this.look.mark ?? NaN) - min) / (max - min);
+    this.slider.style.setProperty("--mark", mark >= 0 && mark <= 1 ? mark : -1);
     const place = String([min, max, step, value]);
     if (place === this.place) return; // setting it again would cost a layout
     this.place = place;
@@ -150,7 +180,7 @@ class ControlBox {
     setText(this.error, text);
     this.input.setAttribute("aria-invalid", invalid);
     if (!invalid) return;
-    this.root.closest("details").open = true;
+    this.root.closest("details")?.setAttribute("open", "");
     if (text && isNew) this.root.scrollIntoView({ block: "nearest" });
   }
 }

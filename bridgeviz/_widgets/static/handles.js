@@ -16,6 +16,20 @@ function roundTo(value, resolution) {
   return Number((Math.round(value * 10 ** digits) / 10 ** digits).toPrecision(14));
 }
 
+// The x of a plot's dots is a time. If its axis has dates, they name even steps of that time.
+function onAxis({ dates, horizon }, time) {
+  if (!dates?.length) return time;
+  const place = (time / horizon) * (dates.length - 1);
+  const k = clamp(Math.floor(place), 0, dates.length - 2);
+  return dates[k] + (place - k) * (dates[k + 1] - dates[k]);
+}
+
+// The time of the date that is nearest to a place on the axis.
+function nearestStep({ dates, horizon }, x) {
+  const k = Math.max(dates.findLastIndex((date) => date <= x), 0);
+  return ((k + (dates[k + 1] - x < x - dates[k])) / (dates.length - 1)) * horizon;
+}
+
 // A button that the pointer and the arrow keys move. `move` is told where, in the plot's units.
 class Dot {
   constructor(box, className, move) {
@@ -26,9 +40,14 @@ class Dot {
       const way = ARROWS[event.key];
       if (!way) return;
       event.preventDefault();
-      const { left, top } = box.toPixel(this.x, this.y ?? 1);
-      this.moveTo(left + KEY_STEP * way[0], top + KEY_STEP * way[1], way);
+      const { left, top } = this.pixel();
+      const across = Math.max(KEY_STEP, box.area().width / (box.plot.dates?.length - 1) || 0);
+      this.moveTo(left + across * way[0], top + KEY_STEP * way[1], way);
     });
+  }
+
+  pixel() {
+    return this.box.toPixel(onAxis(this.box.plot, this.x), this.y ?? 1);
   }
 
   grab(node) {
@@ -62,10 +81,10 @@ class Dot {
     if (!this.box.axes()) return;
     const area = this.box.area();
     const foot = area.top + area.height;
-    const onAxis = this.y === null;
-    const { left, top } = this.box.toPixel(this.x, this.y ?? 1);
-    const shownTop = onAxis ? foot : clamp(top, area.top - 12, foot + 12);
-    const zoomedAway = this.box.zoomed() && !this.box.contains(left, onAxis ? foot : top);
+    const atFoot = this.y === null;
+    const { left, top } = this.pixel();
+    const shownTop = atFoot ? foot : clamp(top, area.top - 12, foot + 12);
+    const zoomedAway = this.box.zoomed() && !this.box.contains(left, atFoot ? foot : top);
     this.root.hidden = zoomedAway && !this.pressed;
     Object.assign(this.root.style, { left: `${left}px`, top: `${shownTop}px` });
     if (!this.line) return;
@@ -88,7 +107,8 @@ class Dot {
 // The point at a pixel, with no more digits than a few pixels can tell.
 function roundedPoint(box, left, top) {
   const [here, beside] = [box.toData(left, top), box.toData(left + 4, top + 4)];
-  return { x: roundTo(here.x, Math.abs(beside.x - here.x)), y: roundTo(here.y, Math.abs(beside.y - here.y)) };
+  const x = box.plot.dates?.length ? nearestStep(box.plot, here.x) : roundTo(here.x, Math.abs(beside.x - here.x));
+  return { x, y: roundTo(here.y, Math.abs(beside.y - here.y)) };
 }
 
 // Shift each of `sliding` sideways, as little as clears `fixed` and those before it, within `span`.
@@ -170,7 +190,7 @@ class Overlay {
       const value = clamp({ x, y }[along], dot.handle.least, dot.handle.most);
       if (value === dot[along]) return;
       dot[along] = value;
-      this.change({ [name]: value }, true);
+      this.change({ [name]: Number((value - dot.handle.origin).toPrecision(12)) }, true);
     });
     dot.root.textContent = label || name;
     dot.root.dataset.handle = name;

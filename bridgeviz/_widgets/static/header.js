@@ -7,7 +7,7 @@ class Header {
     const brand = element("div", "bv-brand", root);
     element("h1", "", brand, title);
     element("p", "", brand, tagline);
-    if (introduction.length) this.introduce(parent, brand, introduction);
+    if (introduction.length) this.introduce(root, brand, introduction);
 
     const tools = element("div", "bv-tools", root);
     this.presets = element("select", "", tools);
@@ -16,20 +16,27 @@ class Header {
     this.presets.hidden = !presets.length;
     this.presets.onchange = () => this.presets.value && act.preset(this.presets.value);
     const button = (text, onclick) => Object.assign(element("button", "", tools, text), { onclick, hidden: !onclick });
+    this.steps = { undo: button("↶", () => act.step("undo")), redo: button("↷", () => act.step("redo")) };
+    Object.assign(this.steps.undo, { className: "bv-step", ariaLabel: "Undo", title: "Undo (Ctrl+Z)" });
+    Object.assign(this.steps.redo, { className: "bv-step", ariaLabel: "Redo", title: "Redo (Ctrl+Shift+Z)" });
     button("Resample", act.resample);
     button("Copy link", act.link);
     this.python = button("Copy as Python", act.python);
-    this.download = button("Download CSV", act.download);
+    this.download = button("", act.download);
+    this.downloadLabel = element("span", "", this.download);
     this.size = element("small", "", this.download);
+    this.root = root;
   }
 
   introduce(parent, brand, terms) {
     const opener = element("button", "bv-what", brand, "What is this?");
     const list = Object.assign(element("dl", "bv-introduction", parent), { hidden: true });
-    for (const [term, meaning] of terms) {
+    for (const [term, meaning, label, target] of terms) {
       const entry = element("div", "", list);
       element("dt", "", entry, term);
-      element("dd", "", entry, meaning);
+      const words = element("dd", "", entry, `${meaning} `);
+      const href = target?.startsWith("https:") ? target : target && whereInSite()?.address(target); // a page of the site
+      if (href) Object.assign(element("a", "", words, label), { href, target: href === target ? "_blank" : "" });
     }
     opener.setAttribute("aria-expanded", false);
     opener.onclick = () => {
@@ -38,7 +45,12 @@ class Header {
     };
   }
 
-  offer({ python, download }) {
+  allow(possible) {
+    for (const [way, button] of Object.entries(this.steps)) button.setAttribute("aria-disabled", !possible[way]);
+  }
+
+  offer({ python, download, plan }) {
+    setText(this.downloadLabel, plan ? "Download…" : "Download CSV");
     this.python.hidden = !python;
     this.download.hidden = !download;
   }

@@ -30,18 +30,18 @@ class Line {
     }
   }
 
-  change(values, moving) {
-    if (String(Object.keys(values)) !== String(Object.keys(this.held ?? values))) this.flush();
-    this.held = values;
+  change(values, moving, more = {}) {
+    if (String(Object.keys(values)) !== String(Object.keys(this.held?.values ?? values))) this.flush();
+    this.held = { values, ...more };
     if (moving && this.awaited.has("view")) this.throttle ??= setTimeout(() => this.flush(), THROTTLE);
     else this.flush();
   }
 
   flush() {
-    const values = this.held;
+    const change = this.held;
     clearTimeout(this.throttle);
     this.held = this.throttle = null;
-    if (values) this.ask("change", { values });
+    if (change) this.ask("change", change);
   }
 
   isOurs({ id }) {

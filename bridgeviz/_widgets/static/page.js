@@ -16,16 +16,24 @@ class PageBox {
     // JupyterLab has two ways to take a key that is meant for a control.
     this.root.dataset.lmSuppressShortcuts = "true";
     this.root.onkeydown = (event) => event.stopPropagation();
+    this.listenForUndo();
     this.header = new Header(this.root, this.about, {
       preset: (name) => this.ask("preset", { name }),
+      step: (way) => this.step(way),
       resample: () => this.resample(),
       link: this.address.shareable ? () => this.copyLink() : null,
       python: () => this.line.ask("python"),
-      download: () => this.line.ask("download"),
+      download: () => (this.about.actions[this.tab].plan ? this.panel.toggle() : this.download()),
+    });
+    this.panel = new DownloadPanel(this.header.root, this.header.download, {
+      plan: () => this.line.send({ type: "plan" }),
+      save: () => this.download(),
+      copy: (text) => this.copy(text, "Command"),
+      change: this.change,
     });
     const body = element("div", "bv-body", this.root);
     this.buildMain(element("main", "bv-main", body));
-    this.sidebar = new Sidebar(body, this.about.controls, this.change);
+    this.sidebar = new Sidebar(body, this.panel.controls, this.about.controls, this.change);
     this.working("Drawing the first paths…");
     this.ask("open", { query: this.address.read(), alone: this.address.alone });
   }
@@ -55,6 +63,31 @@ class PageBox {
     this.views = new Map(Object.keys(titles).map((name) => [name, new ViewBox(panel, () => this.library, this.change)]));
     this.notice = banner("bv-notice", element("div", "bv-toast", main));
     this.notice.onclick = () => this.tell("");
+    panel.addEventListener("bv-copy", ({ detail }) => this.copy(detail, "Table", false));
+  }
+
+  // The keys are ours only while the focus is in the page, or where there is nothing else.
+  listenForUndo() {
+    this.gesture = 0;
+    this.root.tabIndex = -1;
+    this.ending = new AbortController();
+    const options = { capture: true, signal: this.ending.signal };
+    const press = () => {
+      this.gesture++;
+      if (!this.root.matches(":focus-within")) this.root.focus({ preventScroll: true }); // a plot takes none
+    };
+    const key = (event) => {
+      if (!event.repeat) this.gesture++;
+      const way = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key?.toLowerCase()];
+      if (!way || !(event.ctrlKey || event.metaKey) || event.altKey) return;
+      const target = event.composedPath()[0];
+      if (target !== document.body && !this.root.contains(target)) return;
+      if ([...this.sidebar.controls.values()].some((control) => control.typing)) return;
+      event.preventDefault();
+      this.step(way);
+    };
+    this.root.addEventListener("pointerdown", press, options);
+    (this.address.owned ? document : this.root).addEventListener("keydown", key, options);
   }
 
   // From the user
@@ -64,13 +97,25 @@ class PageBox {
     this.line.ask(type, more);
   }
 
-  change(values, moving = false) {
+  step(way) {
+    this.header.presets.value = "";
+    this.ask(way);
+  }
+
+  download() {
+    if (this.refusal && this.panel.root.querySelector("[aria-invalid=true]")) return;
+    if (!this.panel.root.hidden) this.panel.close();
+    this.line.ask("download");
+  }
+
+  change(values, moving = false, typed = false) {
     const [[name, value]] = Object.entries(values);
     if (value instanceof File) return this.upload(name, value);
     this.begin(moving ? name : null);
     if (name === "view") this.showTab(value);
     else if (name !== "seed") this.header.presets.value = "";
-    this.line.change(values, moving);
+    this.lastTyped = typed ? values : null;
+    this.line.change(values, moving, { typed, gesture: moving ? `${this.line.name} ${this.gesture}` : null });
   }
 
   begin(moving) {
@@ -100,6 +145,7 @@ class PageBox {
 
   hear(message, buffers, outdated) {
     if (message.type === "state") this.showState(message, outdated);
+    else if (message.type === "plan") this.panel.show(message.plan);
     else if (message.type === "progress") this.showProgress(message);
     else if (message.want === "view") this.showView(message, outdated);
     else if (message.type === "done" && this.line.isOurs(message)) this.deliver(message, buffers);
@@ -108,16 +154,16 @@ class PageBox {
   showState(state, outdated) {
     if (state.repaint) this.followPython();
     const { error, values } = state;
-    const typed = this.sidebar.controls.get(error?.name)?.input.value;
+    this.sidebar.refused = error && this.line.isOurs(state) ? this.lastTyped : null; // so that it can be mended
     this.sidebar.show(state, this.moving, outdated);
     if (!outdated) this.showTab(values.view);
     this.address.write(state.query);
-    this.hasFile = state.hasFile;
+    this.hasFile = this.root.dataset.hasFile = state.hasFile;
+    this.header.allow(state.possible);
+    if (!outdated) this.panel.refresh();
     if (state.notice) this.tell(state.notice);
     this.refusal = error;
     if (!outdated) this.complain(error);
-    const input = this.sidebar.controls.get(error?.name)?.input;
-    if (input?.type === "text") input.value = typed; // so that it can be mended
   }
 
   // Python has set a trait.
@@ -130,6 +176,7 @@ class PageBox {
     if (chosen === this.tab) return;
     this.tab = chosen;
     this.tabs.show(chosen);
+    this.root.querySelector(".bv-panel").ariaLabel = this.about.controls.view.options[chosen];
     this.header.offer(this.about.actions[chosen]);
     for (const [name, box] of this.views) box.root.hidden = name !== chosen;
     this.views.get(chosen).root.classList.add("bv-left"); // it still shows an earlier scenario
@@ -162,12 +209,7 @@ class PageBox {
     this.busy.hidden = true;
     if (error) this.complain(error);
     if (python) this.copy(python, "Python");
-    if (!download) return;
-    const href = URL.createObjectURL(new Blob(buffers, { type: "text/csv" }));
-    const link = Object.assign(element("a", "", document.body), { href, download }); // VS Code needs it there
-    link.click();
-    link.remove();
-    setTimeout(() => URL.revokeObjectURL(href), 60000);
+    if (download) saveFile(download, buffers);
   }
 
   // Words
@@ -207,15 +249,16 @@ class PageBox {
   }
 
   // Without HTTPS there is no clipboard, so the text is shown as well.
-  async copy(text, what) {
+  async copy(text, what, shown = true) {
     const copied = await navigator.clipboard?.writeText(text).then(() => true, () => false);
     this.tell(copied ? `${what} copied to the clipboard.` : `${what}: select it to copy it.`);
     this.fadeNotice();
-    setText(this.code, text);
+    if (shown || !copied) setText(this.code, text);
   }
 
   remove() {
     this.line.close();
+    this.ending.abort();
     for (const box of this.views.values()) box.remove();
   }
 }

@@ -10,6 +10,35 @@ function showOffers(parent, offers, change) {
   parent.hidden = !offers.length;
 }
 
+function showStats(parent, stats) {
+  parent.replaceChildren();
+  for (const [label, value, more] of stats) {
+    const tile = element("p", "", parent);
+    element("span", "", tile, label);
+    element("b", "", tile, value);
+    if (more) element("small", "", tile, ` ${more}`);
+  }
+}
+
+// A box above a view, on a matter of its own.
+class AsideBox {
+  constructor(parent, change) {
+    this.change = change;
+    this.root = Object.assign(element("div", "bv-aside", parent), { hidden: true });
+    this.sentence = element("p", "", this.root);
+    this.stats = element("div", "bv-facts", this.root);
+    this.offers = element("div", "bv-offers", this.root);
+  }
+
+  show(aside) {
+    this.root.hidden = !aside;
+    if (!aside) return;
+    setText(this.sentence, aside.sentence);
+    showStats(this.stats, aside.stats);
+    showOffers(this.offers, aside.offers, this.change);
+  }
+}
+
 // The place of a plot that does not apply.
 class BlankBox {
   constructor(parent, change) {
@@ -40,14 +69,21 @@ class ViewBox {
   constructor(parent, library, change) {
     Object.assign(this, { library, change, plots: [] });
     this.root = element("div", "bv-view", parent);
+    this.aside = new AsideBox(this.root, change);
     const words = element("div", "bv-words", this.root);
-    this.sentence = element("p", "bv-sentence", words);
-    this.hint = element("p", "bv-hint", words);
+    const sentence = element("p", "bv-sentence", words);
+    this.sentence = element("span", "", sentence);
+    this.quote = element("span", "bv-quote", sentence);
+    const row = element("div", "bv-hint-row", words);
+    this.hint = element("p", "bv-hint", row);
+    this.actions = element("div", "bv-actions", row);
+    this.copier = Object.assign(element("button", "bv-copier", row, "Copy table"), { hidden: true });
+    this.copier.onclick = () => this.root.dispatchEvent(new CustomEvent("bv-copy", { bubbles: true, detail: this.tableText }));
     this.offers = element("div", "bv-offers", this.root);
     this.cautions = Object.assign(element("p", "bv-banner bv-caution", this.root), { hidden: true });
     this.stats = element("div", "bv-stats", this.root);
     this.grid = element("div", "bv-plots", this.root);
-    this.table = element("table", "", element("div", "bv-table", this.root));
+    this.table = element("table", "", Object.assign(element("div", "bv-table", this.root), { hidden: true, tabIndex: 0 }));
     this.notes = element("ul", "bv-notes", this.root);
   }
 
@@ -72,10 +108,14 @@ class ViewBox {
   paint({ view, outdated }, Plotly) {
     this.root.classList.toggle("bv-empty", view.empty);
     setText(this.sentence, view.sentence);
+    if (view.quote !== null) setText(this.quote, view.quote && ` ${view.quote}`);
+    this.quote.classList.toggle("bv-pending", view.quote === null);
+    this.aside.show(view.aside);
     showOffers(this.offers, view.offers, this.change);
+    showOffers(this.actions, this.change ? view.actions : [], this.change);
     setText(this.hint, this.change ? view.hint : "");
     if (!view.plots.some((plot) => plot.pending)) setText(this.cautions, view.cautions.join("\n"));
-    this.paintStats(view.stats);
+    showStats(this.stats, view.stats);
     this.paintTable(view.table);
     this.notes.replaceChildren(...view.notes.map((note) => element("li", "", null, note)));
     this.paintPlots(view.plots, outdated, Plotly);
@@ -97,16 +137,10 @@ class ViewBox {
     for (const box of changed) box.draw(); // once all have their places
   }
 
-  paintStats(stats) {
-    this.stats.replaceChildren();
-    for (const [label, value] of stats) {
-      const tile = element("p", "", this.stats);
-      element("span", "", tile, label);
-      element("b", "", tile, value);
-    }
-  }
-
   paintTable(rows) {
+    this.tableText = rows.map((cells) => cells.join("\t")).join("\n"); // as a spreadsheet pastes it
+    this.table.parentElement.hidden = !rows.length;
+    this.copier.hidden = !rows.length || !this.root.closest(".bv-page");
     this.table.replaceChildren();
     rows.forEach((cells, i) => {
       const row = element("tr", "", this.table);

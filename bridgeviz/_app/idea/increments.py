@@ -1,0 +1,277 @@
+"""Method 2: the chances of each next point, the ε rule, and why that is biased."""
+
+import math
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+import bridgeviz as bv
+from bridgeviz._app.idea import stage
+from bridgeviz._app.idea.stage import BARE, COARSE, FINE, STILL, Known, Settings, T, label
+from bridgeviz._checks import Array, cautions
+from bridgeviz._widgets.form import Look
+from bridgeviz._widgets.story import Play, Scene
+from bridgeviz._widgets.view import Plot, View
+from bridgeviz.plot._style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    Span,
+    Trace,
+    band,
+    bars,
+    dots,
+    figure,
+    line,
+    lines,
+    steady,
+    tint,
+    words,
+)
+
+LEVELS = 50  # so few that each can be seen; the histograms of the bias use the usual 1,000
+_DT = T / COARSE
+_MOVE = math.sqrt(_DT)  # of a typical step, σ√(T/N)
+_WIDTHS = {"too narrow": 0.1, "one step's move": _MOVE, "too wide": 0.8}
+_PANELS = "Free", "× Weight", "= Next"
+_COUNTED = 3000  # paths in each histogram of the bias
+
+
+@lru_cache(maxsize=1)
+def walks(known: Known, epsilon: float) -> bv.Paths:
+    """Paths of the ε rule. The page follows the first, and reads the levels off them all."""
+    method = bv.Bayesian(levels=LEVELS, epsilon=epsilon)
+    with cautions():  # that the levels are few
+        return stage.law(known).sample(200, COARSE, seed=known.seed, method=method)
+
+
+def levels_of(paths: bv.Paths) -> Array:
+    """From the top down. They lie evenly, each in the middle of its slice from M to the floor."""
+    spacing = np.diff(np.unique(paths.values[:, 1:-1].round(9))).min()
+    return paths.law.given["maximum"] - spacing * (np.arange(LEVELS) + 0.5)
+
+
+class Pick(NamedTuple):
+    """Bayes' rule at each level. The densities are those of the laws of the rest of the path."""
+
+    free: Array
+    weight: Array
+    chance: Array
+
+
+def pick(s: Settings, levels: Array, point: int, last: float, peaked: bool) -> Pick:
+    """Of the point after one at the value `last`."""
+    rest = partial(bv.condition, bv.Brownian(), start=last, end=s.b, horizon=T - (point - 1) * _DT)
+    free = rest().at(_DT).pdf(levels)
+    given = rest(maximum=(-math.inf, s.M) if peaked else s.M).at(_DT).pdf(levels)
+    return Pick(free, given / np.maximum(free, 1e-300), given / given.sum())
+
+
+def epsilon_band(s: Settings) -> list[Trace]:
+    return [band([0, T], s.M - s.epsilon, s.M, None, tint(ORANGE, 0.16))]
+
+
+def _profile(levels: Array, heights: Array, name: str, colour: str, panel: int) -> Trace:
+    wash = {"fill": "tozerox", "fillcolor": tint(colour, 0.2), "xaxis": f"x{panel}"}
+    return line(heights / heights.max(), levels, name, colour, 2) | wash
+
+
+def walk(s: Settings, panels: int, with_band: bool = False) -> View:
+    """The path up to the point that is being picked, beside the first `panels` of the three."""
+    paths, k = walks(s.known, s.epsilon), s.point
+    t, x, levels = paths.times, paths.values[0], levels_of(paths)
+    within = np.flatnonzero(x[:k] > s.M - s.epsilon)
+    found = pick(s, levels, k, x[k - 1], bool(within.size))
+    floor = s.M - LEVELS * (levels[0] - levels[1])
+
+    traces = epsilon_band(s) if with_band or within.size else []
+    traces += [
+        line([t[k], t[k]], [floor, s.M], None, GREY, 1, "dot"),
+        line(t[:k], x[:k], "So far", INK, 2, mode="lines+markers"),
+        _profile(levels, found.free, "Free", GREY, 2),
+    ]
+    if panels > 1:
+        traces.append(_profile(levels, found.weight, "Weight", GREEN, 3))
+    if panels > 2:
+        traces += _picked(found, levels, t[k - 1 : k + 1], x[k - 1 : k + 1], floor)
+    else:
+        traces.append(words(t[k], x[k - 1], " next?", INK, "middle right"))
+    if panels > 2 and k == COARSE - 1:
+        traces.append(line(t[k:], x[k:], None, INK, 2))
+    if within.size:
+        first = within[0]
+        traces.append(dots([t[first]], [x[first]], "Counted", ORANGE, 13, "circle-open"))
+        traces.append(label(t[first], s.M, "counted as the peak", ORANGE))
+    elif with_band:
+        traces.append(label(T, s.M, "ε band", ORANGE))
+
+    axes = {}
+    for i, title in enumerate(_PANELS):
+        place = {"domain": [0.57 + 0.145 * i, 0.7 + 0.145 * i], "range": [0, 1.08], "side": "top"}
+        heading = {"title": {"text": title, "font": {"size": 12}}, "visible": i < panels}
+        axes[f"xaxis{i + 2}"] = BARE | place | heading | {"anchor": "y", "showline": False}
+    shown = steady(Span(floor - 0.1, s.M + 0.35))
+    plot = stage.plot(s, traces, shown, width=0.54, margin={"t": 30}, **axes)
+    sentence = f"Point {k} of {COARSE}, from {x[k - 1]:.2f}."
+    if panels > 1:
+        to_come = "stay below M" if within.size else "touch M, and never pass it"
+        sentence += f" Still to happen: {to_come}."
+    if panels > 2:
+        sentence += f" The pick is {x[k]:.2f}. The dotted curve is the free density again."
+    return View(sentence, [plot])
+
+
+def _picked(found: Pick, levels: Array, t: Array, x: Array, floor: float) -> list[Trace]:
+    """The levels, a bar for the chance of each, and the step to the one that the sampler took."""
+    free = found.free / found.free.sum()
+    scale, beside = max(found.chance.max(), free.max()), {"xaxis": "x4"}
+    lengths = np.outer(found.chance / scale, [0, 1])
+    taken = np.abs(levels - x[1]).argmin()
+    return [
+        lines([0, T], np.outer(levels, [1, 1]), "Levels", tint(GREY, 0.16)),
+        line([0, T], [floor, floor], "Floor", GREY, 2),
+        label(0, floor, "floor", INK),
+        lines(lengths, levels[:, None], "Chances", tint(BLUE, 0.55), 3.5) | beside,
+        line(free / scale, levels, None, GREY, 1.4, "dot") | beside,
+        line(lengths[taken], [x[1], x[1]], None, BLUE, 5) | beside,
+        line(t, x, "Step", BLUE, 2.6),
+        dots(t[1:], x[1:], None, BLUE, 11),
+    ]
+
+
+def mistakes(s: Settings) -> View:
+    """Two exact paths that the rule misjudges from their points, and how common each kind is."""
+    paths = stage.exact(s.known)
+    t, points = paths.times[:: FINE // COARSE], paths.values[:, :: FINE // COARSE]
+    within = points > s.M - s.epsilon
+    missed, first = ~within.any(axis=1), within.argmax(axis=1)
+    early = np.where(missed, 0, paths.time_of_maximum - t[first])
+    false = early > _DT
+
+    def example(kind: Array, clarity: Array, title: str) -> Plot:
+        traces = epsilon_band(s)
+        if kind.any():
+            k = max(np.flatnonzero(kind)[:10], key=lambda k: clarity[k])
+            peak = paths.time_of_maximum[k]
+            traces += [
+                line(*stage.with_peak(paths, k), "True path", tint(BLUE, 0.7), 1.3),
+                dots(t, points[k], "Points", INK, 6),
+                dots([peak], [s.M], "Peak", BLUE, 11, "diamond"),
+                label(peak, s.M + 0.03, "true peak", BLUE),
+            ]
+            if not missed[k]:
+                at, value = t[first[k]], points[k, first[k]]
+                traces.append(dots([at], [value], "Counted", ORANGE, 15, "circle-open"))
+                traces.append(words(at, s.M + 0.03, "counted", ORANGE, "top center"))
+        title = f"{title}: {kind.mean():.0%} of true paths"
+        return stage.plot(s, traces, stage.span(s, 0.5, 0.4), title, "half")
+
+    return View(
+        "The lines are true paths, and the rule sees only their dots. Move ε: as one mistake gets "
+        "rarer, the other gets commoner.",
+        [
+            example(false, early, "Counted too soon"),
+            example(missed, -points.max(axis=1), "Peak missed"),
+        ],
+    )
+
+
+def bias(s: Settings) -> View:
+    """The time of the highest point by the ε rule, against exact paths read at the same points."""
+    law, edges = stage.law(s.known), (np.arange(COARSE + 2) - 0.5) * _DT
+    true = law.sample(10 * _COUNTED, COARSE, seed=s.seed, first=_COUNTED)
+    right = true.times[true.values.argmax(axis=1)]
+    found = {
+        name: law.sample(_COUNTED, COARSE, seed=s.seed, method=bv.Bayesian(epsilon=epsilon))
+        for name, epsilon in _WIDTHS.items()
+    }
+
+    def shares(draws: Array) -> Array:
+        return 100 * np.histogram(draws, edges)[0] / len(draws)
+
+    top = max(
+        shares(draws).max() for draws in (right, *(p.time_of_maximum for p in found.values()))
+    )
+    edges = edges.clip(0, T)
+    outline = line(edges.repeat(2)[1:-1], shares(right).repeat(2), "True", INK, 1.8)
+    plots = []
+    for name, paths in found.items():
+        late = paths.time_of_maximum.mean() - right.mean()
+        made = figure(
+            [bars(edges, shares(paths.time_of_maximum), "ε rule", ORANGE), outline],
+            "Time of the highest point" if len(plots) == len(found) - 1 else "",
+            "Paths, %",
+            xaxis=STILL | {"range": [0, T]},
+            yaxis=STILL | {"range": [0, 1.05 * top]},
+            margin={"t": 4, "b": 22},
+            showlegend=False,
+            hovermode=False,
+        )
+        shift = f"{abs(late):.2f} {'late' if late > 0 else 'early'} on average"
+        plots.append(Plot(made, f"ε = {_WIDTHS[name]:.2g}, {name}: {shift}", "strip"))
+    return View("Bars: when the ε rule's paths peak. Outline: when true paths do.", plots)
+
+
+_POINT = 12  # at which the first path has yet to peak, and is plainly being pulled up
+_WITH_BAND = {"epsilon": Look()}
+
+SCENES = {
+    "free": Scene(
+        "Or walk forward, point by point",
+        "Meanders have a formula only for the simplest kind of randomness. Method 2 needs none: "
+        f"it cuts time into steps, {COARSE} here, and picks one point after another.\n"
+        "Where might the next point be? Forget M for now. For a plain bridge the answer is this "
+        "bell, drawn on its side: the *free density*.",
+        partial(walk, panels=1),
+        Play("point", _POINT, _POINT, 4),
+    ),
+    "weight": Scene(
+        "Weigh what must still happen",
+        "Until it has peaked, the path must still touch M, and never pass it.\n"
+        "So each value gets a *weight*: how likely that is, if the path goes there next.\n"
+        "Low values weigh little, as M would be hard to reach in time. Above M the weight is zero.",
+        partial(walk, panels=2),
+        Play("point", _POINT, _POINT, 4),
+    ),
+    "pick": Scene(
+        "Multiply, pick, repeat",
+        "Free density times weight gives the chance of each next value. That is Bayes' rule, and "
+        "it pulls the path up towards M.\n"
+        f"The pick is among L evenly spaced *levels*, {LEVELS} here. They end at a *floor*, so low "
+        "that at most 1 path in 1,000 would pass it.",
+        partial(walk, panels=3),
+        Play("point", 1, _POINT, 4.5),
+    ),
+    "band": Scene(
+        "Has it peaked yet?",
+        "After the peak the weight must change: the path need only stay below M, so the pull "
+        "stops.\n"
+        "But no point ever lands exactly on M. So the paper counts the first point within a "
+        "distance *ε* (epsilon) of M as the peak. That is the *ε rule*.",
+        partial(walk, panels=3, with_band=True),
+        Play("point", _POINT, COARSE - 1, 4),
+        _WITH_BAND,
+    ),
+    "near": Scene(
+        "But near is not touching",
+        "A true path touches M between its points, so the rule makes two mistakes.\n"
+        "A point can fall in the band though the path has not touched M. The pull then stops too "
+        "soon.\n"
+        "Or the path touches M with no point in the band. The pull then goes on, and drags it "
+        "back up.",
+        mistakes,
+        looks=_WITH_BAND,
+    ),
+    "bias": Scene(
+        "So ε biases Method 2",
+        "A narrow band misses peaks, so paths peak late. A wide one lets go too soon, so they "
+        "peak early, and low.\n"
+        "With ε near one step's typical move, the two mistakes cancel in the time of the peak, "
+        "but not in its height.\n"
+        "Our *exact rule* needs no band and has no bias: it draws whether each step touched M.",
+        bias,
+    ),
+}

@@ -24,7 +24,7 @@ class Play:
 @dataclass(frozen=True)
 class Scene:
     title: str
-    text: str  # a line for each paragraph, with *stars* round a term where it is introduced
+    text: str  # a line for each paragraph; a new *term* has stars, and a symbol is _x_
     view: Callable[[Any], View]
     play: Play | None = None
     looks: Looks = field(default_factory=dict)  # of its own controls, beside the played one

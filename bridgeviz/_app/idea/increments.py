@@ -35,8 +35,8 @@ from bridgeviz.plot._style import (
 LEVELS = 50  # so few that each can be seen; the histograms of the bias use the usual 1,000
 _DT = T / COARSE
 _MOVE = math.sqrt(_DT)  # of a typical step, σ√(T/N)
-_WIDTHS = {"too narrow": 0.1, "one step's move": _MOVE, "too wide": 0.8}
-_PANELS = "Free", "× Weight", "= Next"
+_WIDTHS = {"too narrow": 0.1, "one step's typical move": _MOVE, "too wide": 0.8}
+_PANELS = "Free<br>density", "×<br>weight", "=<br>chance"
 _COUNTED = 3000  # paths in each histogram of the bias
 
 
@@ -55,28 +55,27 @@ def levels_of(paths: bv.Paths) -> Array:
 
 
 class Pick(NamedTuple):
-    """Bayes' rule at each level. The densities are those of the laws of the rest of the path."""
+    """Bayes' rule: the next point's density without M, and with it. The weight is their ratio."""
 
     free: Array
-    weight: Array
-    chance: Array
+    given: Array
 
 
-def pick(s: Settings, levels: Array, point: int, last: float, peaked: bool) -> Pick:
+def pick(s: Settings, values: Array, point: int, last: float, peaked: bool) -> Pick:
     """Of the point after one at the value `last`."""
     rest = partial(bv.condition, bv.Brownian(), start=last, end=s.b, horizon=T - (point - 1) * _DT)
-    free = rest().at(_DT).pdf(levels)
-    given = rest(maximum=(-math.inf, s.M) if peaked else s.M).at(_DT).pdf(levels)
-    return Pick(free, given / np.maximum(free, 1e-300), given / given.sum())
+    free = rest().at(_DT).pdf(values)
+    given = rest(maximum=(-math.inf, s.M) if peaked else s.M).at(_DT).pdf(values)
+    return Pick(free, given)
 
 
 def epsilon_band(s: Settings) -> list[Trace]:
     return [band([0, T], s.M - s.epsilon, s.M, None, tint(ORANGE, 0.16))]
 
 
-def _profile(levels: Array, heights: Array, name: str, colour: str, panel: int) -> Trace:
+def _profile(values: Array, heights: Array, name: str, colour: str, panel: int) -> Trace:
     wash = {"fill": "tozerox", "fillcolor": tint(colour, 0.2), "xaxis": f"x{panel}"}
-    return line(heights / heights.max(), levels, name, colour, 2) | wash
+    return line(heights / heights.max(), values, name, colour, 2) | wash
 
 
 def walk(s: Settings, panels: int, with_band: bool = False) -> View:
@@ -84,19 +83,23 @@ def walk(s: Settings, panels: int, with_band: bool = False) -> View:
     paths, k = walks(s.known, s.epsilon), s.point
     t, x, levels = paths.times, paths.values[0], levels_of(paths)
     within = np.flatnonzero(x[:k] > s.M - s.epsilon)
-    found = pick(s, levels, k, x[k - 1], bool(within.size))
     floor = s.M - LEVELS * (levels[0] - levels[1])
+    shown = steady(Span(floor - 0.1, s.M + 0.35))
+    values = np.append(levels, np.linspace(s.M, shown.high, 8))  # the curves go on above M
+    values.sort()
+    found = pick(s, values, k, x[k - 1], bool(within.size))
 
     traces = epsilon_band(s) if with_band or within.size else []
     traces += [
         line([t[k], t[k]], [floor, s.M], None, GREY, 1, "dot"),
         line(t[:k], x[:k], "So far", INK, 2, mode="lines+markers"),
-        _profile(levels, found.free, "Free", GREY, 2),
+        _profile(values, found.free, "Free", GREY, 2),
     ]
     if panels > 1:
-        traces.append(_profile(levels, found.weight, "Weight", GREEN, 3))
+        weight = found.given / np.maximum(found.free, 1e-300)
+        traces.append(_profile(values, weight, "Weight", GREEN, 3))
     if panels > 2:
-        traces += _picked(found, levels, t[k - 1 : k + 1], x[k - 1 : k + 1], floor)
+        traces += _picked(found, values[:LEVELS], t[k - 1 : k + 1], x[k - 1 : k + 1], floor)
     else:
         traces.append(words(t[k], x[k - 1], " next?", INK, "middle right"))
     if panels > 2 and k == COARSE - 1:
@@ -111,24 +114,23 @@ def walk(s: Settings, panels: int, with_band: bool = False) -> View:
     axes = {}
     for i, title in enumerate(_PANELS):
         place = {"domain": [0.57 + 0.145 * i, 0.7 + 0.145 * i], "range": [0, 1.08], "side": "top"}
-        heading = {"title": {"text": title, "font": {"size": 12}}, "visible": i < panels}
+        heading = {"title": {"text": title, "font": {"size": 11}}, "visible": i < panels}
         axes[f"xaxis{i + 2}"] = BARE | place | heading | {"anchor": "y", "showline": False}
-    shown = steady(Span(floor - 0.1, s.M + 0.35))
-    plot = stage.plot(s, traces, shown, width=0.54, margin={"t": 30}, **axes)
-    sentence = f"Point {k} of {COARSE}, from {x[k - 1]:.2f}."
+    plot = stage.plot(s, traces, shown, width=0.54, margin={"t": 40}, **axes)
+    sentence = f"Picking point {k} of {COARSE}."
     if panels > 1:
         to_come = "stay below M" if within.size else "touch M, and never pass it"
         sentence += f" Still to happen: {to_come}."
     if panels > 2:
-        sentence += f" The pick is {x[k]:.2f}. The dotted curve is the free density again."
+        sentence += " Dotted: the free density again."
     return View(sentence, [plot])
 
 
 def _picked(found: Pick, levels: Array, t: Array, x: Array, floor: float) -> list[Trace]:
     """The levels, a bar for the chance of each, and the step to the one that the sampler took."""
-    free = found.free / found.free.sum()
-    scale, beside = max(found.chance.max(), free.max()), {"xaxis": "x4"}
-    lengths = np.outer(found.chance / scale, [0, 1])
+    free, chance = found.free[:LEVELS], found.given[:LEVELS]
+    scale, beside = max(chance.max(), free.max()), {"xaxis": "x4"}
+    lengths = np.outer(chance / scale, [0, 1])
     taken = np.abs(levels - x[1]).argmin()
     return [
         lines([0, T], np.outer(levels, [1, 1]), "Levels", tint(GREY, 0.16)),
@@ -180,39 +182,45 @@ def mistakes(s: Settings) -> View:
 
 
 def bias(s: Settings) -> View:
-    """The time of the highest point by the ε rule, against exact paths read at the same points."""
-    law, edges = stage.law(s.known), (np.arange(COARSE + 2) - 0.5) * _DT
+    """The highest point by the ε rule, against that of exact paths read at the same points."""
+    law = stage.law(s.known)
     true = law.sample(10 * _COUNTED, COARSE, seed=s.seed, first=_COUNTED)
-    right = true.times[true.values.argmax(axis=1)]
-    found = {
-        name: law.sample(_COUNTED, COARSE, seed=s.seed, method=bv.Bayesian(epsilon=epsilon))
-        for name, epsilon in _WIDTHS.items()
-    }
+    times = np.clip((np.arange(COARSE + 2) - 0.5) * _DT, 0, T)
+    heights = s.M - np.linspace(1, 0, 16)
 
-    def shares(draws: Array) -> Array:
-        return 100 * np.histogram(draws, edges)[0] / len(draws)
+    def shares(paths: bv.Paths) -> list[Array]:
+        tops = paths.times[paths.values.argmax(axis=1)], paths.values.max(axis=1)
+        counts = np.histogram(tops[0], times)[0], np.histogram(tops[1], heights)[0]
+        return [100 * count / len(paths) for count in counts]
 
-    top = max(
-        shares(draws).max() for draws in (right, *(p.time_of_maximum for p in found.values()))
-    )
-    edges = edges.clip(0, T)
-    outline = line(edges.repeat(2)[1:-1], shares(right).repeat(2), "True", INK, 1.8)
-    plots = []
-    for name, paths in found.items():
-        late = paths.time_of_maximum.mean() - right.mean()
+    right, plots = shares(true), []
+    for name, epsilon in _WIDTHS.items():
+        found = shares(
+            law.sample(_COUNTED, COARSE, seed=s.seed, method=bv.Bayesian(epsilon=epsilon))
+        )
+        traces = []
+        for k, (edges, axes) in enumerate([(times, {}), (heights, {"xaxis": "x2", "yaxis": "y2"})]):
+            traces.append(bars(edges, found[k], "ε rule", ORANGE) | axes)
+            traces.append(line(edges.repeat(2)[1:-1], right[k].repeat(2), "True", INK, 1.8) | axes)
+        height = {"title": {"text": "How high"}, "domain": [0.64, 1], "anchor": "y2"}
         made = figure(
-            [bars(edges, shares(paths.time_of_maximum), "ε rule", ORANGE), outline],
-            "Time of the highest point" if len(plots) == len(found) - 1 else "",
-            "Paths, %",
-            xaxis=STILL | {"range": [0, T]},
-            yaxis=STILL | {"range": [0, 1.05 * top]},
-            margin={"t": 4, "b": 22},
+            traces,
+            "When it peaks",
+            "Paths",
+            xaxis=STILL | {"range": [0, T], "domain": [0, 0.58]},
+            yaxis=BARE,
+            xaxis2=STILL | height | {"range": [s.M - 1, s.M]},
+            yaxis2=BARE | {"anchor": "x2"},
+            margin={"t": 4, "l": 24},
             showlegend=False,
             hovermode=False,
         )
-        shift = f"{abs(late):.2f} {'late' if late > 0 else 'early'} on average"
-        plots.append(Plot(made, f"ε = {_WIDTHS[name]:.2g}, {name}: {shift}", "strip"))
-    return View("Bars: when the ε rule's paths peak. Outline: when true paths do.", plots)
+        plots.append(Plot(made, f"ε = {epsilon:.2g}: {name}", "strip"))
+    return View(
+        f"Bars: the highest point of {_COUNTED:,} paths of the ε rule. Outline: that of true "
+        "paths, read at the same points. Without bias the two would agree.",
+        plots,
+    )
 
 
 _POINT = 12  # at which the first path has yet to peak, and is plainly being pulled up
@@ -223,55 +231,57 @@ SCENES = {
         "Or walk forward, point by point",
         "Meanders have a formula only for the simplest kind of randomness. Method 2 needs none: "
         f"it cuts time into steps, {COARSE} here, and picks one point after another.\n"
-        "Where might the next point be? Forget M for now. For a plain bridge the answer is this "
-        "bell, drawn on its side: the *free density*.",
+        "Where might the next point be? Forget _M_ for now. For a plain bridge the answer is "
+        "this bell, drawn on its side: the *free density*.",
         partial(walk, panels=1),
         Play("point", _POINT, _POINT, 4),
     ),
     "weight": Scene(
         "Weigh what must still happen",
-        "Until it has peaked, the path must still touch M, and never pass it.\n"
+        "Until it has peaked, the path must still touch _M_, and never pass it.\n"
         "So each value gets a *weight*: how likely that is, if the path goes there next.\n"
-        "Low values weigh little, as M would be hard to reach in time. Above M the weight is zero.",
+        "Low values weigh little, as _M_ would be hard to reach in time. Above _M_ the weight is "
+        "zero.",
         partial(walk, panels=2),
         Play("point", _POINT, _POINT, 4),
     ),
     "pick": Scene(
         "Multiply, pick, repeat",
         "Free density times weight gives the chance of each next value. That is Bayes' rule, and "
-        "it pulls the path up towards M.\n"
-        f"The pick is among L evenly spaced *levels*, {LEVELS} here. They end at a *floor*, so low "
-        "that at most 1 path in 1,000 would pass it.",
+        "it pulls the path up towards _M_.\n"
+        f"The pick is among _L_ evenly spaced *levels*, {LEVELS} here. They end at a *floor*, so "
+        "low that at most 1 path in 1,000 would pass it.",
         partial(walk, panels=3),
         Play("point", 1, _POINT, 4.5),
     ),
     "band": Scene(
         "Has it peaked yet?",
-        "After the peak the weight must change: the path need only stay below M, so the pull "
+        "After the peak the weight must change: the path need only stay below _M_, so the pull "
         "stops.\n"
-        "But no point ever lands exactly on M. So the paper counts the first point within a "
-        "distance *ε* (epsilon) of M as the peak. That is the *ε rule*.",
+        "But no point ever lands exactly on _M_. So the paper counts the first point within a "
+        "distance *ε* (epsilon) of _M_ as the peak. That is the *ε rule*.",
         partial(walk, panels=3, with_band=True),
         Play("point", _POINT, COARSE - 1, 4),
         _WITH_BAND,
     ),
     "near": Scene(
         "But near is not touching",
-        "A true path touches M between its points, so the rule makes two mistakes.\n"
-        "A point can fall in the band though the path has not touched M. The pull then stops too "
-        "soon.\n"
-        "Or the path touches M with no point in the band. The pull then goes on, and drags it "
+        "A true path touches _M_ between its points, so the rule makes two mistakes.\n"
+        "A point can fall in the band though the path has not touched _M_. The pull then stops "
+        "too soon.\n"
+        "Or the path touches _M_ with no point in the band. The pull then goes on, and drags it "
         "back up.",
         mistakes,
         looks=_WITH_BAND,
     ),
     "bias": Scene(
         "So ε biases Method 2",
-        "A narrow band misses peaks, so paths peak late. A wide one lets go too soon, so they "
+        "A narrow band misses touches, so paths peak late. A wide one lets go too soon, so they "
         "peak early, and low.\n"
         "With ε near one step's typical move, the two mistakes cancel in the time of the peak, "
         "but not in its height.\n"
-        "Our *exact rule* needs no band and has no bias: it draws whether each step touched M.",
+        "Our *exact rule* needs no band and has no bias: at each step it tosses a coin, with the "
+        "true odds, for whether the path touched _M_ on the way.",
         bias,
     ),
 }

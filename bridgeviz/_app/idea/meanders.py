@@ -103,7 +103,7 @@ def left(s: Settings) -> View:
     t, x = _grown(s, np.array([peak - bridges.times, bridges.values[clearest]]))
     traces = [line(t, x, "Bridge", tint(ORANGE, 0.55), 1.2), *_named(_grown(s, side), "Left", BLUE)]
     if x.max() > s.M:
-        traces.append(label(t[x.argmax()], x.max() - 0.1, "not one: it crosses M ", ORANGE))
+        traces.append(label(t[x.argmax()], x.max() - 0.04, "not a meander ", ORANGE))
     return View(
         "The blue path is a meander. The orange one is a plain bridge between the same two "
         "points: it comes back to M and passes it.",
@@ -143,37 +143,37 @@ def many(s: Settings) -> View:
 SCENES = {
     "when": Scene(
         "First, draw when it peaks",
-        "The hard part is to touch M once and never pass it. So Method 1 settles that first: it "
-        "draws the time of the peak, *θ*.\n"
-        "Its *density* is known: the higher that curve, the likelier the time.\n"
+        "The hard part is to touch _M_ once and never pass it. So Method 1 settles that first: "
+        "it draws the time of the peak, _θ_, at random.\n"
+        "The *density* of _θ_ is known: the higher that curve, the likelier the time.\n"
         "With the peak pinned, the path falls into two easy, independent halves. Each has known "
-        "ends, and need only stay below M.",
+        "ends, and need only stay below _M_.",
         when,
         Play("done", 0, 100),
     ),
     "left": Scene(
         "Hang a meander on the left",
         "A *meander* is a random path that leaves a level and never comes back to it.\n"
-        "That is just what each half must do, seen from the peak. This one leaves M at θ and runs "
-        "back in time, down to a.\n"
+        "That is just what each half must do, seen from the peak. This one leaves _M_ at _θ_ and "
+        "runs back in time, down to _a_.\n"
         "A formula gives meanders directly, with no trial and error.",
         left,
         Play("done", 0, 100),
     ),
     "right": Scene(
         "And another on the right",
-        "A second meander leaves the peak and runs forward, down to b.\n"
-        "Neither comes back to M, so the peak is exactly M, and falls exactly at θ. The path is "
-        "done.",
+        "A second meander leaves the peak and runs forward, down to _b_.\n"
+        "Neither comes back to _M_, so the peak is exactly _M_, and falls exactly at _θ_. The "
+        "path is done.",
         right,
         Play("done", 0, 100, 2),
     ),
     "many": Scene(
         "Now do it many times",
-        "Each path gets its own θ and its own two meanders. The bars count when they peak, and "
+        "Each path gets its own _θ_ and its own two meanders. The bars count when they peak, and "
         "fill the density.\n"
         "These paths are just like the rare ones that we kept at first, and none is thrown away. "
-        "Method 1 has no bias.",
+        "Method\N{NO-BREAK SPACE}1 has no bias.",
         many,
         Play("drawn", 1, MANY, 4.5),
     ),

@@ -63,18 +63,18 @@ def second(s: Settings) -> View:
 SCENES = {
     "raise": Scene(
         "Stretch it up to M",
-        "The ε rule's path only came near M. *Rectification* closes the gap with two small "
+        "The ε rule's path only came near _M_. *Rectification* closes the gap with two small "
         "stretches.\n"
-        "The first stretches the whole path away from the level of a, until its top touches M. "
-        "That also moves the end off b.",
+        "The first stretches the whole path away from the level of _a_, until its top touches "
+        "_M_. That also moves the end off _b_.",
         first,
         Play("done", 0, 100, 2),
         {"epsilon": Look()},
     ),
     "return": Scene(
         "Then put the end back",
-        "The second stretches only what follows the peak, away from M, until the end is back at "
-        "b.\n"
+        "The second stretches only what follows the peak, away from _M_, until the end is back "
+        "at _b_.\n"
         "The wiggles change a little, and the time of the peak keeps its bias. Method 1 and the "
         "exact rule need no such repair.\n"
         "The dashboard lets you try them all.",

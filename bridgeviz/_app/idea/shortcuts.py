@@ -53,18 +53,17 @@ def stretched(s: Settings) -> View:
     k = np.argmax(((lower <= factors) & (factors <= upper)) * (9 * fits + np.abs(np.log(factors))))
     free = paths.values[k]
     moved = chord + (1 + (factors[k] - 1) * s.done / 100) * (free - chord)
-    top, bottom = moved.argmax(), FINE // 4 + free[FINE // 4 : -FINE // 4].argmin()
+    top = moved.argmax()
     traces = [
         line(t, free, "Free", GREY, 1.6),
         line(t, moved, "Stretched", ORANGE, 1.8),
         label(t[top], moved[top], "stretched", ORANGE),
-        label(t[bottom], free[bottom], "as drawn", GREY, "bottom"),
     ]
     ratio = stage.roughness(moved) / stage.roughness(free)
     spoilt = np.mean(np.abs(factors - 1) > 0.25)
     return View(
-        f"Its wiggles are now {ratio:.1f} times their true size. For {spoilt:.0%} of bridges, "
-        "reaching M changes them by more than a quarter.",
+        f"The grey bridge's wiggles are now {ratio:.1f} times their true size. For {spoilt:.0%} of "
+        "bridges, reaching M changes them by more than a quarter.",
         [stage.plot(s, traces, shown)],
     )
 
@@ -72,11 +71,11 @@ def stretched(s: Settings) -> View:
 SCENES = {
     "filter": Scene(
         "What happened in between?",
-        "A price started at a, ended at b and peaked at exactly M. We want random paths that do "
-        "the same.\n"
+        "A price started at _a_, ended at _b_ and peaked at exactly _M_. We want random paths "
+        "that do the same.\n"
         "A random path with both ends fixed is a *bridge*. Bridges are easy to draw, but they "
-        "ignore M. Why not draw many, and keep those that peak there?\n"
-        "Few come near, and none is exact. Drag M up, and they run out.",
+        "ignore _M_. Why not draw many, and keep those that peak there?\n"
+        "Few come near, and none is exact. Drag _M_ up, and they run out.",
         filtered,
         Play("drawn", 1, MANY, 4),
     ),
@@ -84,7 +83,8 @@ SCENES = {
         "Why not stretch one to fit?",
         "Then nothing is thrown away. But every wiggle is stretched too, so the path comes out "
         "too rough, or too calm.\n"
-        "That is *bias*: the paths meet a, b and M, yet are not like the ones that we kept.\n"
+        "That is *bias*: the paths meet _a_, _b_ and _M_, yet are unlike the true ones that we "
+        "kept.\n"
         "A paper by Schaug and Chandra gives two better ways.",
         stretched,
         Play("done", 0, 100, 2),

@@ -84,10 +84,11 @@ class StoryBox {
 
   showWords({ title, text }) {
     this.words.replaceChildren();
-    element("small", "", this.words, `Step ${this.at + 1} of ${this.scenes.length}`);
+    element("small", "", this.words, `${this.at + 1} of ${this.scenes.length}`);
     element("h2", "", this.words, title);
     for (const paragraph of text.split("\n")) {
-      element("p", "", this.words).append(...paragraph.split("*").map((part, k) => (k % 2 ? element("dfn", "", null, part) : part)));
+      const marked = (part) => element(part[0] === "*" ? "dfn" : "var", "", null, part.slice(1, -1));
+      element("p", "", this.words).append(...paragraph.split(/(\*.+?\*|_._)/).map((part, k) => (k % 2 ? marked(part) : part)));
     }
   }
 

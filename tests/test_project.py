@@ -18,8 +18,9 @@ import bridgeviz as bv
 
 ROOT = Path(__file__).parent.parent
 LAYERS = [
-    *("_checks", "_curve", "_numerics", "_laws", "_samplers", "_processes", "_conditioning"),
-    *("_reading", "_imputing", "_studies", "plot", "_widgets", "_app", "pages", "_server", "_cli"),
+    *("_checks", "_curve", "_writing", "_numerics", "_laws", "_samplers", "_processes"),
+    *("_conditioning", "_reading", "_imputing", "_studies", "plot", "_widgets", "_app"),
+    *("pages", "_server", "_cli"),
 ]
 MODULES = [
     ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")

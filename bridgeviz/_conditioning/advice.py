@@ -7,14 +7,10 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from bridgeviz._checks import TooExtremeError
 from bridgeviz._conditioning.given import Given
 from bridgeviz._conditioning.reduce import check_sizes, reduce
-from bridgeviz._laws.frame import Frame
 from bridgeviz._laws.lattice.solve import least_steps, solve
-from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
 
 _UNIT = "sigma·√horizon"
 _NOTABLE = 30  # a cause that is smaller than this is not worth naming
@@ -40,7 +36,7 @@ def explained(given: Given) -> Iterator[None]:
 
 def _advise(given: Given, reason: str) -> TooExtremeError:
     causes = sorted((cause for cause in _causes(given) if cause.size > _NOTABLE), reverse=True)
-    if isinstance(given.process, Diffusion):
+    if given.process._reversion is None:
         causes += [_Cause(0, reason, "horizon", 0.5), _Cause(0, reason, "sigma", 2)]
     for cause in causes:
         now = (
@@ -63,7 +59,7 @@ def _causes(given: Given) -> Iterator[_Cause]:
     unit = process.sigma * math.sqrt(horizon)
 
     def distance(x: float, y: float) -> float:
-        return abs(float(Frame(x, unit, given.bottom == 0).inward(np.array([y]))[0]))
+        return abs(process._rise(x, y)) / unit
 
     def far(size: float, words: str) -> _Cause:
         return _Cause(size, words.format(f"{size:.3g} {_UNIT}"), "sigma", size / 5)
@@ -90,15 +86,18 @@ def _causes(given: Given) -> Iterator[_Cause]:
             "sigma",
             2 * width,
         )
-    if isinstance(process, Brownian | GeometricBrownian) and given.end is None:
-        yield far(abs(process.drift) * horizon / unit, "the drift moves a path by {}")
-    if isinstance(process, OrnsteinUhlenbeck):
-        rate = process.kappa * horizon
+    if process._reversion is None:
+        return
+    rate = process._reversion * horizon
+    pulls = {label: abs(process._drift_at(x)) * horizon / unit for label, x in places.items()}
+    if rate == 0 and given.end is None:
+        yield far(pulls["the start"], "the drift moves a path by {}")
+    if rate > 0:
         yield _Cause(
             math.sqrt(10 * rate), f"kappa·horizon is {rate:.3g}", "kappa", 100 / (rate + 1)
         )
-        label, x = max(places.items(), key=lambda place: abs(place[1] - process.mu))
-        away = distance(process.mu, x)
+        label = max(pulls, key=pulls.__getitem__)
+        away = pulls[label] / rate
         deviations = away * math.sqrt(2 * rate)
         size = max((14 * rate * rate * away) ** (1 / 3), rate * away / 4) * (deviations > 5)
         words = f"{label} is {deviations:.3g} stationary standard deviations from mu"

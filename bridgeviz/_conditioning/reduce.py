@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import assert_never
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from bridgeviz._checks import Array, TooExtremeError
 from bridgeviz._conditioning.given import Given  # laws stored by 0.1.0 look for it here
 from bridgeviz._laws.frame import Frame
 from bridgeviz._laws.problem import FAR, FREE, NEAR, OUTWARD, Problem, Side
-from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
+from bridgeviz._processes import Process
 
 FARTHEST = 1e6  # in σ√T; beyond it, log-densities lose too many digits
 WIDTHS = 1e-4, 1e4  # likewise, for the distance between the two sides
@@ -21,11 +20,8 @@ def reduce(given: Given) -> tuple[Problem, Frame]:
     unit, wall = process.sigma * math.sqrt(given.horizon), getattr(given, name)
     if not 1e-150 < unit < 1e150:
         raise ValueError(f"sigma={process.sigma}: sigma·√horizon must lie within 1e-150 and 1e150")
-    frame = Frame(
-        wall if isinstance(wall, float) else given.start,
-        -unit if name == "maximum" else unit,
-        isinstance(process, GeometricBrownian),
-    )
+    origin = wall if isinstance(wall, float) else given.start
+    frame = process._frame(origin, -unit if name == "maximum" else unit)
     points = given.points
     values = (frame.inward(np.array(list(points.values()))) + 0.0).tolist()
     times = [t / given.horizon for t in points]
@@ -74,28 +70,23 @@ def check_sizes(problem: Problem, limit: float = FARTHEST) -> None:
 
 def _with_drift(problem: Problem, given: Given, frame: Frame) -> Problem:
     process, pace = given.process, given.horizon / frame.scale
-    if isinstance(process, Diffusion):
+    if process._reversion is None:
         return replace(problem, field=_Field(process, frame, pace))
-    if isinstance(process, OrnsteinUhlenbeck):
-        rate = process.kappa * given.horizon
-        if rate > 1e100:
-            raise ValueError(f"kappa={process.kappa}: kappa·horizon must be below 1e100")
-        return replace(problem, drift=process.kappa * (process.mu - frame.origin) * pace, rate=rate)
-    if not isinstance(process, Brownian | GeometricBrownian):
-        assert_never(process)
-    if given.end is not None:
+    rate = process._reversion * given.horizon
+    if rate > 1e100:
+        raise ValueError(f"kappa={process._reversion}: kappa·horizon must be below 1e100")
+    if rate == 0 and given.end is not None:
         return problem  # a Brownian bridge does not depend on its drift
-    drift = process.log_drift if isinstance(process, GeometricBrownian) else process.drift
-    return replace(problem, drift=drift * pace)
+    return replace(problem, drift=process._drift_at(frame.origin) * pace, rate=rate)
 
 
 @dataclass(frozen=True)
 class _Field:
-    """The user's drift function, in the unit coordinate."""
+    """A process's drift, in the unit coordinate."""
 
-    process: Diffusion
+    process: Process
     frame: Frame
     pace: float
 
     def __call__(self, r: Array, check: bool) -> Array:
-        return self.process._drift_at(self.frame.outward(r), self.pace, check)
+        return self.process._drift(self.frame.outward(r), np.zeros_like(r), check) * self.pace

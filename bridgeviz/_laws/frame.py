@@ -24,6 +24,10 @@ class Frame:
     scale: float
     geometric: bool = False
 
+    @property
+    def linear(self) -> bool:
+        return not self.geometric
+
     def outward(self, r: Array, out: Array | None = None) -> Array:
         out = np.multiply(r, self.scale, out=out)
         if not self.geometric:

@@ -12,6 +12,7 @@ from bridgeviz._checks import AccuracyWarning, Array, Seed, caution, reals, seed
 from bridgeviz._conditioning import chunks, drawing
 from bridgeviz._conditioning.advice import explained
 from bridgeviz._conditioning.calendar import Calendar, time_of, times_of
+from bridgeviz._conditioning.export import Export
 from bridgeviz._conditioning.given import SAME_TIME, Given, check
 from bridgeviz._conditioning.methods import Method, Samplers
 from bridgeviz._conditioning.paths import Paths
@@ -20,6 +21,7 @@ from bridgeviz._conditioning.solution import Solution
 from bridgeviz._laws.distribution import Distribution, check_shares, html_table
 from bridgeviz._laws.exit import Exit, check_levels
 from bridgeviz._processes import Process
+from bridgeviz._writing import Name
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping
@@ -327,6 +329,12 @@ class Law:
 
     def _run(self, method: Method, grid: Array, workers: int | None) -> Run:
         return Run(self._solution, self._samplers, method, grid, workers)
+
+    def export(self, name: Name, n: int = 1, steps: int | None = None, **options: Any) -> Export:
+        """Write n paths to a CSV, xlsx or Parquet file; see `bridgeviz.Export`."""
+        export = Export(self, name, n, steps, **options)
+        export.write()
+        return export
 
     def chunks(
         self, n: int, *, size: int | None = None, progress: bool = False, **options: Any

@@ -66,6 +66,9 @@ def test_a_file_of_several_pieces_reads_back(more, out):
         ("--through 0.5:1 0.5:2", ["--through", "0.5"]),
         ("--through 0.5:2 --maximum 1", ["point at time 0.5", "maximum"]),
         ("--through 2:1", ["through", "horizon"]),
+        ("--every D", ["--every", "--first-date"]),
+        ("--through 2027-01-05:1", ["--through", "--first-date"]),
+        ("--first-date 2027-01-02", ["Saturday", "2027-01-04"]),
         ("--maximum 1 --method bayesian --epsilon 0.1 --highs-lows", ["grid"]),
     ],
 )
@@ -81,3 +84,15 @@ def test_a_point_must_have_both_its_parts(out, capsys):
     with pytest.raises(SystemExit):
         sample("--start 0 --through 0.5", out)
     assert "T:X" in capsys.readouterr().err
+
+
+def test_daily_scenarios_go_to_a_workbook(tmp_path):
+    words = "--process geometric --sigma 25% --start 100 --minimum 70 --through 2027-01-08:90"
+    words += " -n 1,000 --steps 10 --first-date 2027-01-04 --every B --wide"
+    assert sample(words, tmp_path / "paths.xlsx") == 0
+    days = pd.bdate_range("2027-01-04", periods=11)
+    known = {"start": 100, "minimum": 70, "through": {0.4: 90}}
+    paths = bv.condition(bv.GeometricBrownian(0.25), **known).sample(1000, 10, seed=0)
+    table = pd.read_excel(tmp_path / "paths.xlsx", index_col=0)
+    assert table.index.equals(days)
+    np.testing.assert_array_equal(table.T, paths.values)

@@ -174,9 +174,11 @@ class Calendar:
         beyond = (t - np.clip(t, 0, self.horizon)) / self.horizon * (wall[-1] - wall[0])
         return np.interp(t, self.grid, wall) + beyond
 
-    def from_milliseconds(self, milliseconds: Any) -> Array:
-        """The nearest times within the horizon."""
-        return np.interp(milliseconds, self._wall / 1000, self.grid)
+    def from_milliseconds(self, milliseconds: Any, beyond: bool = False) -> Array:
+        """The nearest times within the horizon, or with `beyond` the inverse of `milliseconds`."""
+        at, wall = np.asarray(milliseconds, float), self._wall / 1000
+        outside = (at - np.clip(at, wall[0], wall[-1])) / (wall[-1] - wall[0]) * self.horizon
+        return np.interp(at, wall, self.grid) + beyond * outside
 
 
 def times_of(calendar: Calendar | None, name: str, when: Any) -> Array:

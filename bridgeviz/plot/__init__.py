@@ -11,8 +11,19 @@ slider moves, show it in a `bridgeviz.LivePlot`.
 """
 
 from bridgeviz.plot._candles import candles, imputed
+from bridgeviz.plot._compare import compare
 from bridgeviz.plot._densities import argmax, distribution
 from bridgeviz.plot._exits import exits
 from bridgeviz.plot._paths import law, paths, rectification
 
-__all__ = ["argmax", "candles", "distribution", "exits", "imputed", "law", "paths", "rectification"]
+__all__ = [
+    "argmax",
+    "candles",
+    "compare",
+    "distribution",
+    "exits",
+    "imputed",
+    "law",
+    "paths",
+    "rectification",
+]

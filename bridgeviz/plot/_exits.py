@@ -27,6 +27,7 @@ from bridgeviz.plot._style import (
     GREY,
     INK,
     ORANGE,
+    TIME,
     Span,
     Trace,
     axis,
@@ -98,7 +99,7 @@ def exits(
 
     levels = [side.line() for side in sides]
     levels += [replace(level, colour=GREY) for level in levels_of(law)]  # colour means an exit here
-    span = span_of([before, list(known_points(law).values())], levels, log)
+    span = span_of([before, list(known_points(law).values())], levels, law.horizon, log)
     traces = [lines(t, after, None, tint(GREY, 0.22), 0.8)]
     for level in levels:
         traces += level.traces(law.horizon, span)
@@ -123,7 +124,9 @@ def exits(
     domain = [_PANEL + _GAP if -1 in signs else 0, 1 - _PANEL - _GAP if 1 in signs else 1]
     xaxis = time_axis(law) | {"anchor": "y3" if -1 in signs else "y"}
     yaxis = axis(span, log) | {"domain": domain}
-    return figure(traces, "Time t", "Value X", xaxis=xaxis, yaxis=yaxis, **panels)
+    return figure(
+        traces, TIME, "Value X", xaxis=xaxis, yaxis=yaxis, calendar=law._calendar, **panels
+    )
 
 
 def _coloured(t: Array, x: Array, rows: np.ndarray, name: str, colour: str) -> Trace:
@@ -139,9 +142,13 @@ def _panel(side: _Side, times: Array, horizon: float) -> tuple[list[Trace], floa
     heights = shares(times, edges) / np.diff(edges)
     t, density = curve(side.time, Span(0, horizon))
     place = {"yaxis": f"y{side.panel}", "showlegend": False}
+    so_far = {
+        "customdata": side.time.cdf(t),
+        "hovertemplate": f"{side.name} first by %{{x}}: %{{customdata:.1%}}<extra></extra>",
+    }
     traces = [
         bars(edges, heights, f"{side.name}: paths", side.colour) | place,
-        line(t, density, f"{side.name}: theory", INK, 2) | place,
+        line(t, density, f"{side.name}: theory", INK, 2) | place | so_far,
     ]
     tallest = max(heights.max(), (np.diff(side.time.cdf(edges)) / np.diff(edges)).max())
     return traces, max(tallest, min(density.max(), 2 * tallest))

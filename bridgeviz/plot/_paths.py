@@ -2,20 +2,24 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from plotly.graph_objects import Figure
 
-from bridgeviz._checks import Array, real, whole
-from bridgeviz._conditioning.law import Law, condition
+from bridgeviz._checks import Array, whole
+from bridgeviz._conditioning.law import Law, When, condition
 from bridgeviz._conditioning.methods import Bayesian
 from bridgeviz._conditioning.paths import Paths
+from bridgeviz.plot._beside import densities, density_axis, time_at, usual_time
+from bridgeviz.plot._history import history_line
 from bridgeviz.plot._scene import (
     bands_of,
     given_extrema,
     known_dots,
     known_points,
     levels_of,
+    moments,
     span_of,
     spliced,
     use_log,
@@ -23,10 +27,8 @@ from bridgeviz.plot._scene import (
 from bridgeviz.plot._style import (
     BLUE,
     GREY,
-    INK,
     ORANGE,
-    SKY,
-    Span,
+    TIME,
     Trace,
     axis,
     band,
@@ -38,17 +40,19 @@ from bridgeviz.plot._style import (
     tint,
 )
 
+POINTER_REACH = 8  # pixels; at plotly's 20, a path would always hide the band's figures
 _SYMBOLS = {"maximum": "triangle-up", "minimum": "triangle-down"}
 
 
 def paths(
     paths: Paths,
     *,
-    at: float | None = None,
+    at: When = None,
     log: bool | None = None,
     free: bool = False,
     bands: bool = True,
     most: int = 200,
+    history: Any = None,
 ) -> Figure:
     """Paths over their law's median and bands, with all that was given.
 
@@ -58,18 +62,19 @@ def paths(
     >>> [trace.name for trace in figure.data if trace.showlegend is not False]
     ['90% band', '50% band', 'Paths', 'Median', 'True maximum']
 
-    at: a time, whose density is drawn beside the paths.
+    at: a time or a date, whose density is drawn beside the paths.
     log: whether values are on a log axis. By default, those of geometric paths are.
     free: also outline the 90% band of the same process with nothing known of its extrema.
     bands: False leaves out the median and bands, and the time that they take.
     most: only so many paths are drawn, from the first.
+    history: a Series of what came before: by date if the law has dates, else by negative times.
     """
     shown = first_paths(paths, most)
-    return _over_time(shown.law, shown, at=at, log=log, free=free, bands=bands)
+    return _over_time(shown.law, shown, at=at, log=log, free=free, bands=bands, history=history)
 
 
 def law(
-    law: Law, *, at: float | None = None, log: bool | None = None, free: bool = False
+    law: Law, *, at: When = None, log: bool | None = None, free: bool = False, history: Any = None
 ) -> Figure:
     """A law's median and bands, beside its density at one time. Nothing is sampled.
 
@@ -79,16 +84,11 @@ def law(
     'At t = 2'
 
     at: by default an open end, or else the middle of the longest gap between known points.
-    log, free: as for `paths`.
+    log, free, history: as for `paths`.
     """
     check_kind("law", law, Law)
-    if at is None and law.end is None:
-        at = law.horizon
-    elif at is None:
-        times = np.array(list(known_points(law)))
-        longest = np.diff(times).argmax()
-        at = float(times[longest : longest + 2].mean())
-    return _over_time(law, None, at=at, log=log, free=free, bands=True)
+    at = usual_time(law) if at is None else at
+    return _over_time(law, None, at=at, log=log, free=free, bands=True, history=history)
 
 
 def rectification(paths: Paths, *, log: bool | None = None, most: int = 3) -> Figure:
@@ -107,7 +107,7 @@ def rectification(paths: Paths, *, log: bool | None = None, most: int = 3) -> Fi
     law, times, numbers = before.law, before.times, np.arange(len(before))
     (name,) = given_extrema(law)
     log, levels = use_log(law, log), levels_of(law)
-    span = span_of([before.values, after.values], levels, log)
+    span = span_of([before.values, after.values], levels, law.horizon, log)
 
     traces = []
     if isinstance(before.method, Bayesian) and before.method.epsilon is not None:
@@ -122,7 +122,8 @@ def rectification(paths: Paths, *, log: bool | None = None, most: int = 3) -> Fi
         dots(*grid_extremum(before, name), None, GREY, 7, "circle-open"),
         dots(*extremum_points(after, name), "On the level", ORANGE, 8),
     ]
-    return figure(traces, "Time t", "Value X", xaxis=time_axis(law), yaxis=axis(span, log))
+    xaxis, yaxis = time_axis(law), axis(span, log)
+    return figure(traces, TIME, "Value X", xaxis=xaxis, yaxis=yaxis, calendar=law._calendar)
 
 
 def check_kind(name: str, value: object, kind: type) -> None:
@@ -153,69 +154,60 @@ def outlines(paths: Paths, more: Sequence[tuple[Array, Array]] = ()) -> tuple[Ar
     return spliced(paths.times, paths.values, [*paths.law.through.items(), *extrema, *more])
 
 
-def time_axis(law: Law) -> dict[str, object]:
-    return axis(padded([0, law.horizon], share=0.015))
+def time_axis(law: Law, since: float = 0.0) -> dict[str, object]:
+    return axis(padded([since, law.horizon], share=0.015))
+
+
+def path_lines(paths: Paths, colour: str = BLUE) -> Trace:
+    """The more there are, the fainter."""
+    t, x = outlines(paths)
+    opacity = min(0.9, max(0.16, 2.6 / math.sqrt(len(x))))
+    width = 1.4 if len(x) <= 10 else 0.9
+    return lines(t, x, "Paths", tint(colour, opacity), width, numbers=np.arange(len(x)))
 
 
 def _over_time(
-    law: Law, paths: Paths | None, *, at: float | None, log: bool | None, free: bool, bands: bool
-) -> Figure:
+    law: Law, paths: Paths | None, *, at: When, log: bool | None, free: bool, bands: bool,
+    history: Any,
+) -> Figure:  # fmt: skip
     log, levels = use_log(law, log), levels_of(law)
-    at = None if at is None else _checked_time(law, at)
+    at = None if at is None else time_at(law, at)
+    past = history_line(law, history, log)
     own = bands_of(law) if bands else None
     unconditioned = bands_of(_without_extrema(law)) if free else None
 
     behind: list[Trace] = []
-    traces: list[Trace] = []
-    values = [np.array(list(known_points(law).values()))]
-    if paths is not None:
-        t, x = outlines(paths)
-        opacity = min(0.9, max(0.16, 2.6 / math.sqrt(len(x))))
-        width = 1.4 if len(x) <= 10 else 0.9
-        traces.append(lines(t, x, "Paths", tint(BLUE, opacity), width, numbers=np.arange(len(x))))
-        values.append(x)
+    traces = past + ([] if paths is None else [path_lines(paths)])
+    values: list[Any] = [list(known_points(law).values()), *(trace["y"] for trace in traces)]
     if unconditioned:
         traces.append(unconditioned.outline("Unconditioned 90%"))
         values.append(unconditioned.quantiles)
     if own:
         behind = own.fills()
-        traces.append(own.median())
+        traces += own.median()
         values.append(own.quantiles)
 
-    span = span_of(values, levels, log)
+    span = span_of(values, levels, law.horizon, log)
     for level in levels:
         traces += level.traces(law.horizon, span)
     if paths is not None:
         traces += _extremum_dots(paths)
     traces.append(known_dots(law))
 
-    xaxis, beside = time_axis(law), {}
+    since = min([0.0, *(np.min(trace["x"]) for trace in past)])  # type: ignore[call-overload]
+    layout: dict[str, Any] = {"xaxis": time_axis(law, since), "yaxis": axis(span, log)}
     if at is not None and (own or not bands):  # a theory that gave no bands has no density either
+        (moment,) = moments(law, np.array([at]))
         behind.append(line([at, at], list(span), None, GREY, 1.2, "dot"))
-        traces.append(_density_at(law, at, span, log))
-        xaxis["domain"] = [0, 0.85]
-        beside["xaxis2"] = {
-            "domain": [0.86, 1],
-            "title": {"text": f"At t = {at:.3g}"},
-            "range": [0, 1.05],
-            "fixedrange": True,
-            "showgrid": False,
-            "tickvals": [0],
-            "ticktext": [" "],  # keeps the title level with that of the time axis
-        }
-    return figure(
-        [*behind, *traces], "Time t", "Value X", xaxis=xaxis, yaxis=axis(span, log), **beside
-    )
-
-
-def _checked_time(law: Law, at: float) -> float:
-    if not 0 <= real("at", at) <= law.horizon * (1 + 1e-12):
-        raise ValueError(f"at={at}: must be between 0 and the horizon, {law.horizon}")
-    return min(float(at), law.horizon)
+        traces += densities({f"Density at {moment}": law.at(at)}, span, log)
+        layout |= density_axis(layout["xaxis"], moment if law._calendar else f"At {moment}")
+    layout |= {"calendar": law._calendar, "hoverdistance": POINTER_REACH}
+    return figure([*behind, *traces], TIME, "Value X", **layout)
 
 
 def _without_extrema(law: Law) -> Law:
-    known = {name: value for name, value in law.given.items() if name not in given_extrema(law)}
+    bounds = {*given_extrema(law), "above", "below"}
+    known = {name: value for name, value in law.given.items() if name not in bounds}
     return condition(law.process, **known)
 
 
@@ -226,16 +218,3 @@ def _extremum_dots(paths: Paths) -> list[Trace]:
         dots(*extremum_points(paths, name), f"{kind} {name}", ORANGE, size, _SYMBOLS[name])
         for name in given_extrema(paths.law)
     ]
-
-
-def _density_at(law: Law, at: float, span: Span, log: bool) -> Trace:
-    """The density of the value (on a log axis, of its log), on its side and with a peak of 1."""
-    value = law.at(at)
-    name, beside = f"Density at t = {at:.3g}", {"xaxis": "x2", "showlegend": False}
-    if len(value.atoms):
-        return lines([0, 1], np.reshape(value.atoms, (-1, 1)), name, INK, 2) | beside
-    low, high = np.clip(value.ppf([1e-5, 1 - 1e-5]), *span)
-    x = np.geomspace(low, high, 121) if log else np.linspace(low, high, 121)
-    density = value.pdf(x) * x if log else value.pdf(x)
-    fill = {"fill": "tozerox", "fillcolor": tint(SKY, 0.36), "hoverinfo": "y+name"}
-    return line(density / (density.max() or 1), x, name, INK, 1.6) | fill | beside

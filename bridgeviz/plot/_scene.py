@@ -2,15 +2,15 @@
 
 import itertools
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bridgeviz._checks import AccuracyWarning, Array
+from bridgeviz._checks import AccuracyWarning, Array, caution
 from bridgeviz._conditioning.law import Law
+from bridgeviz._curve import Curve, Varying, at
 from bridgeviz._processes import GeometricBrownian, OrnsteinUhlenbeck
 from bridgeviz.plot._style import (
     GREEN,
@@ -25,6 +25,8 @@ from bridgeviz.plot._style import (
     line,
     lines,
     padded,
+    readout,
+    says,
     steady,
     tint,
     words,
@@ -33,6 +35,7 @@ from bridgeviz.plot._style import (
 EXTREMA = ("maximum", "minimum")
 _SHARES = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 _BAND_TIMES = 40
+_CURVE_TIMES = 241  # a few pixels apart
 
 
 @dataclass(frozen=True)
@@ -41,16 +44,28 @@ class Bands:
 
     times: Array
     quantiles: Array  # a row for each of _SHARES
+    moments: list[str]  # how to speak of each time
 
-    def fills(self) -> list[Trace]:
+    def fills(self, colour: str = SKY, strength: float = 0.18) -> list[Trace]:
         lowest, lower, _, upper, highest = self.quantiles
         return [
-            band(self.times, lowest, highest, "90% band", tint(SKY, 0.18)),
-            band(self.times, lower, upper, "50% band", tint(SKY, 0.36)),
+            band(self.times, lowest, highest, "90% band", tint(colour, strength)),
+            band(self.times, lower, upper, "50% band", tint(colour, 2 * strength)),
         ]
 
-    def median(self) -> Trace:
-        return line(self.times, self.quantiles[2], "Median", INK, 2.2)
+    def median(self, colour: str = INK, dash: str = "solid", title: str = "") -> list[Trace]:
+        """With the figures for a pointer that is on it, or anywhere in the bands."""
+        t, (lowest, _, median, _, highest) = self.times, self.quantiles
+        rows = np.reshape(figures(self.quantiles.T, np.max(highest - lowest)), (len(t), -1))
+        texts = [
+            f"{title}{moment}<br>Median {c}<br>50% in {b} to {d}<br>90% in {a} to {e}"
+            for moment, (a, b, c, d, e) in zip(self.moments, rows.tolist(), strict=True)
+        ]
+        edges = np.concatenate([t[:1], (t[1:] + t[:-1]) / 2, t[-1:]])
+        return [
+            readout(edges[:-1], edges[1:], lowest, highest, texts),
+            line(t, median, "Median", colour, 2.2, dash) | says(texts),
+        ]
 
     def outline(self, name: str) -> Trace:
         return lines(self.times, self.quantiles[[0, -1]], name, GREY, 1.8, "dot")
@@ -58,9 +73,9 @@ class Bands:
 
 @dataclass(frozen=True)
 class Level:
-    """A labelled line across the plot."""
+    """A labelled line or curve across the plot."""
 
-    value: float
+    value: Varying
     label: str
     side: int  # where the label stands: +1 above the line, -1 below, 0 in the legend
     dash: str = "dash"
@@ -70,27 +85,58 @@ class Level:
     reach: float = 6.0  # the axis stretches by at most this many heights of the paths to show it
 
     def traces(self, horizon: float, span: Span) -> list[Trace]:
-        ends = np.array([0, horizon])
-        if self.value > span.high:
+        t, x = course(self.value, horizon)
+        if x.min() > span.high:
             return [words(horizon / 2, span.high, f"{self.label} ↑", self.colour, "bottom center")]
-        if self.value < span.low:
+        if x.max() < span.low:
             return [words(horizon / 2, span.low, f"{self.label} ↓", self.colour, "top center")]
         name = None if self.side else self.label
-        traces = [line(ends, [self.value, self.value], name, self.colour, 1.6, self.dash)]
+        traces = [line(t, np.where(np.isfinite(x), x, np.nan), name, self.colour, 1.6, self.dash)]
         if self.wall:
             edge = span.high if self.side > 0 else span.low
-            traces.append(band(ends, self.value, edge, None, tint(self.colour, 0.1)))
-        if self.side:
+            traces.append(band(t, np.clip(x, *span), edge, None, tint(self.colour, 0.1)))
+        if self.side and len(shown := t[(span.low <= x) & (x <= span.high)]):
             on_right = (self.side > 0) != self.mirrored
-            t, inwards = (0.97 * horizon, "left") if on_right else (0.03 * horizon, "right")
+            share, inwards = (0.97, "left") if on_right else (0.03, "right")
+            place = shown[0] + share * (shown[-1] - shown[0])
+            near = at(self.value, place + (0.5 - share) * np.linspace(0, 0.4, 9) * np.ptp(shown))
+            near = near[np.isfinite(near)]  # the label must clear the curve along its length
+            height = self.side * np.max(self.side * near, initial=-math.inf)
             position = f"top {inwards}" if self.side > 0 else f"bottom {inwards}"
-            traces.append(words(t, self.value, self.label, self.colour, position))
+            traces.append(words(place, np.clip(height, *span), self.label, self.colour, position))
         return traces
 
 
 def number(value: float) -> str:
     """With a true minus sign, as on the axes."""
     return f"{value:g}".replace("-", "−")
+
+
+def figures(values: ArrayLike, spread: float) -> list[str]:
+    """With three digits of their spread, which is about as far as `quantiles` are right."""
+    decimals = 2 - math.floor(math.log10(spread)) if 0 < spread < math.inf else 99
+    shape = f"z.{max(decimals, 0)}f" if abs(decimals) < 9 else "z.6g"
+    return [format(x, shape).replace("-", "−") for x in np.ravel(values).tolist()]
+
+
+def moments(law: Law, times: Array) -> list[str]:
+    """How to speak of each time."""
+    if law._calendar is None:
+        return [f"t = {t:.3g}" for t in times.tolist()]
+    wall = np.rint(law._calendar.milliseconds(times)).astype("M8[ms]").astype("M8[m]")
+    return [text.removesuffix("T00:00").replace("T", " ") for text in wall.astype(str).tolist()]
+
+
+def course(value: Varying, horizon: float) -> tuple[Array, Array]:
+    """The times and values by which to draw a level. A time at which it jumps comes twice."""
+    t = np.array([0, horizon])
+    if isinstance(value, Curve):  # even a straight piece bends on a log axis
+        corners = value._corners()
+        t = np.union1d(np.linspace(0, horizon, 2 if value.steps else _CURVE_TIMES), corners)
+        t = t[(t >= 0) & (t <= horizon)]
+        if value.steps:
+            return t.repeat(2)[1:-1], at(value, t[:-1]).repeat(2)
+    return t, at(value, t)
 
 
 def known_points(law: Law) -> dict[float, float]:
@@ -116,11 +162,14 @@ def bands_of(law: Law) -> Bands | None:
     count = max(2, round(_BAND_TIMES / math.sqrt(len(knots) - 1)))  # in each gap
     shares = np.sin(np.linspace(0, np.pi / 2, count + 1)[1:-1]) ** 2  # bands pinch at the knots
     between = [left + shares * (right - left) for left, right in itertools.pairwise(knots)]
-    times = np.sort(np.concatenate([knots, *between]))
+    times = np.concatenate(between)
+    if law._calendar and (steps := len(law._calendar) - 1) > 2 * _BAND_TIMES:
+        times = law._calendar.grid[np.rint(times / law.horizon * steps).astype(int)]  # to read off
+    times = np.union1d(knots, times)
     try:
-        return Bands(times, law.quantiles(times, _SHARES))
+        return Bands(times, law.quantiles(times, _SHARES), moments(law, times))
     except ValueError as error:
-        warnings.warn(f"no bands are drawn, as {error}", AccuracyWarning, stacklevel=4)
+        caution(AccuracyWarning(f"no bands are drawn, as {error}"), stacklevel=4)
         return None
 
 
@@ -160,14 +209,16 @@ def use_log(law: Law, log: bool | None) -> bool:
     return geometric if log is None else log
 
 
-def span_of(values: Sequence[ArrayLike], levels: Sequence[Level], log: bool) -> Span:
-    """A span that holds the values, and each level that would not squash them flat."""
-    near = []
+def span_of(
+    values: Sequence[ArrayLike], levels: Sequence[Level], horizon: float, log: bool
+) -> Span:
+    """A span that holds the values, and as much of each level as would not squash them flat."""
+    near: list[float] = []
     for level in levels:
         with np.errstate(over="ignore"):
             reach = padded(*values, share=level.reach, log=log)
-        if reach.low <= level.value <= reach.high:
-            near.append(level.value)
+        x = course(level.value, horizon)[1]
+        near += x[(reach.low < x) & (x < reach.high)].tolist()
     return steady(padded(*values, near, share=0.09, log=log), log)
 
 

@@ -12,13 +12,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from plotly.graph_objects import Figure
 
+from bridgeviz._conditioning.calendar import Calendar
+
 Trace = dict[str, object]
 Settings = Mapping[str, object]  # part of a plotly layout
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, SKY = "#0072B2", "#D55E00", "#009E73", "#56B4E9"
+PINK = "#CC79A7"
 INK, GREY = "#707A86", "#87919C"
 CLEAR = "rgba(0,0,0,0)"
+TIME = "Time t"
+_HOVER = {"bgcolor": "#1C2733", "font": {"color": "white"}}
 
 
 class Span(NamedTuple):
@@ -72,20 +77,51 @@ def figure(
     *,
     xaxis: Settings | None = None,
     yaxis: Settings | None = None,
+    calendar: Calendar | None = None,
     **layout: object,
 ) -> Figure:
-    """A figure in the house style.
+    """A figure in the house style. With a `calendar`, the times along x are shown as its dates.
 
     plotly's checks take longer than all the rest, so they are left to the tests. They are switched
     on again for the user's own changes, since they also expand shorthands such as title="...".
     """
+    if calendar is not None:
+        traces, xaxis = on_dates(traces, calendar), dict(xaxis or {})
+        if "range" in xaxis:
+            xaxis |= date_axis(calendar.milliseconds(xaxis["range"]))
+        x_label = "Date" if x_label == TIME else x_label
     layout["xaxis"] = {"title": {"text": x_label}, **(xaxis or {})}
     layout["yaxis"] = {"title": {"text": y_label}, **(yaxis or {})}
     layout["template"] = _TEMPLATE
-    made = Figure({"data": list(traces), "layout": layout}, _validate=False)
-    for part in (made, made.layout, *made.data):
-        part._validate = True
+    try:
+        made = Figure({"data": list(traces), "layout": layout}, _validate=False)
+        for part in (made, made.layout, *made.data):
+            part._validate = True
+    except (TypeError, AttributeError, ValueError):  # that switch is private, and may go
+        made = Figure({"data": list(traces), "layout": layout})
     return made
+
+
+def on_dates(traces: Sequence[Trace], calendar: Calendar) -> list[Trace]:
+    """The same traces with dates for their times, but for those with an x axis of their own."""
+
+    def moved(trace: Trace) -> Trace:
+        t = np.asarray(trace["x"], float)
+        if "width" not in trace:
+            return trace | {"x": _dates(calendar.milliseconds(t))}
+        left, right = calendar.milliseconds(t + np.outer([-0.5, 0.5], np.asarray(trace["width"])))
+        return trace | {"x": _dates((left + right) / 2), "width": right - left}
+
+    return [trace if "xaxis" in trace else moved(trace) for trace in traces]
+
+
+def date_axis(milliseconds: ArrayLike) -> dict[str, object]:
+    return {"type": "date", "range": _dates(milliseconds).astype(str).tolist()}
+
+
+def _dates(milliseconds: ArrayLike) -> np.ndarray:
+    """plotly.js would read plain numbers in the browser's zone. NaN gives NaT, which is a gap."""
+    return np.rint(milliseconds).astype("M8[ms]")
 
 
 def padded(*values: ArrayLike, share: float = 0.06, log: bool = False) -> Span:
@@ -161,7 +197,7 @@ def lines(
         hover = {
             "customdata": np.repeat(numbers, y.shape[1] + 1),
             "hovertemplate": "Path %{customdata}: %{y:.5~g} at %{x}<extra></extra>",
-            "hoverlabel": {"bgcolor": "#1C2733", "font": {"color": "white"}},
+            "hoverlabel": _HOVER,
             "meta": "paths",
         }
     x, y = np.hstack([x, gap]).ravel(), np.hstack([y, gap]).ravel()
@@ -193,6 +229,22 @@ def bars(edges: ArrayLike, heights: ArrayLike, name: str | None, colour: str = B
     centres = (edges[1:] + edges[:-1]) / 2
     style = {"width": 0.92 * np.diff(edges), "marker": {"color": tint(colour, 0.55)}}
     return _scatter(centres, heights, name) | {"type": "bar"} | style
+
+
+def says(texts: Sequence[str]) -> Trace:
+    """The settings by which each point of a trace has a text for the pointer."""
+    template = "%{customdata}<extra></extra>"
+    return {"customdata": list(texts), "hovertemplate": template, "hoverlabel": _HOVER}
+
+
+def readout(
+    left: ArrayLike, right: ArrayLike, low: ArrayLike, high: ArrayLike, texts: Sequence[str]
+) -> Trace:
+    """Unseen boxes, each with a text for the pointer. A line that is close to it comes first."""
+    left, right, low, high = np.broadcast_arrays(left, right, low, high)
+    boxes = {"x": (left + right) / 2, "width": right - left, "base": low + 0.0, "y": high - low}
+    unseen = {"marker": {"color": CLEAR, "line": {"width": 0}}, "showlegend": False}
+    return {"type": "bar"} | boxes | unseen | says(texts)
 
 
 def words(x: float, y: float, text: str, colour: str, position: str) -> Trace:

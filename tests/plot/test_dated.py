@@ -86,7 +86,7 @@ def test_a_comparison_holds_each_laws_own_theory():
         median, density = trace(figure, entry), trace(figure, name)
         assert median.y[20] == pytest.approx(law.at(median.x[20]).median(), abs=0.02)
         assert density.x == pytest.approx(law.at(1).pdf(density.y) * density.y / peak, rel=1e-3)
-        assert numbers(entry)[1:] == pytest.approx(law.summary()[:3], abs=0.05)
+        assert numbers(entry)[:3] == pytest.approx(law.summary()[:3], abs=0.05)
 
 
 def test_unlike_laws_are_compared_on_times_and_names_stay_text():
@@ -105,4 +105,6 @@ def test_unlike_laws_are_compared_on_times_and_names_stay_text():
 def test_figures_do_not_need_plotlys_private_switch(monkeypatch):
     quick = bv.condition(W, start=0).plot()
     monkeypatch.setattr(_style, "Figure", lambda data: Figure(data))
-    assert bv.condition(W, start=0).plot().to_dict() == Figure(quick.to_dict()).to_dict()
+    np.testing.assert_equal(
+        bv.condition(W, start=0).plot().to_dict(), Figure(quick.to_dict()).to_dict()
+    )

@@ -23,6 +23,7 @@ _IMPUTING = ("span", "clock", "like", "session", "stamped")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_arguments(parser, paths=1, steps=24)
+    parser.set_defaults(seed=None)  # made from the table
     parser.add_argument("file", type=Path, help="text, JSON, xlsx, xls, zip, Parquet or Feather")
     parser.add_argument(
         "--format", choices=["bars", "points"], help="default: bars for bars, else points"
@@ -76,7 +77,7 @@ def run(args: argparse.Namespace) -> None:
     bounds = None if args.bounds is None else parse_bounds(args.bounds)
     options = chosen(args, *_IMPUTING)
     model = model_of(_read(args), BY_NAME.get(args.process), bounds=bounds, **options)
-    batch = whole_batch(model, args.steps, args.paths, args.seed)
+    batch = whole_batch(model, args.steps, args.paths, "table" if args.seed is None else args.seed)
     for note in notes_of(model, batch.steps):
         print(note, file=sys.stderr)
     if exits:

@@ -9,8 +9,9 @@ prices of a bar, and the order in which levels are crossed.
     p     a step's weight in the time-of-day profile
 
 A step weighs p ∫ exp(e^{u/2} Z) dt, and the clock is the running sum of the weights, scaled to end
-at 1. The bar's σ becomes 1.08 exp(g − 0.3u). So a bar that is wilder than its neighbours is taken
-to be a calmer one with a burst in it. The constants were tuned on eight sets of real bars.
+at 1. The bar's σ becomes 1.03 exp(g − 0.45u). So a bar that is wilder than its neighbours is taken
+to be a calmer one with a burst in it. The constants were tuned on eight sets of real bars, those
+of σ by the results of trailing stops.
 """
 
 import math
@@ -42,7 +43,7 @@ def surprises(sigma: Array) -> Array:
 
 
 def calmed(sigma: Array, surprise: Array) -> Array:
-    return 1.08 * sigma * np.exp(-0.3 * surprise)
+    return 1.03 * sigma * np.exp(-0.45 * surprise)
 
 
 def steady_clocks(weights: Array) -> Array:

@@ -13,7 +13,7 @@ from bridgeviz._imputing.model import Model, Rows
 from bridgeviz._numerics.noise import path_keys
 from bridgeviz._samplers.bars import Bars, draw_bars, step_extremes
 
-_APART = 2**32  # path p of interval i is path i·_APART + p of the seed
+MOST_PATHS = 2**32  # path p of interval i is path i·MOST_PATHS + p of the seed
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def _flat(model: Model, batch: Batch, rows: Rows) -> Drawn:
 def _bridges(model: Model, batch: Batch, rows: Rows) -> Drawn:
     """The kernels take one line for each path of each interval, interval by interval."""
     intervals, paths = model.intervals, len(batch.paths)
-    keys = path_keys(batch.seed, (rows[:, None] * _APART + np.array(batch.paths)).ravel())
+    keys = path_keys(batch.seed, (rows[:, None] * MOST_PATHS + np.array(batch.paths)).ravel())
     weights = _step_weights(model, batch, rows)
     if model.uneven:
         clocks = clock.uneven_clocks(keys, model.surprise[rows], weights)
@@ -117,7 +117,7 @@ def _conditioned(model: Model, batch: Batch, rows: Rows) -> Drawn:
     high_at = low_at = np.full(count, math.nan)
     highs = lows = np.empty((count, 0))
     with model.law(row) as law:
-        first = row * _APART + batch.paths.start
+        first = row * MOST_PATHS + batch.paths.start
         paths = law.sample(count, times=clocks[0] * length, seed=batch.seed, first=first, workers=1)
         clocks = clocks.repeat(count, axis=0)
         if not math.isnan(intervals.high[row]):

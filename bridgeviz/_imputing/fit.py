@@ -15,6 +15,7 @@ from bridgeviz._imputing.zone import Source, ZoneName, read_zoned
 from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
 
 Fitted = Brownian | GeometricBrownian | OrnsteinUhlenbeck
+_FORGETS = 3  # κ × step, which leaves a correlation of 0.05
 _NEIGHBOURS = 10  # on each side, for the local volatility of an interval with no range
 
 
@@ -59,6 +60,18 @@ def estimate(intervals: Intervals, process: type) -> Fitted:
     if np.array_equal(intervals.lowest, intervals.highest):
         raise ValueError("the table's values never move, so sigma cannot be estimated")
     return estimator.process(intervals)
+
+
+def forgetful(intervals: Intervals, process: type = OrnsteinUhlenbeck) -> Fitted:
+    """As `estimate`, but values unrelated from row to row get a κ that forgets within a step.
+
+    That κ is no estimate, but any large one fills a gap alike.
+    """
+    try:
+        return estimate(intervals, process)
+    except _NoMemoryError:
+        kappa, values = _FORGETS / np.median(intervals.length), intervals.end
+        return OrnsteinUhlenbeck(_root(2 * kappa * values.var(ddof=1)), kappa, values.mean())
 
 
 def standard_errors(series: Intervals, fitted: Fitted) -> dict[str, float]:
@@ -146,6 +159,10 @@ def _with_range(variance: float, freedom: int, moves: Moves, length: Array) -> f
     return float((variance * freedom / 2 + ranged) / (freedom / 2 + precision.sum()))
 
 
+class _NoMemoryError(ValueError):
+    """The likelihood rises with κ for ever."""
+
+
 class _Reversion(NamedTuple):
     misfit: float  # −2 × the log-likelihood, but for a constant
     kappa: float
@@ -172,7 +189,7 @@ def _best_reversion(intervals: Intervals) -> _Reversion:
     if best == 0:
         raise ValueError("the table shows no mean reversion: fit Brownian or GeometricBrownian")
     if best == len(grid) - 1:
-        raise ValueError(
+        raise _NoMemoryError(
             "the table's values are unrelated from row to row, so kappa has no finite estimate"
         )
     around = grid[best - 1], grid[best + 1]

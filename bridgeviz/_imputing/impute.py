@@ -1,10 +1,13 @@
 """`impute`: paths inside a table's bars or gaps that hold every observed value."""
 
+import hashlib
+from typing import Literal
+
 import numpy as np
 
 from bridgeviz._checks import caution, seed_or_fresh, whole
 from bridgeviz._conditioning.drawing import MOST_STEPS, MOST_VALUES
-from bridgeviz._imputing.drawing import Batch
+from bridgeviz._imputing.drawing import MOST_PATHS, Batch
 from bridgeviz._imputing.imputed import Imputed, step_instants
 from bridgeviz._imputing.model import Model, model_of
 from bridgeviz._imputing.options import Bounds, Duration, OptionError
@@ -18,7 +21,7 @@ def impute(
     process: Process | type | None = None,
     steps: int = 24,
     paths: int = 200,
-    seed: int | np.random.Generator | None = 0,
+    seed: int | np.random.Generator | Literal["table"] | None = "table",
     *,
     span: Duration | None = None,
     unit: Duration = "1D",
@@ -47,6 +50,9 @@ def impute(
     table: what `read_series` returns, or anything that it reads.
     process: a process, or its class to fit it first. None takes a geometric process if all values
         are positive and a Brownian one if not, with a volatility for each interval.
+        If a series shows that it reverts, its long gaps follow a fitted OrnsteinUhlenbeck.
+    seed: by default it is made from the table's values, so that results repeat and different
+        tables are independent. None takes a fresh one.
     span: how long a bar lasts; by default the commonest spacing of the rows.
     unit: the duration that counts as time 1 for the process.
     clock: "uneven" lets variance come in bursts, as in real bars; it is the default with no
@@ -79,13 +85,13 @@ def impute(
             f"paths={paths:,} × {count:,} intervals × {points:,} points is more than the "
             f"{MOST_VALUES:,} values that one call holds: ask for fewer, or use `bridgeviz impute`"
         )
-    if notes := cautions(model, batch.steps):
+    if notes := [note for note in cautions(model, batch.steps) if note.caution]:
         caution(DataWarning("\n".join(notes), notes), stacklevel=2)
     return Imputed(model, batch, workers)
 
 
 def whole_batch(
-    model: Model, steps: int, paths: int, seed: int | np.random.Generator | None
+    model: Model, steps: int, paths: int, seed: int | np.random.Generator | str | None
 ) -> Batch:
     """So many paths of every interval, if each step can have a timestamp of its own."""
     intervals, steps = model.intervals, whole("steps", steps, 1, MOST_STEPS)
@@ -93,7 +99,18 @@ def whole_batch(
     if ticks.min() < 2 * steps:
         rule = f"too many for the timestamps at {intervals.name(ticks.argmin())}"
         raise OptionError("steps", steps, rule)
-    return Batch(steps, seed_or_fresh(seed), range(whole("paths", paths, 1)), range(len(intervals)))
+    numbers = range(whole("paths", paths, 1, MOST_PATHS))
+    return Batch(steps, _seed_of(model, seed), numbers, range(len(intervals)))
+
+
+def _seed_of(model: Model, seed: int | np.random.Generator | str | None) -> int:
+    if not isinstance(seed, str):
+        return seed_or_fresh(seed)
+    if seed != "table":
+        raise TypeError(f"seed={seed!r}: must be a whole number, a Generator, None or 'table'")
+    intervals = model.intervals
+    values = np.array([intervals.start, intervals.end, intervals.lowest, intervals.highest], "<f8")
+    return int.from_bytes(hashlib.blake2b(values.tobytes(), digest_size=6).digest())
 
 
 def cautions(model: Model, steps: int) -> list[Note]:

@@ -55,6 +55,7 @@ class Imputed:
     process: the one given or fitted, or None.
     sigma: the volatility of each interval.
     seed: the seed that reproduces the paths.
+    notes: what was chosen, assumed or left out, a sentence each.
     """
 
     def __init__(self, model: Model, batch: Batch, workers: int | None = None) -> None:
@@ -68,6 +69,7 @@ class Imputed:
         self.tz = self._zone.local if self._zone.shown_as == "zoned" else None
         self.bars, self.stamped = model.intervals.bars, model.intervals.stamped
         self.process, self.sigma, self.seed = model.process, model.sigma[self._rows], batch.seed
+        self.notes = list(model.notes)
 
     def __repr__(self) -> str:
         paths, count, points = self.values.shape
@@ -87,6 +89,8 @@ class Imputed:
         }
         if np.isfinite([model.floor, model.ceiling]).any():
             facts["bounds"] = f"{model.floor:g} to {model.ceiling:g}"
+        if self.notes:
+            facts["notes"] = " ".join(self.notes)
         return html_table("Imputed paths: see .plot(), .to_bars() and .exit()", facts)
 
     def plot(self, at: When | None = None, **options: object) -> "Figure":

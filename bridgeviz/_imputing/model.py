@@ -7,8 +7,9 @@ serves many. The intervals of any other process go through `condition`, one at a
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,20 +17,22 @@ from numpy.typing import NDArray
 from bridgeviz._checks import Array
 from bridgeviz._conditioning.law import Law, condition
 from bridgeviz._imputing import clock as clocks
-from bridgeviz._imputing.fit import estimate, local_sigma
+from bridgeviz._imputing import gaps
+from bridgeviz._imputing.fit import forgetful, local_sigma
 from bridgeviz._imputing.intervals import Intervals, Moves, intervals_of, timing_of
 from bridgeviz._imputing.options import Bounds, Duration, OptionError, floor_and_ceiling, one_of
 from bridgeviz._imputing.profile import Profile, profile_of
 from bridgeviz._imputing.zone import Source, ZoneName, read_zoned
 from bridgeviz._laws.frame import log_ratio
-from bridgeviz._processes import Brownian, GeometricBrownian, Process
-from bridgeviz._reading.notes import Note
+from bridgeviz._processes import Brownian, GeometricBrownian, OrnsteinUhlenbeck, Process
 from bridgeviz._samplers.bars import Bars
 
 Rows = NDArray[np.intp]  # numbers of intervals
 
 _NARROWEST, _WIDEST = 1e-3, 1e4  # a bar's range, in σ√T
 _FARTHEST = 1e6  # any one move
+_MOST_MEMORIES = 100  # κT of a gap with a bound, whose solve takes a millisecond for each
+_OUT_OF_REACH = 7  # standard deviations
 
 
 def model_of(
@@ -64,7 +67,7 @@ def model_of(
     if bounds is None:
         never_negative = intervals.lowest.min() == 0 and not isinstance(process, Process)
         bounds = (0 if never_negative else None, None)
-    fitted = estimate(intervals, process) if isinstance(process, type) else process
+    fitted = forgetful(intervals, process) if isinstance(process, type) else process
     return Model(intervals, fitted, process is None and clock != "even", profile, bounds)
 
 
@@ -107,6 +110,33 @@ class Model:
         self.brownian = brownian | self.flat | (most < spread)
         self.moves = Moves(*(np.array(moves) / np.where(self.flat, 1, self.unit)))
         self._check_proportions()
+        self.notes = [*intervals.notes, *(profile.notes if profile else ())]
+        self._reverting: Any = None
+        if process is None:
+            self._choose_for_gaps()
+
+    def _choose_for_gaps(self) -> None:
+        series = self.intervals
+        if (rows := gaps.reverting(series, self.geometric, self.sigma)).any():
+            with suppress(ValueError):  # the likelihood may see no reversion
+                self._reverting = fitted = forgetful(series)
+                self.sigma[rows], self.brownian[rows], self.flat[rows] = fitted.sigma, False, False
+                self.notes.append(gaps.choice_note(series, rows, self._reverting.kappa))
+        astray = gaps.straying(series, self.geometric, self.sigma) & self.brownian
+        if astray.any() and self.ceiling == math.inf:
+            self.notes.append(gaps.straying_note(series, astray))
+
+    def _in_gap(self, row: int) -> tuple[Process, float]:
+        """The reverting process of a gap, and its floor: a positive series stays positive."""
+        fitted, floor = self._reverting, self.floor
+        spread = fitted.sigma / math.sqrt(2 * fitted.kappa)
+        nearest = min(fitted.mu, self.intervals.lowest[row])
+        if self.geometric and nearest < _OUT_OF_REACH * spread:
+            floor = max(floor, 0)
+        if floor == -math.inf and self.ceiling == math.inf:
+            return fitted, floor
+        kappa = min(fitted.kappa, _MOST_MEMORIES / self.intervals.length[row])
+        return OrnsteinUhlenbeck(spread * math.sqrt(2 * kappa), kappa, fitted.mu), floor
 
     def _check_proportions(self) -> None:
         moves = self.moves
@@ -117,10 +147,6 @@ class Model:
                 f"sigma={self.sigma[row]:.4g} is out of all proportion to the values at "
                 f"{self.intervals.name(row)}: check its unit of time, or omit the process"
             )
-
-    @property
-    def notes(self) -> list[Note]:
-        return [*self.intervals.notes, *(self.profile.notes if self.profile else ())]
 
     def unit_bars(self, rows: Rows) -> Bars:
         """These intervals, none of them flat, as the kernels take them."""
@@ -156,12 +182,12 @@ class Model:
     def law(self, row: int) -> Iterator[Law]:
         """The law of an interval that is not Brownian. Errors in its use name the interval."""
         intervals = self.intervals
-        assert self.process is not None
+        process, floor = (self.process, self.floor) if self.process else self._in_gap(row)
         maximum = _extremum(intervals.high[row], intervals.highest[row], self.ceiling, -math.inf)
-        minimum = _extremum(intervals.low[row], intervals.lowest[row], self.floor, math.inf)
+        minimum = _extremum(intervals.low[row], intervals.lowest[row], floor, math.inf)
         try:
             yield condition(
-                self.process,
+                process,
                 start=intervals.start[row],
                 end=intervals.end[row],
                 maximum=maximum,

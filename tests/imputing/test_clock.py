@@ -35,7 +35,7 @@ def test_sigma_leans_towards_that_of_the_neighbours():
     for i in np.flatnonzero(sizes):
         others = np.array([k for k in np.flatnonzero(sizes) if 0 < abs(k - i) <= 10])
         usual = np.average(np.log(plain[others]), weights=0.7 ** abs(others - i))
-        expected[i] = 1.08 * plain[i] * np.exp(-0.3 * np.clip(np.log(plain[i]) - usual, -1, 1))
+        expected[i] = 1.03 * plain[i] * np.exp(-0.45 * np.clip(np.log(plain[i]) - usual, -1, 1))
     assert bv.impute(table, paths=1).sigma == pytest.approx(expected)
     assert bv.impute(table, paths=1, clock="even").sigma == pytest.approx(plain)
 

@@ -20,7 +20,7 @@ from bridgeviz._imputing.model import model_of
 def test_an_export_is_the_same_in_pieces_of_any_size(table, rows, monkeypatch):
     monkeypatch.setattr(export, "ROWS", rows)
     as_bars, model = "open" in table, model_of(table)
-    pieces = export.imputed(model, whole_batch(model, steps=5, paths=3, seed=0), as_bars)
+    pieces = export.imputed(model, whole_batch(model, steps=5, paths=3, seed="table"), as_bars)
     found = bv.read_series(io.StringIO("".join(text for text, _ in pieces)), series=2)
     filled = bv.impute(table, steps=5, paths=3)
     expected = filled.to_bars(2) if as_bars else filled.to_frame()[[2]]

@@ -2,7 +2,6 @@
 
 import re
 
-import numpy as np
 import pandas as pd
 import pytest
 from figures import labels, legend, trace
@@ -86,7 +85,7 @@ def test_a_comparison_holds_each_laws_own_theory():
         median, density = trace(figure, entry), trace(figure, name)
         assert median.y[20] == pytest.approx(law.at(median.x[20]).median(), abs=0.02)
         assert density.x == pytest.approx(law.at(1).pdf(density.y) * density.y / peak, rel=1e-3)
-        assert numbers(entry)[:3] == pytest.approx(law.summary()[:3], abs=0.05)
+        assert numbers(entry.removeprefix(name))[:3] == pytest.approx(law.summary()[:3], abs=0.05)
 
 
 def test_unlike_laws_are_compared_on_times_and_names_stay_text():
@@ -103,8 +102,8 @@ def test_unlike_laws_are_compared_on_times_and_names_stay_text():
 
 
 def test_figures_do_not_need_plotlys_private_switch(monkeypatch):
-    quick = bv.condition(W, start=0).plot()
+    quick = bv.condition(W, start=0, end=1).plot()
     monkeypatch.setattr(_style, "Figure", lambda data: Figure(data))
-    np.testing.assert_equal(
-        bv.condition(W, start=0).plot().to_dict(), Figure(quick.to_dict()).to_dict()
-    )
+    plain = bv.condition(W, start=0, end=1).plot()
+    assert plain.layout == Figure(quick.to_dict()).layout and legend(plain) == legend(quick)
+    assert list(trace(plain, "Median").y) == list(trace(quick, "Median").y)

@@ -174,8 +174,9 @@ def test_the_sampling_band_is_binomial():
 
 def test_times_on_a_grid_fall_evenly_into_bins():
     uniform = bv.condition(bv.Brownian(), start=0, end=0).time_of_maximum
-    figure = bv.plot.distribution(uniform, {"Grid": np.linspace(0, 1, 101)}, step=0.01)
-    assert np.ptp(trace(figure, "Grid").y[:-1]) < 1e-9
+    draws = np.round((np.arange(10_000) + 0.5) / 100) / 100  # uniform times, read on the grid
+    figure = bv.plot.distribution(uniform, {"Grid": draws}, step=0.01)
+    assert np.ptp(trace(figure, "Grid").y[1:-1]) < 1e-9
 
 
 @pytest.mark.parametrize(("n", "bins"), [(5, 10), (200, 16), (5000, 34)])

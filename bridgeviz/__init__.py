@@ -17,10 +17,12 @@ if _typing.TYPE_CHECKING:
     from bridgeviz import pages, plot
     from bridgeviz._app.dashboard import dashboard
     from bridgeviz._app.samples import example_table
+    from bridgeviz._conditioning.export import Export
     from bridgeviz._conditioning.law import Law, condition
     from bridgeviz._conditioning.methods import Bayesian
     from bridgeviz._conditioning.paths import Paths
     from bridgeviz._imputing.fit import fit
+    from bridgeviz._imputing.forecast import Forecast
     from bridgeviz._imputing.impute import impute
     from bridgeviz._imputing.imputed import Imputed
     from bridgeviz._reading.read import DataWarning, ReadError, read_series
@@ -38,6 +40,8 @@ __all__ = [
     "Diffusion",
     "Distribution",
     "Exit",
+    "Export",
+    "Forecast",
     "GeometricBrownian",
     "Imputed",
     "Law",
@@ -61,10 +65,12 @@ __all__ = [
 _LAZY = {
     "_app.dashboard": ["dashboard"],
     "_app.samples": ["example_table"],
+    "_conditioning.export": ["Export"],
     "_conditioning.law": ["Law", "condition"],
     "_conditioning.methods": ["Bayesian"],
     "_conditioning.paths": ["Paths"],
     "_imputing.fit": ["fit"],
+    "_imputing.forecast": ["Forecast"],
     "_imputing.impute": ["impute"],
     "_imputing.imputed": ["Imputed"],
     "_reading.read": ["DataWarning", "ReadError", "read_series"],

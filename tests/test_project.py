@@ -95,7 +95,7 @@ def test_dependency_lists_agree(file):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["dashboard", "paper", "stress"])
+@pytest.mark.parametrize("name", ["dashboard", "idea", "paper", "stress"])
 def test_notebooks_run_and_hold_no_logic(name):
     notebook = nbformat.read(ROOT / f"notebooks/{name}.ipynb", as_version=4)
     nbclient.execute(notebook, timeout=600)

@@ -11,7 +11,7 @@ from bridgeviz._laws import hitting
 from bridgeviz._laws.distribution import Distribution
 from bridgeviz._laws.exit import Way
 from bridgeviz._laws.frame import Frame
-from bridgeviz._processes.base import Process
+from bridgeviz._processes.leaving import Process
 
 
 @dataclass(frozen=True)
@@ -92,19 +92,6 @@ class OrnsteinUhlenbeck(Process):
         self._store(sigma=positive, kappa=real, mu=real)
         if self.kappa < 0:
             raise ValueError(f"kappa={self.kappa}: must be at least 0")
-
-    def hitting_time(self, start: float, level: float, method: str = "auto") -> Distribution:
-        """The law of the first time at `level`.
-
-        "auto" holds at all times. "volterra" (Lipton and Kaushansky's equation) and "abel" (its
-        short-time form) give an `AccuracyWarning` at times beyond their reach.
-        """
-        hitting.check_method(method, mean_reverting=True)
-        start, level = real("start", start), real("level", level)
-        return hitting.ornstein_uhlenbeck(start, level, self.sigma, self.kappa, self.mu, method)
-
-    def _arrival(self, start: float, level: float) -> Way:
-        return 1.0, self.hitting_time(start, level)
 
     def _drift(self, x: Array, t: Array, check: bool = True) -> Array:
         return self.kappa * (self.mu - x)

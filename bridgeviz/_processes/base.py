@@ -12,14 +12,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bridgeviz._checks import Array, real
-from bridgeviz._laws import hitting
-from bridgeviz._laws.distribution import Distribution
-from bridgeviz._laws.exit import NO_WAY, Exit, Way, check_levels
 from bridgeviz._laws.frame import Frame
-from bridgeviz._laws.hitting import interval
 
 
-class Process(ABC):
+class Equation(ABC):
     """A subclass is a frozen dataclass with `sigma` and `_drift`. The rest is optional."""
 
     sigma: float
@@ -38,6 +34,16 @@ class Process(ABC):
         """−∂drift/∂y if the drift is a straight line in y, which gives it closed forms."""
         return None
 
+    @property
+    def _noise(self) -> float:
+        """The volatility of y, if that is constant."""
+        return self.sigma
+
+    @property
+    def _varies(self) -> bool:
+        """With time."""
+        return False
+
     def _drift_at(self, x: float) -> float:
         return float(self._drift(np.array([x]), np.zeros(1))[0])
 
@@ -50,57 +56,6 @@ class Process(ABC):
             raise ValueError(f"{name}={value}: must be above {self._bottom:g}")
         return x
 
-    def hitting_time(self, start: float, level: float, method: str = "auto") -> Distribution:
-        """The law of the first time at `level`; a drift away from it leaves cdf(inf) below 1."""
-        hitting.check_method(method, mean_reverting=False)
-        start, level = self._value("start", start), self._value("level", level)
-        if self._reversion == 0:
-            return hitting.brownian(self._rise(start, level), self.sigma, self._drift_at(start))
-        levels = (level, math.inf) if level < start else (-math.inf, level)
-        return self.exit(start, *levels).time
-
-    def exit(self, start: float, lower: float = -math.inf, upper: float = math.inf) -> Exit:
-        """Which level a path from `start` reaches first, and when, with no horizon.
-
-        >>> import bridgeviz as bv
-        >>> out = bv.OrnsteinUhlenbeck().exit(-1, lower=-2, upper=0)
-        >>> round(out.at_upper, 6), round(out.time.mean(), 6)
-        (0.911099, 0.993547)
-        """
-        start, (lower, upper) = self._value("start", start), check_levels(lower, upper)
-        lower = lower if lower > self._bottom else -math.inf
-        if at_once := Exit._at_once(start, lower, upper):
-            return at_once
-        if math.isfinite(lower) and math.isfinite(upper):
-            return self._leave(start, lower, upper)
-        ways = [NO_WAY, NO_WAY]
-        for side, level in enumerate((lower, upper)):
-            if math.isfinite(level):
-                ways[side] = self._arrival(start, level)
-        return Exit(*ways)
-
     def _rise(self, start: float, level: float) -> float:
         """In y."""
         return float(self._frame(start, 1.0).inward(np.array([level]))[0])
-
-    def _arrival(self, start: float, level: float) -> Way:
-        """The chance of ever reaching one level, and the law of the time given that."""
-        if self._reversion == 0:
-            rise = self._rise(start, level)
-            return hitting.brownian_arrival(rise, self.sigma, self._drift_at(start))
-        if level < start:
-            return self._leave(start, level, math.inf)._ways["lower"]
-        return self._leave(start, -math.inf, level)._ways["upper"]
-
-    def _leave(self, start: float, lower: float, upper: float) -> Exit:
-        frame = self._frame(start, self.sigma)
-        low, high = frame.inward(np.array([lower, upper])).tolist()
-        if self._reversion == 0:
-            from bridgeviz._laws.hitting import corridor  # it needs Numba
-
-            return corridor.leave(self._drift_at(start) / self.sigma, low, high)
-
-        def drift(r: Array) -> Array:
-            return self._drift(frame.outward(r), np.zeros_like(r)) / self.sigma
-
-        return interval.leave(drift, low, high)

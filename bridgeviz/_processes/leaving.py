@@ -1,0 +1,89 @@
+"""When a process first reaches a level, with no horizon."""
+
+import math
+
+import numpy as np
+
+from bridgeviz._checks import Array, UnsupportedError
+from bridgeviz._laws import hitting
+from bridgeviz._laws.distribution import Distribution
+from bridgeviz._laws.exit import NO_WAY, Exit, Way, check_levels
+from bridgeviz._laws.hitting import interval
+from bridgeviz._processes.base import Equation
+
+
+class Process(Equation):
+    """An equation, with the questions that need no horizon."""
+
+    def hitting_time(self, start: float, level: float, method: str = "auto") -> Distribution:
+        """The law of the first time at `level`; a drift away from it leaves cdf(inf) below 1.
+
+        "auto" holds at all times. For Ornstein-Uhlenbeck, "volterra" (Lipton and Kaushansky's
+        equation) and "abel" (its short-time form) give an `AccuracyWarning` beyond their reach.
+        """
+        self._check_constant()
+        start, level = self._value("start", start), self._value("level", level)
+        hitting.check_method(method, mean_reverting=hasattr(self, "kappa"))
+        if (mean := self._mean(start)) is not None:
+            rise, rate = self._rise(start, level), self._reversion or 0.0
+            return hitting.ornstein_uhlenbeck(0.0, rise, self._noise, rate, mean, method)
+        if self._reversion == 0:
+            return hitting.brownian(self._rise(start, level), self._noise, self._drift_at(start))
+        levels = (level, math.inf) if level < start else (-math.inf, level)
+        return self.exit(start, *levels).time
+
+    def exit(self, start: float, lower: float = -math.inf, upper: float = math.inf) -> Exit:
+        """Which level a path from `start` reaches first, and when, with no horizon.
+
+        >>> import bridgeviz as bv
+        >>> out = bv.OrnsteinUhlenbeck().exit(-1, lower=-2, upper=0)
+        >>> round(out.at_upper, 6), round(out.time.mean(), 6)
+        (0.911099, 0.993547)
+        """
+        self._check_constant()
+        start, (lower, upper) = self._value("start", start), check_levels(lower, upper)
+        lower = lower if lower > self._bottom else -math.inf
+        if at_once := Exit._at_once(start, lower, upper):
+            return at_once
+        if math.isfinite(lower) and math.isfinite(upper):
+            return self._leave(start, lower, upper)
+        ways = [NO_WAY, NO_WAY]
+        for side, level in enumerate((lower, upper)):
+            if math.isfinite(level):
+                ways[side] = self._arrival(start, level)
+        return Exit(*ways)
+
+    def _check_constant(self) -> None:
+        if self._varies:
+            raise UnsupportedError(
+                "a process that varies with time needs a horizon: use "
+                "condition(process, start=..., horizon=...).exit(lower, upper)"
+            )
+
+    def _mean(self, start: float) -> float | None:
+        """The rise in y to where the drift pulls, if it is a straight line that does."""
+        return self._drift_at(start) / self._reversion if self._reversion else None
+
+    def _arrival(self, start: float, level: float) -> Way:
+        """The chance of ever reaching one level, and the law of the time given that."""
+        if self._reversion == 0:
+            rise = self._rise(start, level)
+            return hitting.brownian_arrival(rise, self._noise, self._drift_at(start))
+        if self._reversion:
+            return 1.0, self.hitting_time(start, level)
+        if level < start:
+            return self._leave(start, level, math.inf)._ways["lower"]
+        return self._leave(start, -math.inf, level)._ways["upper"]
+
+    def _leave(self, start: float, lower: float, upper: float) -> Exit:
+        frame = self._frame(start, self._noise)
+        low, high = frame.inward(np.array([lower, upper])).tolist()
+        if self._reversion == 0:
+            from bridgeviz._laws.hitting import corridor  # it needs Numba
+
+            return corridor.leave(self._drift_at(start) / self._noise, low, high)
+
+        def drift(r: Array) -> Array:
+            return self._drift(frame.outward(r), np.zeros_like(r)) / self._noise
+
+        return interval.leave(drift, low, high)

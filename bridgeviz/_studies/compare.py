@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from bridgeviz._laws.distribution import Distribution
 
 Tick = Callable[[float], None]  # is told the share done, and may raise to stop the work
 REFERENCE = 4  # a reference sample is this many times as large as the one held against it
+NOISE = 1e-2  # how often an unbiased sample passes the noise limit that plots and tables show
 _MOST_VALUES = 2**19  # in one chunk
 
 
@@ -56,6 +57,11 @@ class Distance:
     value: float
     n: float
 
+    @classmethod
+    def between(cls, value: float, n: float, others: float) -> "Distance":
+        """Of two samples, whose noises add."""
+        return cls(value, 1 / (1 / n + 1 / others))
+
     def limit(self, false_alarm: float) -> float:
         """What an unbiased sample exceeds with at most this chance."""
         return math.sqrt(math.log(2 / false_alarm) / (2 * self.n))
@@ -75,7 +81,7 @@ def from_sample(draws: Array, reference: Array) -> Distance:
     """The largest gap between two samples' CDFs."""
     points = np.union1d(draws, reference)
     one, other = (np.searchsorted(np.sort(x), points, "right") / len(x) for x in (draws, reference))
-    return Distance(float(np.abs(one - other).max()), 1 / (1 / len(draws) + 1 / len(reference)))
+    return Distance.between(float(np.abs(one - other).max()), len(draws), len(reference))
 
 
 def on_grid(method: Method) -> bool:
@@ -83,14 +89,19 @@ def on_grid(method: Method) -> bool:
     return isinstance(method, Bayesian) and method.epsilon is not None
 
 
-def grid_times(law: Law, name: str, n: int, steps: int, seed: int, tick: Tick) -> Array:
-    """When exact paths are extreme on a grid. They share no noise with paths 0 to n of the seed."""
+class GridExtrema(NamedTuple):
+    """When each path is most extreme on its grid, and its value there."""
 
+    times: Array
+    heights: Array
+
+
+def _grid_extrema(law: Law, name: str, n: int, tick: Tick, **options: Any) -> GridExtrema:
     def keep(paths: Paths) -> list[Array]:
-        where = np.argmax if name == "maximum" else np.argmin
-        return [paths.times[where(paths.values, axis=1)]]
+        at = (np.argmax if name == "maximum" else np.argmin)(paths.values, axis=1)
+        return [paths.times[at], paths.values[np.arange(len(paths)), at]]
 
-    return collect(law, REFERENCE * n, keep, tick, first=n, steps=steps, seed=seed)[0]
+    return GridExtrema(*collect(law, n, keep, tick, **options))
 
 
 @dataclass(frozen=True)
@@ -99,8 +110,10 @@ class Timing:
 
     draws: Array
     distance: Distance
-    reference: Array | None  # exact paths read on the same grid, if the method needs them
     seconds: float  # that the draws took
+    # For a method that has no extremum but its grid's:
+    reference: GridExtrema | None = None  # of exact paths on the same grid, which share no noise
+    height: Distance | None = None  # how far its values there are from theirs
 
 
 def timing(
@@ -111,22 +124,21 @@ def timing(
     steps: int,
     seed: int,
     tick: Tick = ignore,
-    reference: Array | None = None,
+    reference: GridExtrema | None = None,
 ) -> Timing:
     """Of the "maximum" or "minimum". An earlier `Timing.reference` saves drawing it again."""
-    attribute = f"time_of_{name}"
-    parts = 2 if on_grid(method) and reference is None else 1
-    if not isinstance(method, Bayesian):
-        steps = 1  # only Method 2's times depend on the grid
-
-    def keep(paths: Paths) -> list[Array]:
-        return [getattr(paths, attribute)]
-
     started = time.perf_counter()
-    (draws,) = collect(law, n, keep, part(tick, 0, parts), steps=steps, seed=seed, method=method)
-    seconds = time.perf_counter() - started
     if not on_grid(method):
-        return Timing(draws, from_theory(draws, getattr(law, attribute)), None, seconds)
+        attribute = f"time_of_{name}"
+        steps = steps if isinstance(method, Bayesian) else 1  # only its times depend on the grid
+        options = {"steps": steps, "seed": seed, "method": method}
+        (draws,) = collect(law, n, lambda paths: [getattr(paths, attribute)], tick, **options)
+        seconds = time.perf_counter() - started
+        return Timing(draws, from_theory(draws, getattr(law, attribute)), seconds)
+    parts, grid = 1 if reference else 2, {"steps": steps, "seed": seed}
+    found = _grid_extrema(law, name, n, part(tick, 0, parts), method=method, **grid)
+    seconds = time.perf_counter() - started
     if reference is None:
-        reference = grid_times(law, name, n, steps, seed, part(tick, 1, parts))
-    return Timing(draws, from_sample(draws, reference), reference, seconds)
+        reference = _grid_extrema(law, name, REFERENCE * n, part(tick, 1, 2), first=n, **grid)
+    distance, height = map(from_sample, found, reference)
+    return Timing(found.times, distance, seconds, reference, height)

@@ -10,10 +10,12 @@ from plotly.graph_objects import Figure
 from scipy.special import bdtrik
 
 from bridgeviz._checks import Array, positive, reals
-from bridgeviz._conditioning.methods import Bayesian
+from bridgeviz._conditioning.law import Law
+from bridgeviz._conditioning.methods import Bayesian, Method
 from bridgeviz._conditioning.paths import Paths
 from bridgeviz._laws.distribution import Distribution
-from bridgeviz._processes import Brownian, GeometricBrownian
+from bridgeviz._studies.compare import on_grid
+from bridgeviz.plot._differences import differences
 from bridgeviz.plot._paths import check_kind, extremum_points, grid_extremum
 from bridgeviz.plot._scene import EXTREMA, given_extrema
 from bridgeviz.plot._style import (
@@ -39,6 +41,7 @@ from bridgeviz.plot._style import (
 )
 
 _BINS = 34
+_READ_OUT = "%{customdata:.1%} at or below %{x}<extra></extra>"
 _COLOURS = (BLUE, GREEN, ORANGE, SKY)
 _DASHES = ("dash", "solid", "dashdot")  # of the samples after the first, which is drawn as bars
 
@@ -49,8 +52,9 @@ def distribution(
     *,
     label: str | None = None,
     step: float | None = None,
-    reference: ArrayLike | None = None,
+    reference: ArrayLike | Mapping[str, ArrayLike] | None = None,
     colours: Sequence[str] | None = None,
+    difference: bool = False,
 ) -> Figure:
     """A density, over a histogram of each named sample.
 
@@ -63,9 +67,12 @@ def distribution(
     Each bar of the first sample falls in the grey band 95 times in 100, if it has this law.
 
     label: the title of the axis, in place of the distribution's own label.
-    step: the spacing of a grid that the draws lie on. Each bin then holds equally many points.
-    reference: draws to hold the samples against, in place of the theory. The band is theirs.
+    step: the spacing of a grid that the draws lie on. Bins then end half-way between its points.
+    reference: draws to hold the samples against, in place of the theory; or such draws by the names
+        of only those samples that need them.
     colours: one for each sample, as "#rrggbb".
+    difference: draw each sample's CDF less the true one instead, which shows a bias more plainly.
+        With no bias, the whole curve stays within its band 99 times in 100.
     """
     check_kind("distribution", distribution, Distribution)
     draws = {str(name): _checked_draws(name, one) for name, one in (samples or {}).items()}
@@ -73,26 +80,42 @@ def distribution(
     masses = distribution.cdf(atoms) - distribution.cdf(np.nextafter(atoms, -math.inf))
     discrete = masses.sum() >= distribution.cdf(math.inf) - 1e-9
     span = _discrete_span(atoms, list(draws.values())) if discrete else bulk(distribution)
+    references = _checked_references(reference, list(draws))
+    label = label or distribution.label
+    label = label[:1].upper() + label[1:]
+    calendar = getattr(distribution, "_calendar", None)  # a law of times may have dates
+    palette, dashes = itertools.cycle(colours or _COLOURS), itertools.cycle(_DASHES)
+    if difference:
+        if not draws:
+            raise ValueError("difference=True: needs one or more samples")
+        return differences(distribution, draws, references, span, label, palette, calendar)
+
     fewest = min(map(len, draws.values()), default=math.inf)
     bins = _BINS if discrete else bin_count(fewest)
-    edges = np.linspace(*span, bins + 1) if step is None else _grid_edges(span, step, bins)
+    edges = np.linspace(*span, bins + 1)
+    if step is not None:
+        edges = _grid_edges(span, step, bins)
+        edges = edges if discrete else np.unique(edges.clip(*distribution.support()))
     widths = np.ones(len(edges) - 1) if discrete else np.diff(edges)
 
     traces: list[Trace] = []
     chances = np.diff(distribution.cdf(edges))
     tops = [chances / widths]
-    if reference is not None:
-        chances = shares(_checked_draws("reference", reference), edges)
-    if draws and not discrete and (step is None or reference is not None):
-        count = len(next(iter(draws.values())))
-        low, high = _sampling_band(chances, count) / widths
+    first = next(iter(draws), "")
+    if draws and not discrete and (step is None or references):
+        count, against = len(draws[first]), references.get(first)
+        if against is None:
+            low, high = _sampling_band(chances, count) / widths
+        else:  # the reference has noise too
+            chances, wider = shares(against, edges), math.sqrt(1 + count / len(against))
+            spread = _sampling_band(chances, count) - chances
+            low, high = (chances + wider * spread).clip(0) / widths
         grey = tint(GREY, 0.25)
         traces.append(
             band(_stairs(edges), low.repeat(2), high.repeat(2), "95% sampling band", grey)
         )
         tops.append(high)
 
-    palette, dashes = itertools.cycle(colours or _COLOURS), itertools.cycle(_DASHES)
     for k, (name, one) in enumerate(draws.items()):
         heights = shares(one, edges) / widths
         tops.append(heights)
@@ -101,28 +124,31 @@ def distribution(
         else:
             steps = heights.repeat(2)
             traces.append(line(_stairs(edges), steps, name, next(palette), 2, next(dashes)))
-    if reference is not None:
-        steps = (chances / widths).repeat(2)
+    for against in {id(one): one for one in references.values()}.values():
+        tops.append(shares(against, edges) / widths)
+        steps = tops[-1].repeat(2)
         traces.append(line(_stairs(edges), steps, "Exact, on the grid", GREY, 2, "dot"))
 
     top = float(np.max(tops)) or 1.0
     if not discrete:
         x, density = curve(distribution, span)
         fill = {} if draws else {"fill": "tozeroy", "fillcolor": tint(SKY, 0.3)}
-        traces.append(line(x, density, "Theory", INK, 2.4) | fill)
+        below = {"customdata": distribution.cdf(x), "hovertemplate": _READ_OUT}
+        traces.append(line(x, density, "Theory", INK, 2.4) | fill | below)
         top = max(top, min(density.max(), 2 * top))  # a density may be infinite at an end
     if len(atoms):
         traces += _stems(atoms, masses, masses if discrete else np.full(len(atoms), top))
     elif discrete:
         traces.append(words(float(np.mean(span)), top / 2, "This never happens", INK, "top center"))
-    label = label or distribution.label
     return figure(
         traces,
-        label[:1].upper() + label[1:],
+        label,
         "Chance" if discrete else "Density",
         xaxis={"range": list(padded(edges, share=0.01))},
         yaxis=axis(steady(Span(0, 1.1 * top))),
         showlegend=bool(draws),
+        hovermode="x",
+        calendar=calendar,
     )
 
 
@@ -132,6 +158,7 @@ def argmax(
     of: str | None = None,
     names: Sequence[str] | None = None,
     reference: Paths | None = None,
+    difference: bool = False,
 ) -> Figure:
     """When paths reach their extremum: a histogram of each sample, under the theory's density.
 
@@ -145,6 +172,7 @@ def argmax(
     names: one for each sample. By default, those of their methods.
     reference: exact paths on the same steps. Paths of the ε rule have no extremum between grid
         points, so it is fairer to hold them against these, read on the grid, than against theory.
+    difference: as for `distribution`.
     """
     samples = [paths, *others]
     for one in samples if reference is None else [*samples, reference]:
@@ -156,20 +184,24 @@ def argmax(
     if of not in EXTREMA:
         raise ValueError(f'of={of!r}: must be "maximum" or "minimum"')
     if names is None:
-        names = _numbered([_method_name(one) for one in samples])
+        names = _numbered([method_name(one.law, one.method) for one in samples])
     if isinstance(names, str) or not len(names) == len(set(names)) == len(samples):
         raise ValueError(f"names={names!r}: must hold a different name for each sample")
 
-    grid_times = None if reference is None else grid_extremum(reference, of)[0]
+    references = None
+    if reference is not None:
+        gridded = [name for name, one in zip(names, samples, strict=True) if one.on_grid]
+        references = dict.fromkeys(gridded, grid_extremum(reference, of)[0])
     steps = [np.diff(one.times).max() for one in samples if one.on_grid]
-    colours = [_method_colour(one) for one in samples]
+    colours = [ORANGE if one.on_grid else method_colour(one.method) for one in samples]
     return distribution(
         paths.law.time_of_maximum if of == "maximum" else paths.law.time_of_minimum,
         {name: extremum_points(one, of)[0] for name, one in zip(names, samples, strict=True)},
         label=f"Time of the {of} θ",
         step=max(steps, default=None),
-        reference=grid_times,
+        reference=references,
         colours=colours if len(set(colours)) == len(colours) else None,
+        difference=difference,
     )
 
 
@@ -212,6 +244,20 @@ def _checked_draws(name: str, draws: ArrayLike) -> Array:
     return checked
 
 
+def _checked_references(
+    reference: ArrayLike | Mapping[str, ArrayLike] | None, names: list[str]
+) -> dict[str, Array]:
+    """By the names of the samples that have one."""
+    if reference is None:
+        return {}
+    if not isinstance(reference, Mapping):
+        return dict.fromkeys(names or [""], _checked_draws("reference", reference))
+    if strangers := [name for name in reference if str(name) not in names]:
+        raise ValueError(f"reference has {strangers[0]!r}, which names no sample")
+    checked = {id(one): _checked_draws("reference", one) for one in reference.values()}
+    return {str(name): checked[id(one)] for name, one in reference.items()}  # shared ones stay so
+
+
 def _discrete_span(atoms: Array, samples: list[Array]) -> Span:
     """A span whose first and last bins are centred on the least and the greatest value."""
     values = np.concatenate([atoms, *samples])
@@ -225,11 +271,12 @@ def _discrete_span(atoms: Array, samples: list[Array]) -> Span:
 
 
 def _grid_edges(span: Span, step: float, bins: int) -> Array:
-    """Edges half-way between the points of a grid."""
+    """Edges half-way between the points of a grid. The last bin takes what is left over."""
     step = positive("step", step)
     first, last = round(span.low / step), round(span.high / step)
     stride = max(1, math.ceil((last - first) / bins))
-    return (np.arange(first, last + stride + 1, stride) - 0.5) * step
+    starts = first + stride * np.arange(max(1, round((last + 1 - first) / stride)))
+    return (np.append(starts, last + 1) - 0.5) * step
 
 
 def _stairs(edges: Array) -> Array:
@@ -251,19 +298,19 @@ def _stems(atoms: Array, masses: Array, heights: Array) -> list[Trace]:
     return [stems, dots(atoms, heights, "Chance, by theory", INK, 9) | labels]
 
 
-def _method_name(paths: Paths) -> str:
-    if isinstance(paths.method, Bayesian):
-        return "Method 2, exact rule" if paths.method.epsilon is None else "Method 2, ε rule"
-    if paths.method == "reflection":
+def method_name(law: Law, method: Method) -> str:
+    if isinstance(method, Bayesian):
+        return "Method 2, exact rule" if method.epsilon is None else "Method 2, ε rule"
+    if method == "reflection":
         return "Reflection"
-    brownian = isinstance(paths.law.process, Brownian | GeometricBrownian)
-    return "Meanders" if brownian and len(given_extrema(paths.law)) == 1 else "Default sampler"
+    simple = len(given_extrema(law)) == 1 and not law.through
+    return "Meanders" if simple and law.process._reversion == 0 else "Default sampler"
 
 
-def _method_colour(paths: Paths) -> str:
-    if paths.on_grid:
+def method_colour(method: Method) -> str:
+    if on_grid(method):
         return ORANGE
-    return GREEN if isinstance(paths.method, Bayesian) else BLUE
+    return GREEN if isinstance(method, Bayesian) else BLUE
 
 
 def _numbered(names: list[str]) -> list[str]:

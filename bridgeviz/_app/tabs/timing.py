@@ -3,24 +3,25 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 import bridgeviz as bv
 from bridgeviz._app import looks, model, words
 from bridgeviz._app.scenario import Scenario
 from bridgeviz._conditioning.methods import Method
-from bridgeviz._studies.compare import Timing, on_grid, part, timing
+from bridgeviz._studies.compare import NOISE, Timing, on_grid, part, timing
 from bridgeviz._widgets.form import Look, Offer, control
 from bridgeviz._widgets.job import Job, Tab
-from bridgeviz._widgets.view import Download, Plot, Size, View
-from bridgeviz.plot._style import BLUE, GREEN, ORANGE
+from bridgeviz._widgets.view import Download, Plot, View
+from bridgeviz.plot._densities import method_colour, method_name
 
 _OVERLAY = "Methods to overlay"
-_NOISE, _BIAS = 1e-2, 1e-4  # how often an unbiased method is called unclear, and biased
+_BIAS = 1e-4  # how often an unbiased method is called biased
 _COARSEST = 0.05  # a sample whose noise limit is above this cannot clear a method
 _NOTE = (
+    "The histogram's band belongs to the method that is drawn as bars. "
     "By chance alone, an unbiased method exceeds the noise limit for 1 seed in 100, and is "
     "called biased for 1 in 10,000."
 )
@@ -61,9 +62,9 @@ class Verdict(IntEnum):
         distance = found.distance
         if distance.value >= distance.limit(_BIAS):
             return cls.BIASED
-        if distance.value >= distance.limit(_NOISE):
+        if distance.value >= distance.limit(NOISE):
             return cls.UNCLEAR
-        return cls.TOO_FEW if distance.limit(_NOISE) > _COARSEST else cls.AGREES
+        return cls.TOO_FEW if distance.limit(NOISE) > _COARSEST else cls.AGREES
 
 
 _IN_A_CELL = {
@@ -96,19 +97,6 @@ def _extrema(law: bv.Law) -> list[str]:
     return given or ["maximum"]
 
 
-def _label(law: bv.Law, method: Method) -> str:
-    if isinstance(method, bv.Bayesian):
-        return "Method 2, exact rule" if method.epsilon is None else "Method 2, ε rule"
-    brownian = isinstance(law.process, bv.Brownian | bv.GeometricBrownian)
-    return "Meanders" if brownian and len(_extrema(law)) == 1 else "Default sampler"
-
-
-def _colour(method: Method) -> str:
-    if on_grid(method):
-        return ORANGE
-    return GREEN if isinstance(method, bv.Bayesian) else BLUE
-
-
 def _measure(
     law: bv.Law, methods: list[Method], n: int, steps: int, seed: int, job: Job
 ) -> dict[str, dict[Method, Timing]]:
@@ -120,16 +108,23 @@ def _measure(
     return found
 
 
-def _figure(law: bv.Law, name: str, found: Mapping[Method, Timing], steps: int) -> Figure:
-    references = [one.reference for one in found.values() if one.reference is not None]
-    return bv.plot.distribution(
+def _plots(law: bv.Law, name: str, found: Mapping[Method, Timing], steps: int) -> list[Plot]:
+    """The histograms, and beside them the differences of CDFs that the verdicts rest on."""
+    named = {method_name(law, method): one for method, one in found.items()}
+    references = {label: one.reference.times for label, one in named.items() if one.reference}
+    figure = partial(
+        bv.plot.distribution,
         getattr(law, f"time_of_{name}"),
-        {_label(law, method): one.draws for method, one in found.items()},
+        {label: one.draws for label, one in named.items()},
         label=f"Time of the {name} θ",
         step=law.horizon / steps if references else None,
-        reference=references[0] if references else None,
-        colours=[_colour(method) for method in found],
+        reference=references,
+        colours=[method_colour(method) for method in found],
     )
+    return [
+        Plot(figure(), f"When the {name} falls", "half"),
+        Plot(figure(difference=True), "Bias is what leaves the band", "half"),
+    ]
 
 
 def _fact(law: bv.Law, name: str) -> str:
@@ -147,16 +142,15 @@ def _fact(law: bv.Law, name: str) -> str:
 
 def timings(law: bv.Law, methods: list[Method], n: int, steps: int, seed: int, job: Job) -> View:
     found = _measure(law, methods, n, steps, seed, job)
-    size: Size = "wide" if len(found) == 1 else "half"
     table = [["Method", "Verdict", "KS distance", "Noise limit", "Time of", "Held against"]]
     facts, plots, verdicts = [], [], []
     for name, by_method in found.items():
         facts.append(_fact(law, name))
-        plots.append(Plot(_figure(law, name, by_method, steps), size=size))
+        plots += _plots(law, name, by_method, steps)
         for method, one in by_method.items():
-            label, verdict = _label(law, method), Verdict.of(one)
+            label, verdict = method_name(law, method), Verdict.of(one)
             verdicts.append((verdict, label))
-            distances = f"{one.distance.value:.4f}", f"{one.distance.limit(_NOISE):.4f}"
+            distances = f"{one.distance.value:.4f}", f"{one.distance.limit(NOISE):.4f}"
             against = "the same grid" if on_grid(method) else "theory"
             table.append([label, _IN_A_CELL[verdict], *distances, name, against])
     worst, suspect = max(verdicts)

@@ -1,16 +1,23 @@
-"""What the page says to someone who asks what it is."""
+"""What the page says to someone who asks what it is.
+
+An entry is a heading and its text, and may end in the label of a link and its address or page.
+"""
 
 INTRODUCTION = (
     (
         "The question",
         "A price opened at a, closed at b and peaked at M. What might it have done in between? "
         "This page draws such paths at random, each as often as it should be: without bias.",
+        "See one built, a step at a time.",
+        "idea",
     ),
     (
         "The paper",
         "Schaug and Chandra, “On Unbiased Simulations of Stochastic Bridges Conditioned on "
         "Extrema” (2019), give two ways to draw them. A bridge is a path with both ends fixed; an "
         "extremum is its maximum or its minimum.",
+        "Read it on arXiv.",
+        "https://arxiv.org/abs/1911.10972",
     ),
     (
         "Method 1, meanders",
@@ -25,7 +32,8 @@ INTRODUCTION = (
     (
         "The ε rule",
         "A path on a grid never lands on M, so the paper counts coming within ε as a touch. That "
-        "is biased. Our exact rule draws whether each step touched M, and needs no ε.",
+        "is biased, least so when ε is one step's typical move. Our exact rule draws whether each "
+        "step touched M, and needs no ε.",
     ),
     (
         "Rectification",

@@ -1,13 +1,13 @@
 """The two views of the paper's page that the dashboard lacks: hitting times, and the claims."""
 
-import warnings
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 import bridgeviz as bv
-from bridgeviz._studies.claims import CLAIMS, HEADER, Claim, Finding, Trial
+from bridgeviz._checks import cautions
+from bridgeviz._studies.claims import CLAIMS, HEADER, OURS, Claim, Finding, Trial
 from bridgeviz._studies.compare import part
 from bridgeviz._widgets.form import FieldError, Look, control
 from bridgeviz._widgets.job import App, Job, Tab
@@ -37,6 +37,8 @@ class Settings:
                         limits=(0, 2**32 - 1))
 # fmt: on
 
+    ours: bool = False  # whether the claims are our own, in place of the paper's
+
 
 def hitting(s: Settings, job: Job) -> View:
     """The hitting time by each method, also beyond the reach of the approximate ones."""
@@ -44,7 +46,7 @@ def hitting(s: Settings, job: Job) -> View:
         raise FieldError("level", "A path that starts on the level hits it at once: move either.")
     t = np.linspace(0, s.until, 161)[1:]
     densities, chances = {}, {}
-    with warnings.catch_warnings(action="ignore", category=bv.AccuracyWarning):
+    with cautions():
         for k, (method, (name, style)) in enumerate(_METHODS.items()):
             job.tick(k / len(_METHODS))
             law = bv.OrnsteinUhlenbeck().hitting_time(s.start, s.level, method)
@@ -61,7 +63,7 @@ def hitting(s: Settings, job: Job) -> View:
     )
 
 
-@lru_cache(maxsize=2 * len(CLAIMS))
+@lru_cache(maxsize=2 * len(CLAIMS + OURS))
 def _finding(claim: Claim, trial: Trial) -> Finding:
     """Kept, so that a table that gives way to a moved slider goes on from where it was."""
     return claim.run(trial)
@@ -69,16 +71,22 @@ def _finding(claim: Claim, trial: Trial) -> Finding:
 
 def claims(s: Settings, job: Job) -> View:
     """Every claim is listed at once, and gets its verdict in turn."""
-    rows = [[claim.section, claim.statement, claim.test, "…", ""] for claim in CLAIMS]
-    holding = 0
-    for k, claim in enumerate(CLAIMS):
-        job.show(View(f"Testing claim {k + 1} of {len(CLAIMS)}…", table=[HEADER, *rows]))
-        tick = part(job.tick, k, len(CLAIMS))
+    listed = OURS if s.ours else CLAIMS
+    rows = [[claim.section, claim.statement, claim.test, "…", ""] for claim in listed]
+    verdicts = []
+    for k, claim in enumerate(listed):
+        job.show(View(f"Testing claim {k + 1} of {len(listed)}…", table=[HEADER, *rows]))
+        tick = part(job.tick, k, len(listed))
         tick(0)
         finding = _finding(claim, Trial(s.seed, tick=tick))
         rows[k] = claim.row(finding)
-        holding += finding.holds
-    return View(f"{holding} of the {len(CLAIMS)} claims hold.", table=[HEADER, *rows])
+        if finding.holds is not None:
+            verdicts.append(finding.holds)
+    held, tested = sum(verdicts), len(verdicts)
+    sentence = f"{held} of the paper's {tested} tested claims hold."
+    if s.ours:
+        sentence = f"{held} of our own {tested} claims pass their tests."
+    return View(sentence, table=[HEADER, *rows])
 
 
 def _hitting_controls(s: Settings) -> dict[str, Look]:

@@ -1,22 +1,25 @@
-"""The paper's claims, each put to a test whose outcome decides its verdict."""
+"""The paper's claims and, apart from them, our own: each put to a test that decides its verdict.
+
+A claim is the paper's only if it makes it, and is judged only by a test of the paper's own method.
+"""
 
 import math
 import time
-import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 import bridgeviz as bv
-from bridgeviz._checks import Array
+from bridgeviz._checks import Array, cautions
 from bridgeviz._conditioning.methods import Method
 from bridgeviz._processes import Process
 from bridgeviz._studies.compare import (
     Distance,
     Tick,
+    Timing,
     collect,
     from_sample,
     from_theory,
@@ -44,27 +47,30 @@ class Trial:
 
 class Finding(NamedTuple):
     measured: str
-    holds: bool
+    holds: bool | None  # None if it was not tested
 
 
 class Claim(NamedTuple):
     section: str  # of the paper
-    statement: str  # ends in * if our exact rule stands in for the paper's ε rule
+    statement: str
     test: str
     run: Callable[[Trial], Finding]
 
     def row(self, finding: Finding) -> list[str]:
         """Its cells under `HEADER`."""
-        verdict = "✓ Holds" if finding.holds else "✗ Fails"
+        verdict = {True: "✓ Holds", False: "✗ Fails", None: "Not tested"}[finding.holds]
         return [self.section, self.statement, self.test, finding.measured, verdict]
 
 
 HEADER = ["§", "Claim", "Test", "Measured", "Verdict"]
-CLAIMS: list[Claim] = []  # in the paper's order
+CLAIMS: list[Claim] = []  # the paper's, in its order
+OURS: list[Claim] = []  # about what we changed or found, by the section that each concerns
 
 
-def _claim(section: str, statement: str, test: str) -> Callable[[Callable[[Trial], Finding]], None]:
-    return lambda run: CLAIMS.append(Claim(section, statement, test, run))
+def _claim(
+    section: str, statement: str, test: str, among: list[Claim] = CLAIMS
+) -> Callable[[Callable[[Trial], Finding]], None]:
+    return lambda run: among.append(Claim(section, statement, test, run))
 
 
 def _bridge(process: Process | None = None) -> bv.Law:
@@ -126,9 +132,41 @@ def _epsilon_rule(trial: Trial) -> Finding:
     return _argmax_fits(_bridge(), _PAPER_RULE, trial.n, trial)
 
 
-@_claim("2.2", "Bayesian increments are unbiased.*", "The true argmax against its law")
+@_claim(
+    "2.2", "With our exact rule, Method 2 is unbiased.", "The true argmax against its law", OURS
+)
 def _exact_rule(trial: Trial) -> Finding:
     return _argmax_fits(_bridge(), _EXACT_RULE, trial.n, trial)
+
+
+def _epsilon_timing(share: float, trial: Trial) -> Timing:
+    """With ε at this share of σ√(T/N)."""
+    method = replace(_PAPER_RULE, epsilon=share * math.sqrt(2 / _STEPS))
+    return timing(_bridge(), "maximum", method, trial.n // 2, _STEPS, trial.seed, trial.tick)
+
+
+@_claim(
+    "2.2",
+    "ε = σ√(T/N) cures most of the ε rule's bias in the argmax.",
+    "KS at that ε, against half of it and twice it; most means over half",
+    OURS,
+)
+def _one_step(trial: Trial) -> Finding:
+    best, *others = (_epsilon_timing(share, trial).distance.value for share in (1, 0.5, 2))
+    return Finding(f"{best:.3f}; {others[0]:.3f} and {others[1]:.3f}", best < min(others) / 2)
+
+
+@_claim(
+    "2.2",
+    "That ε leaves a bias in the grid's highest value.",
+    "That value against that of exact paths on the same grid",
+    OURS,
+)
+def _what_one_step_leaves(trial: Trial) -> Finding:
+    height = _epsilon_timing(1, trial).height
+    assert height
+    measured, unbiased = _within_noise(height)
+    return Finding(measured, not unbiased)
 
 
 @_claim(
@@ -144,8 +182,9 @@ def _rectification(trial: Trial) -> Finding:
 
 @_claim(
     "2.2.3",
-    "A floor set without the maximum cuts off a share δ of paths at most.",
+    "The floor must allow for M: the paper's can cut off far more than δ.",
     "Exact paths that cross it, for a = b = 0, M = 0.1, δ = 0.1%",
+    OURS,
 )
 def _floor(trial: Trial) -> Finding:
     delta, n = 1e-3, 5 * trial.n
@@ -153,13 +192,13 @@ def _floor(trial: Trial) -> Finding:
     law = bv.condition(bv.Brownian(), start=0, end=0, maximum=0.1)
     crossed = float(np.mean(law.sample(n, 1, seed=trial.seed).minimum < floor))
     noise = ndtri(1 - FALSE_ALARM) * math.sqrt(delta / n)
-    return Finding(f"{crossed:.2%}", crossed < delta + noise)
+    return Finding(f"{crossed:.2%}", crossed > delta + noise)
 
 
 @_claim(
     "2.2.3",
     "Method 1 is much faster than Method 2.",
-    "Time for 500 paths; much means over 5 times",
+    "Time for 500 paths in our code; much means over 5 times",
 )
 def _faster(trial: Trial) -> Finding:
     law = _bridge()
@@ -170,7 +209,7 @@ def _faster(trial: Trial) -> Finding:
 @_claim(
     "2.2.3",
     "Both methods are linear in the number of steps.",
-    "Time for 4 times the steps; linear means under 8 times",
+    "Time for 4 times the steps in our code; linear means under 8 times",
 )
 def _linear(trial: Trial) -> Finding:
     law = _bridge()
@@ -181,8 +220,9 @@ def _linear(trial: Trial) -> Finding:
 
 @_claim(
     "2.2.3",
-    "Method 2 generalises to other diffusions.*",
-    "The exact rule's argmax in a double well, against its law",
+    "On our lattice, the exact rule serves other diffusions.",
+    "Its argmax in a double well, against its law",
+    OURS,
 )
 def _other_diffusions(trial: Trial) -> Finding:
     wells = bv.Diffusion(0.7, lambda x: x - x**3)
@@ -193,10 +233,10 @@ def _other_diffusions(trial: Trial) -> Finding:
 # Ornstein-Uhlenbeck
 
 
-def _hitting_error(method: str) -> float:
+def _hitting_error(method: str, until: float = 2) -> float:
     """The largest error of a method's CDF, from 2 down to 1, for dX = −X dt + dW."""
-    unit, t = bv.OrnsteinUhlenbeck(), np.linspace(0.1, 2, 20)
-    with warnings.catch_warnings(action="ignore", category=bv.AccuracyWarning):
+    unit, t = bv.OrnsteinUhlenbeck(), np.linspace(until / 20, until, 20)
+    with cautions():  # that Abel is beyond its reach
         found = unit.hitting_time(2, 1, method).cdf(t)
     return float(np.abs(found - unit.hitting_time(2, 1).cdf(t)).max())
 
@@ -213,8 +253,18 @@ def _volterra(trial: Trial) -> Finding:
 
 @_claim(
     "3",
-    "The Abel approximation will do.",
-    "The same for Abel, since the weights span all remaining time; within 0.01",
+    "The Abel approximation holds for short times.",
+    "The same for Abel, up to t = 0.1; within 0.001",
+)
+def _abel_briefly(trial: Trial) -> Finding:
+    error = _hitting_error("abel", 0.1)
+    return Finding(f"{error:.0e}", error < 1e-3)
+
+
+@_claim(
+    "3",
+    "Short times are all that Method 2 needs, so Abel will do.",
+    "The same up to t = 2, since the weights span all remaining time; within 0.01",
 )
 def _abel(trial: Trial) -> Finding:
     error = _hitting_error("abel")
@@ -237,18 +287,29 @@ def _product_of_hitting_densities(trial: Trial) -> Finding:
 
 @_claim(
     "3",
-    "Method 2 is impractically slow for OU (a lattice cures that).*",
-    "Time for a path of 100 steps; impractical means over a second",
+    "Their implementations of Method 2 for OU are impractically slow.",
+    "We do not have their code, and ours takes another route",
 )
 def _too_slow(trial: Trial) -> Finding:
+    return Finding("–", None)
+
+
+@_claim(
+    "3",
+    "On our lattice, Method 2 is quick for OU.",
+    "Time for a path of 100 steps; quick means under 10 ms",
+    OURS,
+)
+def _quick(trial: Trial) -> Finding:
     each = _seconds(_bridge(_OU), _EXACT_RULE) / 500
-    return Finding(f"{1e6 * each:.0f} µs", each > 1)
+    return Finding(f"{1e6 * each:.0f} µs", each < 0.01)
 
 
 @_claim(
     "4",
-    "The same algorithm serves an open-ended OU process.*",
-    "The exact rule's last value against its law",
+    "The exact rule serves an open-ended OU process.",
+    "Its last value against its law",
+    OURS,
 )
 def _open_ended(trial: Trial) -> Finding:
     return _value_fits(bv.condition(_OU, start=3, maximum=5, horizon=2), 2, _EXACT_RULE, 50, trial)
@@ -309,7 +370,7 @@ def _as_the_caption_says(trial: Trial) -> Finding:
 
 @_claim(
     "5",
-    "Geometric paths with ε = 0.1 behave as expected.",
+    "Method 2, with ε = 0.1, is unbiased for geometric paths.",
     "Figure 9's grid argmax at σ = 0.5, against that of exact paths on the same grid",
 )
 def _geometric_epsilon_rule(trial: Trial) -> Finding:

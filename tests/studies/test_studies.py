@@ -17,11 +17,18 @@ def test_the_printed_argmax_density_is_that_of_a_free_maximum():
 
 @pytest.mark.slow
 def test_which_claims_fail():
-    """Eight true claims are tested at 1 in 1,000, so a new seed has under a 1% chance of alarm."""
-    untimed = [claim for claim in claims.CLAIMS if not claim.test.startswith("Time for")]
-    failed = [claim.statement for claim in untimed if not claim.run(claims.Trial()).holds]
-    assert len(untimed) == 16
-    for claim, words in zip(
-        failed, ["ε = 0.2", "floor", "Abel", "caption", "ε = 0.1"], strict=True
-    ):
+    """Under ten true claims are tested at 1 in 1,000, so a new seed alarms under 1 time in 100."""
+
+    def failed(listed):
+        untimed = [claim for claim in listed if not claim.test.startswith("Time for")]
+        return [one.statement for one in untimed if one.run(claims.Trial()).holds is False]
+
+    assert failed(claims.OURS) == []
+    expected = ["ε = 0.2", "Abel will do", "caption", "ε = 0.1"]
+    for claim, words in zip(failed(claims.CLAIMS), expected, strict=True):
         assert words in claim
+
+
+def test_the_papers_speed_is_not_judged_by_our_code():
+    (slow,) = [claim for claim in claims.CLAIMS if "slow" in claim.statement]
+    assert slow.row(slow.run(claims.Trial()))[-1] == "Not tested"

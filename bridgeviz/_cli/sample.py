@@ -34,6 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--horizon", type=number, default=1.0, help="the time of the end (%(default)s)")
     add("--maximum", type=extremum, metavar="X|LOW:HIGH", help="a value, or a range such as :120")
     add("--minimum", type=extremum, metavar="X|LOW:HIGH", help="a value, or a range such as 80:")
+    add("--above", type=varying, metavar="X|CURVE", help="a level that paths stay above")
+    add("--below", type=varying, metavar="X|CURVE", help="a level that paths stay below")
     add(
         "--through",
         type=point,
@@ -54,7 +56,7 @@ def run(args: argparse.Namespace) -> None:
     from bridgeviz._conditioning.calendar import regular
     from bridgeviz._conditioning.export import Export
 
-    known = chosen(args, "start", "end", "maximum", "minimum", "horizon")
+    known = chosen(args, "start", "end", "maximum", "minimum", "above", "below", "horizon")
     if args.through:
         known["through"] = _by_time(args.through)
     if args.first_date is not None:

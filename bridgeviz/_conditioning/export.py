@@ -130,8 +130,9 @@ class Export:
 
     def _chunks(self) -> Iterator[Paths]:
         size = max(1, _writing.CELLS // len(self._grid))
-        options = {"times": self._grid, "seed": self.seed, "method": self.method}
-        return self.law.chunks(self.n, size=size, **options)
+        return self.law.chunks(
+            self.n, size=size, times=self._grid, seed=self.seed, method=self.method
+        )
 
     def _long(self, index: "pd.Index") -> Iterator["pd.DataFrame"]:
         import pandas as pd

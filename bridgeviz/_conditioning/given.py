@@ -9,7 +9,9 @@ import numpy as np
 
 from bridgeviz._checks import ConflictError, positive, real
 from bridgeviz._conditioning.calendar import Calendar, time_of
-from bridgeviz._processes import GeometricBrownian, Process
+from bridgeviz._conditioning.levels import timed_process, with_levels
+from bridgeviz._curve import Curve
+from bridgeviz._processes import Process
 
 Extremum = float | tuple[float, float] | None
 SAME_TIME = 1e-12  # times that differ by less than this share of the horizon are one
@@ -27,6 +29,8 @@ class Given:
     horizon: float
     through: tuple[tuple[float, float], ...] = ()  # in order, strictly between 0 and the horizon
     calendar: Calendar | None = None
+    above: Curve | None = None  # only with no minimum; a number is kept as the minimum's range
+    below: Curve | None = None  # likewise, for the maximum
 
     @property
     def names(self) -> tuple[str, str]:
@@ -42,7 +46,7 @@ class Given:
 
     @property
     def bottom(self) -> float:
-        return 0.0 if isinstance(self.process, GeometricBrownian) else -math.inf
+        return self.process._bottom
 
     def fact(self, t: float) -> tuple[str, str]:
         """The argument that gave the known point at t, and how to speak of that point."""
@@ -68,7 +72,7 @@ class Given:
 
 def check(
     process: Any, start: Any, end: Any, through: Any, maximum: Any, minimum: Any, horizon: Any,
-    dates: Any = None,
+    dates: Any = None, above: Any = None, below: Any = None,
 ) -> Given:  # fmt: skip
     if not isinstance(process, Process):
         raise TypeError(
@@ -78,7 +82,7 @@ def check(
     horizon = positive("horizon", horizon)
     calendar = None if dates is None else Calendar.of(dates, horizon)
     given = Given(
-        process,
+        timed_process(process, calendar),
         real("start", start),
         None if end is None else real("end", end),
         _extremum("maximum", maximum),
@@ -96,7 +100,7 @@ def check(
     if isinstance(given.maximum, float) and given.maximum == given.minimum:
         message = f"maximum={given.maximum}: must be above the minimum, {given.minimum}"
         raise ConflictError(message, ("maximum", "minimum"))
-    return given
+    return with_levels(given, above, below)
 
 
 def _extremum(name: str, value: Any) -> Extremum:

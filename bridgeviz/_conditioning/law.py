@@ -8,18 +8,29 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bridgeviz._checks import AccuracyWarning, Array, Seed, caution, reals, seed_or_fresh, whole
+from bridgeviz._checks import (
+    AccuracyWarning,
+    Array,
+    Seed,
+    UnsupportedError,
+    caution,
+    reals,
+    seed_or_fresh,
+    whole,
+)
 from bridgeviz._conditioning import chunks, drawing
 from bridgeviz._conditioning.advice import explained
 from bridgeviz._conditioning.calendar import Calendar, time_of, times_of
 from bridgeviz._conditioning.export import Export
 from bridgeviz._conditioning.given import SAME_TIME, Given, check
+from bridgeviz._conditioning.levels import exit_levels
 from bridgeviz._conditioning.methods import Method, Samplers
 from bridgeviz._conditioning.paths import Paths
 from bridgeviz._conditioning.sampling import Run, new_records
 from bridgeviz._conditioning.solution import Solution
+from bridgeviz._curve import Curve, Varying
 from bridgeviz._laws.distribution import Distribution, check_shares, html_table
-from bridgeviz._laws.exit import Exit, check_levels
+from bridgeviz._laws.exit import Exit
 from bridgeviz._processes import Process
 from bridgeviz._writing import Name
 
@@ -50,6 +61,8 @@ def condition(
     through: "Mapping[When, float] | Iterable[tuple[When, float]] | None" = None,
     maximum: float | tuple[float, float] | None = None,
     minimum: float | tuple[float, float] | None = None,
+    above: Varying | None = None,
+    below: Varying | None = None,
     horizon: float = 1.0,
     dates: Any = None,
 ) -> "Law":
@@ -65,12 +78,13 @@ def condition(
 
     Without `end` the path is open-ended. `through` maps times to known values. `maximum` and
     `minimum` are the extremes of the whole continuous path. Each is a number, a range (low, high)
-    whose bounds may be infinite, or None.
+    whose bounds may be infinite, or None. The path stays `above` and `below` those levels, each a
+    number or a `Curve`; a side has a level or knowledge of its extremum, not both.
 
     `dates` name evenly spaced times from 0 to the horizon. They are then the default grid, and a
     date may stand wherever a time does.
     """
-    return Law(check(process, start, end, through, maximum, minimum, horizon, dates))
+    return Law(check(process, start, end, through, maximum, minimum, horizon, dates, above, below))
 
 
 class Law:
@@ -84,6 +98,8 @@ class Law:
 
     def __init__(self, given: Given) -> None:
         self._given = given
+        if given.above or given.below:  # until `reduce` reads them
+            raise UnsupportedError("above and below must be numbers")
         with explained(given):
             self._solution = Solution(given)
         self._samplers = Samplers(self._solution)
@@ -140,6 +156,8 @@ class Law:
             "through": self.through or None,
             "maximum": self._given.maximum,
             "minimum": self._given.minimum,
+            "above": self._given.above,
+            "below": self._given.below,
             "horizon": self.horizon,
             "dates": self._calendar,
         }
@@ -147,7 +165,7 @@ class Law:
 
     @cached_property
     def probability(self) -> float:
-        """The chance of the ranges, given the known points: 1 with none, 0 for an exact value."""
+        """The chance of the ranges and levels, given the known points; 0 for an exact extremum."""
         with explained(self._given):
             return self._solution.probability()
 
@@ -200,12 +218,16 @@ class Law:
         The chance is `probability`, but with each exact extremum taken as "that far or further":
         here, that of falling to 70 at all. It is None if nothing is given but points.
         """
+        return self._summary
+
+    @cached_property
+    def _summary(self) -> Summary:
         given, chance = self.given, None
         if isinstance(given.get("maximum"), float):
             given["maximum"] = given["maximum"], math.inf
         if isinstance(given.get("minimum"), float):
             given["minimum"] = -math.inf, given["minimum"]
-        if "maximum" in given or "minimum" in given:
+        if given.keys() & {"maximum", "minimum", "above", "below"}:
             chance = (self if given == self.given else condition(self.process, **given)).probability
         median, low, high = self.at(self.horizon).ppf([0.5, 0.05, 0.95]).tolist()
         return Summary(median, low, high, chance)
@@ -269,8 +291,8 @@ class Law:
         time._calendar = self._calendar
         return time
 
-    def exit(self, lower: float = -math.inf, upper: float = math.inf) -> Exit:
-        """Which level a path reaches first within the horizon, and when. Either may be infinite.
+    def exit(self, lower: Varying = -math.inf, upper: Varying = math.inf) -> Exit:
+        """Which level a path reaches first within the horizon, and when. Either may be a `Curve`.
 
         >>> import bridgeviz as bv
         >>> process = bv.GeometricBrownian(sigma=0.1678094)
@@ -278,9 +300,16 @@ class Law:
         >>> round(bar.exit(0.9, 1.1).at_upper, 6)
         0.238377
         """
-        lower, upper = check_levels(lower, upper)
+        lower, upper = self._levels(lower, upper)
         with explained(self._given):
             return self._solution.exit(lower, upper)
+
+    def _levels(self, lower: Any, upper: Any) -> tuple[Any, Any]:
+        """Those of an exit, checked: each a float, or a Curve by times."""
+        levels = exit_levels(self._given, lower, upper)
+        if any(isinstance(level, Curve) for level in levels):  # until `solution.exit` takes them
+            raise UnsupportedError("lower and upper must be numbers")
+        return levels
 
     def plot(self, **options: Any) -> "Figure":
         """A plotly figure; see `bridgeviz.plot.law`."""

@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from plotly.graph_objects import Figure
 
 from bridgeviz._checks import Array
 from bridgeviz._conditioning.paths import Paths
+from bridgeviz._curve import Curve, Varying, at
 from bridgeviz._laws.distribution import Distribution
-from bridgeviz._laws.exit import check_levels
 from bridgeviz.plot._densities import bin_count, curve, shares
+from bridgeviz.plot._history import history_line
 from bridgeviz.plot._paths import first_paths, outlines, time_axis
 from bridgeviz.plot._scene import (
     Level,
@@ -47,24 +49,26 @@ _GAP = 0.035
 class _Side:
     name: str
     sign: int  # as in the `side` of `Paths.exit`
-    level: float
+    level: Varying
     chance: float
     time: Distribution
     colour: str
     panel: str  # the number of the y axis of its density
 
     def line(self) -> Level:
-        label = f"{self.name.lower()} {number(self.level)}"
+        label = self.name.lower()
+        label += "" if isinstance(self.level, Curve) else f" {number(self.level)}"
         return Level(self.level, label, self.sign, "solid", self.colour, mirrored=True)
 
 
 def exits(
     paths: Paths,
-    lower: float = -math.inf,
-    upper: float = math.inf,
+    lower: Varying = -math.inf,
+    upper: Varying = math.inf,
     *,
     log: bool | None = None,
     most: int = 40,
+    history: Any = None,
 ) -> Figure:
     """Paths coloured by the level that they reach first. Above and below them is the theory's
     density of the time at which each level is, over the histogram of all the paths.
@@ -75,32 +79,37 @@ def exits(
     >>> [trace.name for trace in figure.data if trace.showlegend is not False]
     ['Neither: 10.8%', 'Upper first: 44.6%', 'Lower first: 44.6%']
 
-    lower, upper: either may be left out. The chances in the legend come from theory.
-    log, most: as for `paths`.
+    lower, upper: a number or a `Curve`, or left out. The chances in the legend come from theory.
+    log, most, history: as for `paths`.
     """
     shown = first_paths(paths, most)
     law = paths.law
     log = use_log(law, log)
-    lower, upper = check_levels(lower, upper)
+    lower, upper = law._levels(lower, upper)
+    past = history_line(law, history, log)
     drawn, theory = paths.exit(lower, upper), law.exit(lower, upper)
     sides = [
         _Side("Upper", 1, upper, theory.at_upper, theory.time_at_upper, GREEN, "2"),
         _Side("Lower", -1, lower, theory.at_lower, theory.time_at_lower, ORANGE, "3"),
     ]
-    sides = [side for side in sides if math.isfinite(side.level)]
+    sides = [side for side in sides if side.level not in (-math.inf, math.inf)]
 
     # Each path gains the point at which it leaves; one that stays repeats its start.
     sign, when = drawn.side[: len(shown)], drawn.time[: len(shown)]
     inside = (sign == 0) | (when == 0)
-    where = np.where(inside, law.start, np.where(sign > 0, upper, lower))
+    where = np.full(len(shown), law.start)
+    for side in sides:
+        rows = ~inside & (sign == side.sign)
+        where[rows] = _where(shown[rows], side.level, when[rows])
     t, x = outlines(shown, [(np.where(inside, 0.0, when), where)])
     before = np.where(t <= when[:, None], x, np.nan)
     after = np.where(t >= when[:, None], x, np.nan)
 
     levels = [side.line() for side in sides]
     levels += [replace(level, colour=GREY) for level in levels_of(law)]  # colour means an exit here
-    span = span_of([before, list(known_points(law).values())], levels, law.horizon, log)
-    traces = [lines(t, after, None, tint(GREY, 0.22), 0.8)]
+    values: list[Any] = [before, list(known_points(law).values()), *(one["y"] for one in past)]
+    span = span_of(values, levels, law.horizon, log)
+    traces = [*past, lines(t, after, None, tint(GREY, 0.22), 0.8)]
     for level in levels:
         traces += level.traces(law.horizon, span)
     neither = max(0.0, 1 - theory.at_upper - theory.at_lower)
@@ -122,11 +131,19 @@ def exits(
     panels = {f"yaxis{side.panel}": _panel_axis(side, 1.1 * top or 1.0) for side in sides}
     signs = [side.sign for side in sides]
     domain = [_PANEL + _GAP if -1 in signs else 0, 1 - _PANEL - _GAP if 1 in signs else 1]
-    xaxis = time_axis(law) | {"anchor": "y3" if -1 in signs else "y"}
+    xaxis = time_axis(law, past) | {"anchor": "y3" if -1 in signs else "y"}
     yaxis = axis(span, log) | {"domain": domain}
     return figure(
         traces, TIME, "Value X", xaxis=xaxis, yaxis=yaxis, calendar=law._calendar, **panels
     )
+
+
+def _where(paths: Paths, level: Varying, when: Array) -> Array:
+    """On the level, unless it has just jumped over the path."""
+    where = at(level, when)
+    for k in np.flatnonzero(where != at(level, when, before=True)):
+        where[k] = np.interp(when[k], paths.times, paths.values[k])
+    return where
 
 
 def _coloured(t: Array, x: Array, rows: np.ndarray, name: str, colour: str) -> Trace:

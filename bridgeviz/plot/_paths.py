@@ -64,7 +64,7 @@ def paths(
 
     at: a time or a date, whose density is drawn beside the paths.
     log: whether values are on a log axis. By default, those of geometric paths are.
-    free: also outline the 90% band of the same process with nothing known of its extrema.
+    free: also outline the 90% band of the same process with no extrema or levels given.
     bands: False leaves out the median and bands, and the time that they take.
     most: only so many paths are drawn, from the first.
     history: a Series of what came before: by date if the law has dates, else by negative times.
@@ -154,8 +154,9 @@ def outlines(paths: Paths, more: Sequence[tuple[Array, Array]] = ()) -> tuple[Ar
     return spliced(paths.times, paths.values, [*paths.law.through.items(), *extrema, *more])
 
 
-def time_axis(law: Law, since: float = 0.0) -> dict[str, object]:
-    return axis(padded([since, law.horizon], share=0.015))
+def time_axis(law: Law, past: Sequence[Any] = ()) -> dict[str, object]:
+    """It reaches back to hold the traces of the `past`."""
+    return axis(padded([0, law.horizon], *(trace["x"] for trace in past), share=0.015))
 
 
 def path_lines(paths: Paths, colour: str = BLUE) -> Trace:
@@ -194,8 +195,7 @@ def _over_time(
         traces += _extremum_dots(paths)
     traces.append(known_dots(law))
 
-    since = min([0.0, *(np.min(trace["x"]) for trace in past)])  # type: ignore[call-overload]
-    layout: dict[str, Any] = {"xaxis": time_axis(law, since), "yaxis": axis(span, log)}
+    layout: dict[str, Any] = {"xaxis": time_axis(law, past), "yaxis": axis(span, log)}
     if at is not None and (own or not bands):  # a theory that gave no bands has no density either
         (moment,) = moments(law, np.array([at]))
         behind.append(line([at, at], list(span), None, GREY, 1.2, "dot"))

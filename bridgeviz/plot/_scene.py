@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from bridgeviz._checks import AccuracyWarning, Array, caution
 from bridgeviz._conditioning.law import Law
 from bridgeviz._curve import Curve, Varying, at
-from bridgeviz._processes import GeometricBrownian, OrnsteinUhlenbeck
 from bridgeviz.plot._style import (
     GREEN,
     GREY,
@@ -86,6 +85,8 @@ class Level:
 
     def traces(self, horizon: float, span: Span) -> list[Trace]:
         t, x = course(self.value, horizon)
+        if not np.isfinite(x).any():
+            return []
         if x.min() > span.high:
             return [words(horizon / 2, span.high, f"{self.label} ↑", self.colour, "bottom center")]
         if x.max() < span.low:
@@ -174,13 +175,17 @@ def bands_of(law: Law) -> Bands | None:
 
 
 def levels_of(law: Law) -> list[Level]:
-    """The given extrema, the bounds of their ranges, and the level that the process reverts to."""
+    """The given extrema and levels, and the level that the process reverts to."""
     levels = []
     for name in given_extrema(law):
         levels += _extremum_levels(law, name)
-    if isinstance(law.process, OrnsteinUhlenbeck) and law.process.kappa > 0:
-        mu = law.process.mu
-        levels.append(Level(mu, f"μ = {number(mu)}", 0, "dashdot", GREEN, reach=1.0))
+    for name, side, label in ("above", -1, "never below"), ("below", 1, "never above"):
+        if name in law.given:
+            levels.append(Level(law.given[name], label, side, "solid", wall=True))
+    mu = getattr(law.process, "mu", None)
+    if mu is not None and law.process._reversion != 0:
+        label = "μ(t)" if isinstance(mu, Curve) else f"μ = {number(mu)}"
+        levels.append(Level(mu, label, 0, "dashdot", GREEN, reach=1.0))
     return levels
 
 
@@ -191,9 +196,8 @@ def _extremum_levels(law: Law, name: str) -> list[Level]:
     if not isinstance(given, tuple):
         return [Level(given, f"{name} {number(given)}", side)]
     inner, outer = given if side > 0 else reversed(given)
-    least = 0.0 if isinstance(law.process, GeometricBrownian) else -math.inf
     levels = []
-    if least < outer < math.inf:
+    if law.process._bottom < outer < math.inf:
         beyond = "above" if side > 0 else "below"
         levels.append(Level(outer, f"never {beyond} {number(outer)}", side, "solid", wall=True))
     if all(side * (inner - value) > 0 for value in known_points(law).values()):
@@ -203,7 +207,7 @@ def _extremum_levels(law: Law, name: str) -> list[Level]:
 
 def use_log(law: Law, log: bool | None) -> bool:
     """A log axis is the default for geometric paths, and is refused for any other."""
-    geometric = isinstance(law.process, GeometricBrownian)
+    geometric = law.process._bottom == 0
     if log and not geometric:
         raise ValueError("log=True: needs GeometricBrownian, as other paths can fall below 0")
     return geometric if log is None else log

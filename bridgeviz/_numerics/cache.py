@@ -2,24 +2,25 @@
 
 Numba stamps a kernel's cache with its own file alone, so it misses a change to a kernel that this
 one calls. Here the files' names carry a digest of all the sources that the kernel is made from.
-Whatever another build left behind is then never read, and is deleted when this one first saves.
+Whatever another build left behind is then never read, and is deleted when this one first compiles.
 """
 
 import hashlib
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from numba.core import caching
+F = TypeVar("F", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^from (bridgeviz[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 # Files with no kernels, from which kernels take code, constants or types. A test keeps it complete.
 _INGREDIENTS = {
     "bridgeviz._numerics.jit",
-    "bridgeviz._numerics.linking",
+    "bridgeviz._numerics.shortcuts",
     "bridgeviz._numerics.vectors",
     "bridgeviz._laws.lattice.mesh",
     "bridgeviz._laws.problem",
@@ -42,7 +43,8 @@ def _sources() -> dict[str, str]:
 
 def made_from(module: str) -> set[str]:
     """A module of kernels, and those among the sources that it imports, directly or not."""
-    found, waiting = set(), {module}
+    found: set[str] = set()
+    waiting = {module, "bridgeviz._numerics.shortcuts"}
     while waiting := waiting & _sources().keys() - found:
         found.add(current := waiting.pop())
         for origin, names in _IMPORT.findall(_sources()[current]):
@@ -56,31 +58,17 @@ def digest(module: str) -> str:
     return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:12]
 
 
-class _Naming(caching.CompileResultCacheImpl):
-    def __init__(self, function: Any) -> None:
-        self._digest = digest(function.__module__)
-        super().__init__(function)
-
-    def get_filename_base(self, fullname: str, abiflags: str) -> str:
-        return f"{self._digest}-{super().get_filename_base(fullname, abiflags)}"
-
-
-class KernelCache(caching.FunctionCache):
-    """Raises RuntimeError if there is no folder to write to."""
-
-    _impl_class = _Naming
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        _remove_stale(Path(self.cache_path))
-        with suppress(OSError):  # a full disk costs only another compilation
-            super().save_overload(sig, data)
+def stamped(function: F) -> F:
+    """Numba names a function's cache after the function."""
+    function.__qualname__ += f"_{digest(function.__module__)}"
+    return function
 
 
 @cache
-def _remove_stale(folder: Path) -> None:
+def remove_stale(folder: str | None) -> None:
     """Numba gives each folder of sources a folder of its own, so these files are all ours."""
-    current = tuple(map(digest, _sources()))
-    for file in [*folder.glob("*.nb[ic]"), *_PACKAGE.rglob("*.nb[ic]")]:
-        if not file.name.startswith(current):
+    current = {digest(module) for module in _sources()}
+    for file in [*Path(folder or _PACKAGE).glob("*.nb[ic]"), *_PACKAGE.rglob("*.nb[ic]")]:
+        if not any(f"_{one}-" in file.name for one in current):
             with suppress(OSError):
                 file.unlink()

@@ -7,6 +7,7 @@ inner    like `lean`, but only kernels call it, which makes it much quicker to c
 inline   like `inner`, and merged into its caller, so that the caller's loop can vectorise
 
 Unpack a tuple rather than index it by constants: each such index is compiled as a function.
+With NUMBA_DISABLE_JIT=1 kernels run as plain Python, so that a debugger can step through them.
 """
 
 import gc
@@ -15,16 +16,24 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
-from numba.core import config, event, registry, types
-from numba.core.compiler import Compiler
+import numba
+from numba.core import event
 
-from bridgeviz._numerics.cache import KernelCache
-from bridgeviz._numerics.linking import ForLinking
+from bridgeviz._numerics import cache
+from bridgeviz._numerics.interpreted import interpreted
+
+shortcuts: Any
+try:
+    shortcuts = import_module("bridgeviz._numerics.shortcuts")
+except Exception:  # Numba's private parts have changed, in whatever way
+    shortcuts = None
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 cacheable = True  # whether there is a folder to keep compiled code in
 quiet = False  # set by callers that report compilation in their own way
 
@@ -34,32 +43,29 @@ _NOTICE = (
 )
 
 
-class _Kernel(registry.CPUDispatcher):
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        """Compile once for integers, and not once more for each constant that is passed."""
-        return super().get_call_template(tuple(types.unliteral(arg) for arg in args), kws)
-
-
-class _Inner(_Kernel):
-    def __call__(self, *args: Any) -> None:
-        raise TypeError(f"{self.py_func.__name__} can only be called from a kernel")
-
-
-def _make(kind: type[_Kernel], function: F, **options: bool) -> F:
-    if config.DISABLE_JIT:  # type: ignore[attr-defined]
-        return function  # which serves for the simpler samplers alone
-    common = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+def _make(
+    function: F, *, allocates: bool = False, inner: bool = False, inline: bool = False
+) -> Any:
     # Unless each option is stated, a function inherits that of its first caller.
-    flags = {"fastmath": {"contract"}, "_nrt": False, "forceinline": False, "no_rewrites": True}
-    pipeline = ForLinking if kind is _Inner else Compiler
-    return cast(F, kind(function, targetoptions=common | flags | options, pipeline_class=pipeline))
+    options: dict[str, Any] = {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": {"contract"},
+        "forceinline": inline,
+    }
+    if INTERPRETED:
+        return interpreted(function, inner)
+    if shortcuts is None:
+        return numba.njit(**options)(function)
+    return shortcuts.dispatcher(function, options, allocates=allocates, inner=inner)
 
 
 def kernel(function: F, *, allocates: bool = True) -> F:
     global cacheable
-    made: Any = _make(_Kernel, function, _nrt=allocates, no_cpython_wrapper=False)
+    made = _make(cache.stamped(function), allocates=allocates)
     try:
-        made._cache = KernelCache(function)
+        if not INTERPRETED:
+            made.enable_caching()
     except RuntimeError:
         cacheable = False
         warnings.warn(
@@ -75,11 +81,15 @@ def lean(function: F) -> F:
 
 
 def inner(function: F) -> F:
-    return _make(_Inner, function, no_cpython_wrapper=True)
+    return _make(function, inner=True)
 
 
 def inline(function: F) -> F:
-    return _make(_Inner, function, no_cpython_wrapper=True, forceinline=True)
+    return _make(function, inner=True, inline=True)
+
+
+def _is_ours(compilation: event.Event) -> bool:
+    return str(compilation.data["dispatcher"].__module__).startswith("bridgeviz.")
 
 
 class _Watcher(event.Listener):
@@ -92,9 +102,10 @@ class _Watcher(event.Listener):
     collecting = True
 
     def on_start(self, started: event.Event) -> None:
-        if not isinstance(started.data["dispatcher"], _Kernel):
+        if not _is_ours(started):
             return
         if self.depth == 0:
+            cache.remove_stale(started.data["dispatcher"].stats.cache_path)
             if not quiet and self.since == 0:
                 with suppress(OSError):
                     print(_NOTICE, file=sys.stderr, flush=True)
@@ -103,7 +114,7 @@ class _Watcher(event.Listener):
         self.depth += 1
 
     def on_end(self, ended: event.Event) -> None:
-        if not isinstance(ended.data["dispatcher"], _Kernel):
+        if not _is_ours(ended):
             return
         self.finished += 1
         if self.depth == 1:

@@ -4,6 +4,7 @@ On Intel's processors LLVM keeps to 256 bits even where there are 512. That suit
 remainders would grow, but not those that make noise. Elsewhere the request changes nothing.
 """
 
+from contextlib import suppress
 from typing import Any
 
 from numba import config, types
@@ -13,7 +14,8 @@ from numba.extending import intrinsic
 def _mark_function(typing: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         # llvmlite's own `add` takes only the attributes that it knows.
-        builder.function.attributes.update(['"prefer-vector-width"="512"'])
+        with suppress(AttributeError, TypeError, ValueError):  # which leaves LLVM's own choice
+            builder.function.attributes.update(['"prefer-vector-width"="512"'])
 
     return types.void(), generate
 

@@ -19,10 +19,10 @@ COMMAND = [sys.executable, "-m", "bridgeviz"]
 # Prints each kernel that warming up never ran, then each that other uses needed for new types.
 AFTER_WARMING = """
 import importlib, pkgutil, warnings
+from numba.extending import is_jitted
 import bridgeviz as bv
 from bridgeviz._app.dashboard import APP
 from bridgeviz._app.warm import warm
-from bridgeviz._numerics.cache import KernelCache
 from bridgeviz._widgets.job import Job
 
 warm()
@@ -30,7 +30,7 @@ kernels = set()
 for module in pkgutil.walk_packages(bv.__path__, "bridgeviz."):
     if not module.name.endswith("__main__"):
         values = vars(importlib.import_module(module.name)).values()
-        kernels |= {one for one in values if isinstance(getattr(one, "_cache", 0), KernelCache)}
+        kernels |= {one for one in values if is_jitted(one) and one.stats.cache_path}
 assert len(kernels) > 10
 before = {one: len(one.overloads) for one in kernels}
 print([one for one in kernels if not before[one]])

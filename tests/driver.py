@@ -75,10 +75,18 @@ class Visit:
     """One tab. It records console errors, and requests to any other host."""
 
     def __init__(
-        self, browser, url, width=1440, height=900, script="", theme="light", fake_clock=False
+        self,
+        browser,
+        url,
+        width=1440,
+        height=900,
+        script="",
+        theme="light",
+        fake_clock=False,
+        zone=None,
     ):
         size = {"width": width, "height": height}
-        self.context = browser.new_context(viewport=size, color_scheme=theme)
+        self.context = browser.new_context(viewport=size, color_scheme=theme, timezone_id=zone)
         self.context.grant_permissions(["clipboard-read", "clipboard-write"])
         self.page, self.errors = self.context.new_page(), []
         page = self.page

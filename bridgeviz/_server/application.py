@@ -12,7 +12,7 @@ from pathlib import Path
 
 from jupyter_client.kernelspec import KernelSpecManager
 from tornado.ioloop import PeriodicCallback
-from tornado.web import StaticFileHandler
+from tornado.web import RequestHandler
 from traitlets import Bool, Integer, List, Unicode
 from traitlets.config import Config
 from voila.app import Voila
@@ -20,7 +20,7 @@ from voila.app import Voila
 from bridgeviz._server.entrance import Entrance
 from bridgeviz._server.kernels import Kernels
 from bridgeviz._server.visitors import Connection, Farewell, Visitors
-from bridgeviz._widgets import PLOTLY
+from bridgeviz._widgets.sources import plotly_js
 
 # The only routes of Voilà's that are served, each with our handler if it has one.
 _ALLOWED_ROUTES = {
@@ -32,6 +32,14 @@ _ALLOWED_ROUTES = {
     "voila/static/*": None,
     "voila/templates/*": None,
 }
+
+
+class _Library(RequestHandler):
+    """Tornado tags it by its contents, so a browser fetches it once."""
+
+    def get(self) -> None:
+        self.set_header("Content-Type", "text/javascript; charset=utf-8")
+        self.write(plotly_js())
 
 
 class Server(Voila):
@@ -55,7 +63,7 @@ class Server(Voila):
         entrance = {"names": self.pages, "kernels": self._kernels, "visitors": visitors}
         return [
             *routes,
-            (f"{base}({re.escape(PLOTLY.name)})", StaticFileHandler, {"path": PLOTLY.parent}),
+            (rf"{base}plotly\.min\.js", _Library),
             (f"{base}(.*)", Entrance, entrance),
         ]
 

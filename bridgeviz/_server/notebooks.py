@@ -8,7 +8,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 import bridgeviz
 
 DASHBOARD, PAPER = "dashboard", "paper"
-NAMES = (DASHBOARD, "explorer", PAPER, "stress", "backtest")  # as in `static/site.js`
+NAMES = (DASHBOARD, "idea", "explorer", PAPER, "stress", "backtest")  # as in `static/site.js`
 
 _PACKAGE = Path(bridgeviz.__file__).parent
 CLONE = None if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent  # None in a wheel

@@ -4,6 +4,7 @@ from typing import Any
 
 import traitlets
 from plotly.basedatatypes import BaseFigure
+from plotly.offline import get_plotlyjs_version
 
 from bridgeviz._widgets.sources import script
 from bridgeviz._widgets.widget import PlotWidget
@@ -38,6 +39,7 @@ class LivePlot(PlotWidget):
     height = traitlets.Int(360, min=80).tag(sync=True)
     title = traitlets.Unicode().tag(sync=True)
     _figure = traitlets.Dict(None, allow_none=True).tag(sync=True, echo_update=False)
+    _plotly_version = traitlets.Unicode(get_plotlyjs_version()).tag(sync=True)  # for an export
 
     def __init__(
         self, figure: BaseFigure | None = None, height: int = 360, title: str = "", **traits: Any

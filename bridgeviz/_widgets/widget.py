@@ -7,8 +7,7 @@ from typing import Any
 
 import anywidget
 
-from bridgeviz._widgets import PLOTLY
-from bridgeviz._widgets.sources import style
+from bridgeviz._widgets.sources import plotly_js, style
 
 
 class PlotWidget(anywidget.AnyWidget):
@@ -22,4 +21,4 @@ class PlotWidget(anywidget.AnyWidget):
 
     def _receive(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
         if message.get("type") == "library":
-            self.send({"type": "library"}, [PLOTLY.read_bytes()])
+            self.send({"type": "library"}, [plotly_js()])

@@ -26,11 +26,29 @@ def wire(value: object) -> Any:
         return [wire(item) for item in value]
     if isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind in "fiu":
         return _packed(value)
-    if isinstance(value, BaseFigure):  # its `to_dict` would copy it all, and pack in 8 bytes
-        return wire({"data": value._data, "layout": value._layout})
+    if isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind == "M":
+        return _packed_dates(value)
+    if isinstance(value, BaseFigure):
+        return wire(_contents(value))
     if is_dataclass(value):
         return {field.name: wire(getattr(value, field.name)) for field in fields(value)}
     return json.loads(json.dumps(value, cls=PlotlyJSONEncoder))  # dates, text, images and the like
+
+
+def _contents(figure: BaseFigure) -> dict[str, Any]:
+    """The public way copies it all, and packs each number in 8 bytes."""
+    data, layout = getattr(figure, "_data", None), getattr(figure, "_layout", None)
+    if isinstance(data, list) and isinstance(layout, dict):
+        return {"data": data, "layout": layout}
+    return figure.to_dict()
+
+
+def _packed_dates(array: np.ndarray) -> dict[str, Any]:
+    """Each date is written once. As numbers, plotly.js would read them in the browser's zone."""
+    dates, places = np.unique(array.astype("datetime64[us]"), return_inverse=True)
+    texts = np.datetime_as_string(dates).tolist()
+    written = [None if text == "NaT" else text.removesuffix(".000000") for text in texts]
+    return {"dates": written, "places": _packed(places)}
 
 
 def _packed(array: np.ndarray) -> dict[str, str]:

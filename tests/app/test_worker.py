@@ -2,11 +2,16 @@
 
 import asyncio
 import gc
+import importlib
+import sys
 import threading
 import weakref
 from dataclasses import dataclass
+from types import SimpleNamespace
 
+import nbclient
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
 
 from bridgeviz._numerics import interrupt
 from bridgeviz._widgets import worker
@@ -108,3 +113,59 @@ def test_a_views_cycles_are_freed_before_the_next_is_made():
 def test_an_early_view_that_fails_leaves_the_thread_free(work):
     assert worker.view_within(0.05, APP, Settings(work=work)) is None
     assert worker.view_within(30, APP, Settings(work="next")).sentence == "next"
+
+
+def test_a_view_outlasts_an_import_in_the_users_thread(tmp_path, monkeypatch):
+    """plotly looks into whichever of pandas, polars and others it finds in `sys.modules`."""
+    gate = SimpleNamespace(begun=threading.Event(), tripped=threading.Event())
+    (tmp_path / "frames.py").write_text(
+        "import gate\ngate.begun.set()\ngate.tripped.wait(60)\nSeries = 'whole'"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(sys.modules, "gate", gate)
+
+    def peeking(s, job):
+        try:
+            return View(sys.modules["frames"].Series)
+        finally:
+            gate.tripped.set()
+
+    threading.Thread(target=importlib.import_module, args=["frames"]).start()
+    gate.begun.wait()
+    app = App("", "", {"only": Tab("Only", Settings, lambda s: {}, peeking)})
+    assert worker.view_within(60, app, Settings()).sentence == "whole"
+    del sys.modules["frames"]
+
+
+# Each is a cell that follows one with a dashboard, whose first view is then being made.
+NEXT_CELLS = {
+    "pandas": """
+import sys, plotly.graph_objects as go
+assert hasattr(sys.modules.get("pandas"), "Series")  # no thread can find it half imported
+import pandas
+for _ in range(200):
+    go.Figure(go.Scatter(y=[1, 2]))
+""",
+    "fork": """
+import multiprocessing
+from numba.core.compiler_lock import global_compiler_lock
+
+def peak(level):
+    return bv.condition(bv.Brownian(), start=3, maximum=level).sample(seed=0).maximum[0]
+
+while global_compiler_lock._lock.acquire(False):  # until the page's thread has it
+    global_compiler_lock._lock.release()
+    time.sleep(0.001)
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    assert pool.map_async(peak, [5, 6]).get(150) == [5, 6]
+""",
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NEXT_CELLS)
+def test_a_dashboard_does_no_harm_to_the_next_cell(name):
+    first = "import time\nimport bridgeviz as bv\npage = bv.dashboard()"
+    notebook = new_notebook(cells=[new_code_cell(first + NEXT_CELLS[name])])
+    nbclient.execute(notebook, timeout=400)
+    assert [output for output in notebook.cells[0].outputs if "Traceback" in str(output)] == []

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import pytest
 import traitlets
 
 import bridgeviz as bv
+from bridgeviz._widgets import sources
 from bridgeviz._widgets.wire import wire
 
 
@@ -45,7 +47,7 @@ def test_a_live_plot_sends_less_than_the_figures_own_json():
 def test_any_plotly_figure_can_be_sent():
     table = pd.DataFrame({"day": pd.date_range("2020-01-01", periods=2), "name": ["a", "b"]})
     (points,) = sent(bv.LivePlot(px.scatter(table, "day", "name")))["data"]
-    assert (points["x"][1][:10], points["y"]) == ("2020-01-02", ["a", "b"])
+    assert (points["x"]["dates"][1][:10], points["y"]) == ("2020-01-02", ["a", "b"])
     (cells,) = sent(bv.LivePlot(go.Figure(go.Heatmap(z=np.array([[1, np.nan]])))))["data"]
     assert cells["z"] == [[1, None]]
 
@@ -61,3 +63,26 @@ def test_what_is_no_figure_is_refused_and_the_last_one_stays():
     with pytest.raises(traitlets.TraitError, match="figure"):
         live.figure = bv.condition(bv.Brownian(), start=0).sample()
     assert sent(live)["layout"]["title"]["text"] == "Old"
+
+
+def test_each_date_is_sent_once():
+    days = np.array(["2027-01-05", "NaT", "2027-01-04T09:30:00.5", "2027-01-05"], "M8[ms]")
+    packed = wire(days)
+    assert packed["dates"] == ["2027-01-04T09:30:00.500000", "2027-01-05T00:00:00", None]
+    assert unpacked(packed["places"]).tolist() == [1, 2, 0, 1]
+
+
+def test_a_figure_that_keeps_its_parts_elsewhere_is_asked_in_public(monkeypatch):
+    figure = go.Figure(go.Scatter(y=[1, 2]), {"title": "Mine"})
+    expected = wire(figure)
+    whole = figure.to_dict()
+    monkeypatch.setattr(go.Figure, "to_dict", lambda self: whole)
+    del figure._data, figure._layout
+    assert wire(figure) == expected
+
+
+def test_a_library_that_has_moved_is_asked_for_in_public(monkeypatch, tmp_path):
+    expected = sources.plotly_js()
+    moved = SimpleNamespace(locate_file=lambda name: tmp_path / name)
+    monkeypatch.setattr(sources, "distribution", lambda name: moved)
+    assert sources.plotly_js().splitlines() == expected.splitlines()

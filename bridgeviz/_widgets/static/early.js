@@ -33,6 +33,7 @@ const ARRIVALS = new MutationObserver(showFirstCard);
 ARRIVALS.observe(CELLS, { childList: true, subtree: true });
 addEventListener("load", () => ARRIVALS.disconnect());
 addEventListener("beforeunload", sayFarewell);
+joinSite();
 document.body.classList.add("bv-cards");
 showFirstCard();
 keepPlace();

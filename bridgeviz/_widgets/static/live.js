@@ -1,5 +1,11 @@
 // A figure that Python can replace. Figures that arrive within one frame are painted once.
 
+import { loadPlotly } from "./library.js";
+import { element, mount } from "./mount.js";
+import { PlotBox } from "./plot.js";
+
+const OFFLINE = "This plot needs a network, to fetch plotly.js. For a picture that needs none, show its `figure` and export again.";
+
 class LiveBox {
   constructor(model, el) {
     this.model = model;
@@ -15,7 +21,8 @@ class LiveBox {
     this.root.style.setProperty("--bv-height", `${this.model.get("height")}px`);
     if (this.waiting) return;
     this.waiting = true;
-    const Plotly = await loadPlotly(this.model);
+    const Plotly = await Promise.resolve(loadPlotly(this.model)).catch(() => null);
+    if (!Plotly) return this.root.replaceWith(element("p", "", null, OFFLINE));
     await new Promise(requestAnimationFrame);
     this.waiting = false;
     const figure = this.model.get("_figure");
@@ -23,7 +30,7 @@ class LiveBox {
     this.box ??= new PlotBox(this.root, Plotly);
     this.box.show({ figure, title: this.model.get("title"), size: "own" });
     await this.box.draw();
-    this.root.dispatchEvent(new CustomEvent("bv-painted", { bubbles: true }));
+    this.root.dispatchEvent(new CustomEvent("bv-painted", { bubbles: true, composed: true }));
   }
 
   clear() {

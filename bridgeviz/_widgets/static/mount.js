@@ -1,6 +1,9 @@
-// What every widget's script starts from: small helpers, plotly.js, and the way onto the page.
+// What every widget's script starts from: small helpers, and the way onto the page.
 
-function element(tag, className, parent, text) {
+import { joinSite } from "./site.js";
+import { wearTheme } from "./theme.js";
+
+export function element(tag, className, parent, text) {
   const node = document.createElement(tag);
   if (className) node.className = className;
   if (text !== undefined) node.textContent = text;
@@ -8,38 +11,13 @@ function element(tag, className, parent, text) {
   return node;
 }
 
-function setText(node, text) {
+export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
   node.hidden = !text;
 }
 
-function frameShown() {
+export function frameShown() {
   return new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
-}
-
-// All widgets of a page share one copy of the library. Our own server starts it loading with the
-// page. Elsewhere it comes from the kernel, and a request that was never answered is repeated.
-function loadPlotly(model) {
-  const shared = (window.bridgevizPlotly ??= { asked: -Infinity });
-  shared.ready ??= new Promise((resolve) => (shared.resolve = resolve));
-  const early = document.getElementById("bv-plotly");
-  if (early) {
-    early.onload = () => shared.resolve(window.Plotly);
-    return window.Plotly ?? shared.ready;
-  }
-  if (!shared.loaded && Date.now() - shared.asked > 10000) {
-    shared.asked = Date.now();
-    model.on("msg:custom", (message, buffers) => {
-      if (message.type !== "library" || shared.loaded) return;
-      shared.loaded = true;
-      const script = element("script", "", null);
-      script.src = URL.createObjectURL(new Blob(buffers, { type: "text/javascript" }));
-      script.onload = () => shared.resolve(window.Plotly);
-      document.head.append(script);
-    });
-    model.send({ type: "library" });
-  }
-  return shared.ready;
 }
 
 // However many widgets ask, a page reloads once; and at most five times in a row.
@@ -57,7 +35,8 @@ function reloadOnce() {
 // But one that comes just as the wait ends, as in a busy or hidden tab, leaves an error for good.
 // So on our own server the dashboard is no output: it shows itself. Otherwise we reload.
 // An `inline` widget is part of a page, and only ever shows where the notebook puts it.
-function mount(show, { inline = false } = {}) {
+export function mount(show, { inline = false } = {}) {
+  joinSite();
   return () => {
     let watch;
     const reloadIfLost = (cells) => {
@@ -74,8 +53,12 @@ function mount(show, { inline = false } = {}) {
       },
       render({ model, el }) {
         clearInterval(watch);
+        const unwatch = wearTheme(el);
         const box = show(model, el);
-        return () => box.remove();
+        return () => {
+          unwatch();
+          box.remove();
+        };
       },
     };
   };

@@ -3,13 +3,15 @@
 // Half of a full draw goes on the scenery: the axes, the legend and the styles. So a figure that
 // differs from the last only in its points is sent as one frame of an animation, which skips them.
 
+import { settledLayout } from "./axes.js";
+
 const PLOTLY_CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, showAxisRangeEntryBoxes: false };
 const POINTS_ONLY = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
 const POINTS = ["x", "y", "text", "customdata", "width"];
 // The settings that such a frame is known to honour. Error bars, for one, would lose their style.
 const PLAIN = /^(type|name|uid|meta|mode|line|marker|fill(color)?|text(position|font)|cliponaxis|[xy]axis|showlegend|legendgroup|hover.*)$/;
 
-class Painter {
+export class Painter {
   constructor(graph, Plotly) {
     Object.assign(this, { graph, Plotly, queue: Promise.resolve() });
   }
@@ -27,9 +29,8 @@ class Painter {
     if (!quick) return Plotly.react(graph, data, layout, PLOTLY_CONFIG);
     await new Promise((drawn) => {
       graph.once("plotly_transitioning", drawn); // its own promise waits for the frame after
-      Plotly.animate(graph, { data: data.map(pointsOf) }, POINTS_ONLY);
+      Plotly.animate(graph, { data: data.map(pointsOf) }, POINTS_ONLY).then(drawn, drawn);
     });
-    graph.emit("plotly_afterplot"); // as a full draw does
   }
 
   // The graph no longer has the scenery that it was given, as after a zoom by hand.
@@ -39,9 +40,9 @@ class Painter {
 
   // Whether nothing but the traces themselves depends on their points.
   sceneryIsFixed() {
-    const layout = this.graph._fullLayout;
+    const layout = settledLayout(this.graph);
     const axes = Object.keys(layout).filter((name) => /^[xy]axis\d*$/.test(name)).map((name) => layout[name]);
-    const fixed = ({ autorange, type, rangeslider }) => !autorange && !type.endsWith("category") && !rangeslider?.visible;
+    const fixed = ({ autorange, type, rangeslider }) => !autorange && type?.endsWith("category") === false && !rangeslider?.visible;
     return axes.every(fixed) && !layout.uniformtext?.mode;
   }
 }
@@ -51,16 +52,15 @@ function isPlain(trace) {
   return ["scatter", "bar"].includes(trace.type) && Object.keys(trace).every(known);
 }
 
-// A trace's arrays, which are lists or else packed as `bdata`.
+// A trace's arrays.
 function pointsOf(trace) {
   return Object.fromEntries(POINTS.filter((key) => typeof trace[key] === "object" && trace[key]).map((key) => [key, trace[key]]));
 }
 
 // All of a figure but its points, as text. Their number counts, since new bars would need a style.
 function sceneryOf(data, layout) {
-  const size = ({ dtype, bdata, length }) => length ?? [dtype, bdata?.replaceAll("=", "").length];
   const bare = (trace) => {
-    const sizes = Object.entries(pointsOf(trace)).map(([key, points]) => [key, size(points)]);
+    const sizes = Object.entries(pointsOf(trace)).map(([key, points]) => [key, points.length ?? points]);
     return { ...trace, ...Object.fromEntries(sizes) };
   };
   return JSON.stringify([data.map(bare), layout]);

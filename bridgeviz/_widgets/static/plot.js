@@ -3,11 +3,17 @@
 // Others can lay things over `frame`, by way of `toPixel`, `toData` and `area`. The frame sends
 // "bv-drawn" whenever those may have changed, and "bv-click" for a plain click inside the axes.
 
-const NARROW = 500; // pixels
+import { axesOf, hidesItsAxes, overlap, settledLayout } from "./axes.js";
+import { element, setText } from "./mount.js";
+import { Painter } from "./painter.js";
+import { currentTheme, PAPER, themed } from "./theme.js";
+
+export const NARROW = 500; // pixels
 const DOUBLE_CLICK = 300; // milliseconds
+const PACKED = { f4: Float32Array, f8: Float64Array, u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, i1: Int8Array, i2: Int16Array, i4: Int32Array };
 const TOUCH = matchMedia("(pointer: coarse)");
 
-class PlotBox {
+export class PlotBox {
   constructor(parent, Plotly) {
     this.Plotly = Plotly;
     this.zoom = {}; // the ranges that the user chose, by the name of their axis
@@ -76,7 +82,11 @@ class PlotBox {
     if (!this.plot || !this.size.width) return; // a hidden plot is drawn when it shows
     const { data, layout } = this.dressed();
     await this.painter.paint(data, layout);
-    if (!this.graph._fullLayout) return; // it was removed meanwhile
+    if (!this.graph.layout) return; // it was removed meanwhile
+    if (!this.fixedMargins && hidesItsAxes(this.graph)) {
+      this.fixedMargins = true;
+      return this.draw();
+    }
     if (!this.listening) this.listen();
     this.drawn();
   }
@@ -85,6 +95,7 @@ class PlotBox {
   dressed() {
     const { data, layout } = themed(this.plot.figure);
     Object.assign(layout, this.size);
+    for (const trace of data) unpack(trace);
     for (const [name, range] of Object.entries({ ...this.zoom, ...this.held })) {
       layout[name] = { ...layout[name], range: [...range], autorange: false };
     }
@@ -94,6 +105,7 @@ class PlotBox {
       layout.font = { size: 11, ...layout.font };
       layout.margin = { l: 44, r: 14, b: 40, ...layout.margin };
     }
+    if (this.fixedMargins) layout.margin = { ...layout.margin, autoexpand: false };
     // What was hidden by a click in the legend stays hidden, and plotly knows a trace by its uid.
     layout.legend = { uirevision: this.scales, ...layout.legend };
     for (const trace of data) if (trace.name) trace.uid ??= trace.name.replace(/\W/g, "_");
@@ -124,13 +136,12 @@ class PlotBox {
   // Where things are. Pixels count from the frame's corner, and dates are milliseconds.
 
   axes() {
-    const { xaxis, yaxis } = this.graph._fullLayout ?? {};
-    return xaxis && yaxis ? { xaxis, yaxis } : null; // a pie has none
+    return axesOf(this.graph);
   }
 
   area() {
     const { xaxis, yaxis } = this.axes();
-    return { left: xaxis._offset, top: yaxis._offset, width: xaxis._length, height: yaxis._length };
+    return { left: xaxis.first, top: yaxis.last, width: xaxis.last - xaxis.first, height: yaxis.first - yaxis.last };
   }
 
   contains(left, top) {
@@ -141,13 +152,13 @@ class PlotBox {
 
   toPixel(x, y) {
     const { xaxis, yaxis } = this.axes();
-    const [left, top] = [xaxis._offset + xaxis.c2p(x, true), yaxis._offset + yaxis.c2p(y, true)];
+    const [left, top] = [xaxis.toPixel(x), yaxis.toPixel(y)];
     return { left, top, inside: this.contains(left, top) };
   }
 
   toData(left, top) {
     const { xaxis, yaxis } = this.axes();
-    return { x: xaxis.p2c(left - xaxis._offset), y: yaxis.p2c(top - yaxis._offset) };
+    return { x: xaxis.toData(left), y: yaxis.toData(top) };
   }
 
   locate({ clientX, clientY }) {
@@ -171,27 +182,22 @@ class PlotBox {
     this.painter.forget();
     for (const key of Object.keys(changes)) {
       const name = key.match(/^([xy]axis\d*)\.range/)?.[1];
-      if (name) this.zoom[name] = [...this.graph._fullLayout[name].range];
+      if (name) this.zoom[name] = [...settledLayout(this.graph)[name].range];
     }
     this.drawn();
   }
 
   // A zoom that would show nothing of a new figure is dropped.
   zoomOverlaps(layout) {
-    return Object.entries(this.zoom).every(([name, zoom]) => {
-      const [axis, whole] = [this.graph._fullLayout?.[name], layout[name]?.range];
-      if (!axis || !whole) return true;
-      const [one, other] = [zoom, whole].map((range) => range.map((end) => axis.r2l(end)));
-      return Math.min(...one) < Math.max(...other) && Math.min(...other) < Math.max(...one);
-    });
+    return Object.entries(this.zoom).every(([name, zoom]) => !layout[name]?.range || overlap(this.graph, name, zoom, layout[name].range));
   }
 
   zoomBy(factor) {
     const zoom = {};
     for (const [name, axis] of Object.entries(this.axes() ?? {})) {
-      const [low, high] = axis.range.map((end) => axis.r2l(end));
+      const [low, high] = axis.ends;
       const [middle, half] = [(low + high) / 2, (factor * (high - low)) / 2];
-      zoom[name] = [axis.l2r(middle - half), axis.l2r(middle + half)];
+      zoom[name] = axis.rangeOf([middle - half, middle + half]);
     }
     this.zoomTo(zoom);
   }
@@ -230,12 +236,12 @@ class PlotBox {
     if (number === null) return;
     const { left, top, width, height } = this.area();
     Object.assign(this.picked.style, { left: `${left}px`, top: `${top}px`, width: `${width}px`, height: `${height}px` });
-    for (const { meta, visible, customdata, x, y } of this.graph._fullData) {
+    const { xaxis, yaxis } = this.axes();
+    for (const { meta, visible = true, customdata, x, y } of this.graph.data) {
       if (meta !== "paths" || visible !== true) continue;
       const points = [];
       for (let i = customdata.indexOf(number); customdata[i] === number; i++) {
-        const pixel = Number.isFinite(y[i]) && this.toPixel(x[i], y[i]);
-        if (pixel) points.push(`${pixel.left - left},${pixel.top - top}`);
+        if (Number.isFinite(y[i])) points.push(`${xaxis.toPixel(x[i]) - left},${yaxis.toPixel(y[i]) - top}`);
       }
       for (const part of ["bv-halo", "bv-line"]) this.picked.append(svgElement("polyline", { class: part, points: points.join(" ") }));
     }
@@ -243,7 +249,7 @@ class PlotBox {
 
   // The picture is what is on screen, on an opaque background.
   save(format) {
-    const { width, height } = this.graph._fullLayout;
+    const { width, height } = this.size;
     const layout = { paper_bgcolor: PAPER[currentTheme()], ...this.graph.layout };
     const filename = (this.plot.title || this.subject).toLowerCase().match(/[\p{L}\d]+/gu)?.join("-") ?? "plot";
     const scale = format === "png" ? 2 : 1;
@@ -251,7 +257,25 @@ class PlotBox {
   }
 }
 
-function svgElement(tag, attributes) {
+// The arrays that wire.py has packed: numbers as bytes, and dates as places in a list of them.
+function unpack(part) {
+  for (const [key, value] of Object.entries(part)) {
+    if (value?.constructor !== Object) continue;
+    const Numbers = !value.shape && PACKED[value.dtype];
+    if (Numbers) part[key] = new Numbers(bytesOf(value.bdata).buffer);
+    else unpack(value);
+    if (value.dates) part[key] = Array.from(value.places, (place) => value.dates[place]);
+  }
+}
+
+function bytesOf(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
+export function svgElement(tag, attributes) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
   return node;

@@ -21,13 +21,13 @@ const SITE_STYLE = `
 body.jp-Notebook:has(#bv-nav), #rendered_cells:has(> #bv-nav) { padding: 0 !important; }
 @media (max-width: 480px) { #bv-nav { justify-content: space-between; gap: 0 10px; padding: 0 12px; } }`;
 
-function pageConfig() {
+export function pageConfig() {
   return JSON.parse(document.getElementById("jupyter-config-data").textContent);
 }
 
 // Our own server has a page at NAME. Any other Voilà has it at voila/render/FOLDER/NAME.ipynb, if it
 // serves a folder at all. Returns null where there are no other pages to go to.
-function whereInSite() {
+export function whereInSite() {
   if (!document.getElementById("rendered_cells")) return null;
   const base = pageConfig().baseUrl;
   const served = document.getElementById("bv-plotly")?.dataset.page;
@@ -55,7 +55,25 @@ async function showNavigation(cells, { page, address, listing }) {
     if (name === page) link.ariaCurrent = "page";
     nav.append(link);
   }
+  keepScenarios(nav, page, address);
   if (names.length < 2) for (const node of [nav, style]) node.remove();
+}
+
+// A page's scenario is in its query, so each link leads back to the query that its page was left
+// with. An uploaded file is in no query: while there is one, other pages open in a new tab.
+function keepScenarios(nav, page, address) {
+  const key = (name) => `bridgeviz ${new URL(address(name), location.href).pathname}`;
+  const aim = () => {
+    const query = new URLSearchParams(location.search);
+    query.delete("token");
+    sessionStorage[key(page)] = query;
+    for (const link of nav.children) {
+      link.search = sessionStorage[key(link.dataset.page)] ?? "";
+      link.target = document.querySelector(".bv-page[data-has-file=true]") ? "_blank" : "";
+    }
+  };
+  for (const type of ["click", "auxclick", "contextmenu"]) nav.addEventListener(type, aim);
+  addEventListener("pagehide", aim);
 }
 
 // Voilà's page asks for its kernel to be stopped as it closes, and repeats the _xsrf cookie to show
@@ -67,7 +85,7 @@ function letKernelStop(base) {
   document.cookie = `_xsrf=${token}; path=${base}; SameSite=Strict`;
 }
 
-function joinSite() {
+export function joinSite() {
   const cells = document.getElementById("rendered_cells");
   if (!cells || cells.dataset.bvJoined) return;
   cells.dataset.bvJoined = "true";
@@ -75,5 +93,3 @@ function joinSite() {
   const where = whereInSite();
   if (where) showNavigation(cells, where);
 }
-
-joinSite();

@@ -9,7 +9,7 @@ from ipywidgets import DOMWidget
 
 import bridgeviz as bv
 
-__all__ = ["claims", "figure", "hitting_times", "stress"]
+__all__ = ["claims", "figure", "hitting_times", "idea", "stress"]
 
 
 def figure(
@@ -60,6 +60,17 @@ def claims() -> DOMWidget:
     from bridgeviz._widgets.card import Card
 
     return Card(APP, APP.scenario(view="claims"), "The claims", ["seed"])
+
+
+def idea() -> DOMWidget:
+    """One path, built a step at a time: by meanders, by Method 2, and rectified.
+
+    >>> import bridgeviz as bv
+    >>> page = bv.pages.idea()  # show this
+    """
+    from bridgeviz._app.idea import story
+
+    return story()
 
 
 def stress() -> DOMWidget:

@@ -12,8 +12,9 @@ from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelMana
 from tornado.web import RequestHandler
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
-ARRIVAL = 60.0  # seconds in which a new visitor's browser must connect
-ABSENCE = 15.0  # seconds for which a visitor may be disconnected
+# Seconds for which a place is kept: as a rule, and when someone else needs it.
+ARRIVAL = 300.0, 60.0  # for a new visitor, whose browser has yet to connect
+ABSENCE = 15.0, 0.0  # for one who is disconnected
 HANDOVER = 1.0  # seconds in which a tab that moves to another page hangs up on the last
 
 
@@ -42,7 +43,7 @@ class Visitors:
             if time.monotonic() > deadline:
                 return False
             await asyncio.sleep(0.05)
-            await self.clear(absence=0)
+            await self.clear(needed=True)
         self._reserved += 1
         return True
 
@@ -56,22 +57,22 @@ class Visitors:
         if kernel_id in self._by_kernel:
             self._by_kernel[kernel_id] = _Visitor(time.monotonic(), hung_up=True)
 
-    async def clear(self, absence: float = ABSENCE) -> None:
+    async def clear(self, needed: bool = False) -> None:
         """Stop the kernels of visitors who have left."""
-        left = [kernel_id for kernel_id in self._by_kernel if self._has_left(kernel_id, absence)]
+        left = [kernel_id for kernel_id in self._by_kernel if self._has_left(kernel_id, needed)]
         for kernel_id in left:
             del self._by_kernel[kernel_id]
         for kernel_id in left:
             if kernel_id in self._kernels:
                 await self._kernels.shutdown_kernel(kernel_id, now=True)
 
-    def _has_left(self, kernel_id: str, absence: float) -> bool:
+    def _has_left(self, kernel_id: str, needed: bool) -> bool:
         if kernel_id not in self._kernels:
             return True
         if self._kernels.kernel_model(kernel_id)["connections"]:
             return False
         visitor = self._by_kernel[kernel_id]
-        return time.monotonic() - visitor.since >= (absence if visitor.hung_up else ARRIVAL)
+        return time.monotonic() - visitor.since >= (ABSENCE if visitor.hung_up else ARRIVAL)[needed]
 
 
 class Connection(VoilaKernelWebsocketHandler):

@@ -3,6 +3,7 @@
 
 const SITE_PAGES = {
   dashboard: "Dashboard",
+  idea: "Idea",
   explorer: "Explorer",
   paper: "Paper",
   stress: "Stress",

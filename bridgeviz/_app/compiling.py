@@ -3,16 +3,20 @@
 How much is left cannot be known ahead, so these are counts of what is done, and no estimates.
 """
 
+import os
 import sys
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
+from pathlib import Path
 
+import numba
+from llvmlite import binding
 from numba.core import event
 
-from bridgeviz._numerics import jit
+from bridgeviz._numerics import cache, jit
 
 _EVERY = 4.0  # seconds between two lines, unless a new step begins
 
@@ -22,6 +26,33 @@ def can_cache() -> bool:
     with warnings.catch_warnings(action="ignore"):  # the caller says what to do about it
         import_module("bridgeviz._numerics.noise")
     return jit.cacheable
+
+
+def all_compiled() -> bool:
+    """Whether `note_all_compiled` was called for this code, with these tools, on this processor."""
+    try:
+        return jit.INTERPRETED or _note().read_text() == _build()
+    except OSError:
+        return False
+
+
+def note_all_compiled() -> None:
+    if not jit.INTERPRETED:
+        with suppress(OSError):
+            _note().write_text(_build())
+
+
+def _note() -> Path:
+    """It lies among the compiled code, so that the two are deleted together."""
+    if not can_cache():
+        raise FileNotFoundError
+    kernel = import_module("bridgeviz._numerics.noise")._keys
+    return Path(kernel.stats.cache_path, "all-compiled.txt")
+
+
+def _build() -> str:
+    processor = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_name()
+    return f"{cache.whole_digest()} {numba.__version__} {processor} {sys.version}"
 
 
 class Report(event.Listener):

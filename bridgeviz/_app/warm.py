@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import bridgeviz as bv
-from bridgeviz._app.compiling import reported
+from bridgeviz._app.compiling import note_all_compiled, reported
 from bridgeviz._conditioning.given import Extremum
 from bridgeviz._processes import Process
 
@@ -81,6 +81,7 @@ def warm() -> bool:
         for number, (name, step) in enumerate(STEPS.items(), start=1):
             report.step = f"Step {number} of {len(STEPS)}: {name}"
             step()
+    note_all_compiled()
     return report.began
 
 

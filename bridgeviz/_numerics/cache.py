@@ -7,7 +7,7 @@ Whatever another build left behind is then never read, and is deleted when this 
 
 import hashlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -54,7 +54,15 @@ def made_from(module: str) -> set[str]:
 
 @cache
 def digest(module: str) -> str:
-    texts = (_sources()[name] for name in sorted(made_from(module)))
+    return _hashed(made_from(module))
+
+
+def whole_digest() -> str:
+    return _hashed(_sources().keys())
+
+
+def _hashed(modules: Iterable[str]) -> str:
+    texts = (_sources()[name] for name in sorted(modules))
     return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:12]
 
 

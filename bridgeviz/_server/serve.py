@@ -8,10 +8,10 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-from bridgeviz._app.compiling import can_cache
+from bridgeviz._app.compiling import all_compiled, can_cache
 from bridgeviz._checks import whole
 from bridgeviz._server import notebooks
 from bridgeviz._server.application import Server, settings
@@ -36,7 +36,7 @@ def serve(host: str, port: int | None, base_url: str, most_visitors: int, browse
         )
         _prepare_environment(scratch)
         logging.getLogger("tornado.general").setLevel(logging.ERROR)  # it warns of Jupyter's pings
-        with _compiling_in(folder):
+        with nullcontext() if all_compiled() else _compiling_in(folder):
             Server.launch_instance([], config=config)
 
 

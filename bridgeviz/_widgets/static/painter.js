@@ -7,7 +7,7 @@ import { settledLayout } from "./axes.js";
 
 const PLOTLY_CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, showAxisRangeEntryBoxes: false };
 const POINTS_ONLY = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
-const POINTS = ["x", "y", "text", "customdata", "width"];
+const POINTS = ["x", "y", "text", "customdata", "width", "base"];
 // The settings that such a frame is known to honour. Error bars, for one, would lose their style.
 const PLAIN = /^(type|name|uid|meta|mode|line|marker|fill(color)?|text(position|font)|cliponaxis|[xy]axis|showlegend|legendgroup|hover.*)$/;
 

@@ -12,14 +12,16 @@ from bridgeviz._studies import options
 from bridgeviz._studies.black_scholes import Market
 from bridgeviz._studies.options import Contract, Estimate
 from bridgeviz._widgets.form import FieldError, Look, Looks, Span, control
-from bridgeviz._widgets.job import App, Job, Settled, Tab
+from bridgeviz._widgets.job import App, Job, Links, Settled, Tab
 from bridgeviz._widgets.view import Handle, Plot, View
 from bridgeviz.plot._charts import curves_figure, histogram_figure
-from bridgeviz.plot._style import BLUE, ORANGE
+from bridgeviz.plot._scene import Level
+from bridgeviz.plot._style import BLUE, GREEN, ORANGE, padded
 
 _LEVELS, _MARKET, _SAMPLE = "Levels", "Market", "Sample"
 _PRICES = 1e-6, 1e9
 _DRAWDOWN_STEPS = 250
+_LINK_VERSION = "1"
 _FIRST_LOOK = 40_000  # steps, over all paths
 
 
@@ -149,19 +151,28 @@ def _single(s: Stress, job: Job) -> View:
     contracts = options.lookbacks(s.market) | options.single_barriers(s.market, s.down, s.up)
     anywhere = -math.inf, math.inf  # tells nothing, but has the plot mark each extremum
     law = options.stock_law(s.market, maximum=anywhere, minimum=anywhere)
-    figure = law.sample(5, s.steps, seed=s.seed).plot(bands=False)
-    return _priced(s, contracts, Plot(figure, size="small"), job)
+    paths = law.sample(5, s.steps, seed=s.seed)
+    figure = paths.plot(bands=False, log=False)
+    span = padded(paths.minimum, paths.maximum, s.down, s.up, share=0.12)
+    for name, level, side, colour in ("Upper", s.up, 1, GREEN), ("Lower", s.down, -1, ORANGE):
+        barrier = Level(level, f"{name} barrier {level:g}", side, colour=colour)
+        figure.add_traces(barrier.traces(s.expiry, span))
+    figure.update_yaxes(range=span)
+    return _priced(s, contracts, Plot(figure, size="wide", handles=_barriers(s)), job)
+
+
+def _barriers(s: Stress) -> list[Handle]:
+    return [
+        Handle("up", s.expiry / 2, s.up, *_room(s, "up"), "U", "good", line=True),
+        Handle("down", s.expiry / 2, s.down, *_room(s, "down"), "D", "bad", line=True),
+    ]
 
 
 def _double(s: Stress, job: Job) -> View:
     contracts = options.double_barriers(s.market, s.down, s.up)
     paths = options.stock_law(s.market).sample(min(s.runs, 2000), min(s.steps, 250), seed=s.seed)
-    handles = [
-        Handle("up", s.expiry / 2, s.up, *_room(s, "up"), "U", "good", line=True),
-        Handle("down", s.expiry / 2, s.down, *_room(s, "down"), "D", "bad", line=True),
-    ]
     figure = bv.plot.exits(paths, s.down, s.up, most=30)
-    return _priced(s, contracts, Plot(figure, size="wide", handles=handles), job)
+    return _priced(s, contracts, Plot(figure, size="wide", handles=_barriers(s)), job)
 
 
 def _given_controls(s: Stress) -> Looks:
@@ -225,6 +236,15 @@ def _drawdown(s: Stress, job: Job) -> View:
     )
 
 
+def _read_link(query: Mapping[str, str]) -> Mapping[str, str]:
+    """The page has had one format of links. A query with no version is somebody else's."""
+    values = dict(query)
+    version = values.pop("v", None)
+    if version not in (None, _LINK_VERSION):
+        raise ValueError(f"This link has version “{version[:20]}”, which this page cannot read.")
+    return values if version else {}
+
+
 APP = App(
     "Stress and barriers",
     "Black-Scholes paths with their true extrema",
@@ -234,5 +254,6 @@ APP = App(
         "given": Tab("Given an extremum", Stress, _given_controls, _given),
         "low": Tab("Drawdown", Stress, lambda s: _looks(s, "down"), _drawdown),
     },
+    links=Links(_LINK_VERSION, _read_link),
     settle=_settle,
 )

@@ -1,6 +1,7 @@
 """With no command, serve the dashboard."""
 
 import argparse
+import sys
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,6 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    # jsonschema uses this if it is there, for a format that no page has. It builds a grammar as it
+    # loads, which would take longer than all the rest of the server's start.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from bridgeviz._server.serve import serve
 
     serve(args.host, args.port, args.base_url, args.max_visitors, browser=not args.no_browser)

@@ -21,7 +21,12 @@ from bridgeviz._server.limits import hold_widget_bounds
 
 hold_widget_bounds()
 page = bridgeviz.dashboard()"""
-_CLOSE_DASHBOARD = "page.close()\ndel page"
+_CLOSE_DASHBOARD = """\
+from bridgeviz._widgets.page import Page
+
+page.close()
+Page._address_taken = False
+del page, Page"""
 _EARLY_CARD = "from bridgeviz._widgets.card import Card\n\nCard.next_is_early = True"
 
 

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from types import ModuleType
 from typing import Any, Literal, TypeVar
@@ -118,8 +118,8 @@ def view_within(seconds: float, app: App, scenario: Any) -> View | None:
 def warm_up(app: App) -> None:
     """In a kernel, load the compiled code of the first view while the browser loads the page."""
     with suppress(RuntimeError):  # no event loop, so no kernel
-        asyncio.get_running_loop()
-        _in_thread(lambda: answer(app, "view", app.scenario(), Job()))
+        first_view = partial(answer, app, "view", app.scenario(), Job())
+        asyncio.get_running_loop().call_later(0.05, _in_thread, first_view)  # the cell ends first
 
 
 def failure(error: Exception) -> Message:

@@ -1,6 +1,7 @@
 """The stress page. Its prices are tested in tests/studies/test_options.py."""
 
 import random
+from urllib.parse import parse_qsl
 
 import driver
 import pytest
@@ -22,6 +23,21 @@ def test_double_barriers_stand_beside_their_closed_form():
     assert value == pytest.approx(0.945, abs=5 * error)
     assert float(grids_error.rstrip("%")) > 100
     assert [handle.name for handle in found.plots[0].handles] == ["up", "down"]
+
+
+def test_the_single_barriers_are_drawn_and_in_sight():
+    (plot,) = view(APP.scenario(up=180.0, down=40.0, runs=100)).plots
+    levels = {trace.y[0] for trace in plot.figure.data if len(set(trace.y)) == 1 < len(trace.y)}
+    low, high = plot.figure.layout.yaxis.range
+    assert {40, 180} <= levels and low < 40 and high > 180
+    assert [(handle.name, handle.y) for handle in plot.handles] == [("up", 180), ("down", 40)]
+
+
+def test_a_link_holds_the_scenario():
+    scenario = APP.scenario(view="low", down=61.5)
+    query = dict(parse_qsl(APP.query(scenario)))
+    assert APP.linked(APP.scenario(), query).scenario == scenario
+    assert "version “9”" in APP.linked(APP.scenario(), query | {"v": "9"}).notes[0]
 
 
 def test_a_large_sample_shows_a_first_look():

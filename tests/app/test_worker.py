@@ -165,7 +165,7 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
 @pytest.mark.slow
 @pytest.mark.parametrize("name", NEXT_CELLS)
 def test_a_dashboard_does_no_harm_to_the_next_cell(name):
-    first = "import time\nimport bridgeviz as bv\npage = bv.dashboard()"
+    first = "import asyncio, time, bridgeviz as bv\nbv.dashboard()\nawait asyncio.sleep(0.06)"
     notebook = new_notebook(cells=[new_code_cell(first + NEXT_CELLS[name])])
     nbclient.execute(notebook, timeout=400)
     assert [output for output in notebook.cells[0].outputs if "Traceback" in str(output)] == []

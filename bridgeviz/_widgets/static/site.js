@@ -86,11 +86,32 @@ function letKernelStop(base) {
   document.cookie = `_xsrf=${token}; path=${base}; SameSite=Strict`;
 }
 
+// What a screen reader needs, and neither Voilà nor ipywidgets gives: one main landmark, and names
+// for stock sliders. Widgets come and go, so this is done again whenever the page has changed.
+function nameParts(cells) {
+  const own = cells.querySelector("main");
+  cells.role = own ? null : "main";
+  if (own) for (const text of cells.querySelectorAll(".jp-MarkdownOutput")) Object.assign(text, { role: "region", ariaLabel: text.querySelector("h1, h2, h3")?.firstChild.textContent });
+  for (const slider of cells.querySelectorAll(".widget-slider")) {
+    const name = slider.querySelector(".widget-label")?.textContent;
+    for (const part of slider.querySelectorAll(".noUi-handle")) part.ariaLabel = name;
+    for (const part of slider.querySelectorAll(".widget-readout")) Object.assign(part, { role: "textbox", ariaLabel: name });
+  }
+}
+
+function keepPartsNamed(cells) {
+  let timer;
+  const soon = () => (timer ??= setTimeout(() => { timer = null; nameParts(cells); }, 200));
+  new MutationObserver(soon).observe(cells, { childList: true, subtree: true });
+  soon();
+}
+
 export function joinSite() {
   const cells = document.getElementById("rendered_cells");
   if (!cells || cells.dataset.bvJoined) return;
   cells.dataset.bvJoined = "true";
   letKernelStop(pageConfig().baseUrl);
+  keepPartsNamed(cells);
   const where = whereInSite();
   if (where) showNavigation(cells, where);
 }

@@ -49,17 +49,20 @@ def hitting_times() -> DOMWidget:
     return Card(APP, APP.scenario(view="hitting"), "Hitting times", ["start", "level", "until"])
 
 
-def claims() -> DOMWidget:
+def claims(*, ours: bool = False) -> DOMWidget:
     """The paper's claims, each with a test that runs when the table is shown, and its verdict.
 
     >>> import bridgeviz as bv
     >>> bv.pages.claims()
     <The claims: show this widget in Jupyter or Voilà>
+
+    ours: list our own claims instead, about what we changed in its method.
     """
     from bridgeviz._app.paper import APP
     from bridgeviz._widgets.card import Card
 
-    return Card(APP, APP.scenario(view="claims"), "The claims", ["seed"])
+    title = "Our claims" if ours else "The claims"
+    return Card(APP, APP.scenario(view="claims", ours=ours), title, ["seed"])
 
 
 def idea() -> DOMWidget:

@@ -1,4 +1,4 @@
-"""Copy the pictures in this folder, and the table of claims in ../paper.md, from the live page."""
+"""Copy the pictures in this folder, and the tables of claims in ../paper.md, from the live page."""
 
 import re
 import sys
@@ -26,7 +26,7 @@ TABLE = re.compile(r"^\| § \|.*?\n(?!\|)", re.MULTILINE | re.DOTALL)
 
 
 def as_markdown(rows):
-    header, *body = ["| " + " | ".join(row).replace("*", r"\*") + " |\n" for row in rows]
+    header, *body = ["| " + " | ".join(row) + " |\n" for row in rows]
     return "".join([header, "|---" * len(rows[0]) + "|\n", *body])
 
 
@@ -36,13 +36,15 @@ def main():
     with sync_playwright() as playwright, driver.served() as server:
         page = driver.Visit(driver.launch(playwright), f"{server.url}paper").page
         page.get_by_text(re.compile(r"\d+ claims hold")).wait_for(timeout=0)
+        page.get_by_text("claims pass").wait_for(timeout=0)
         page.add_style_tag(content=WITHOUT_CONTROLS)
         for name, title in PICTURES.items():
             row = page.locator(".jp-OutputArea-output", has=page.get_by_text(title, exact=True))
             row.screenshot(path=HERE / f"{name}.png")
-        rows = page.locator("[data-view=claims] tr").evaluate_all(CELLS)
+        cards = page.locator("[data-view=claims]").all()
+        tables = iter([as_markdown(card.locator("tr").evaluate_all(CELLS)) for card in cards])
     manual = HERE.parent / "paper.md"
-    text = TABLE.sub(lambda _: as_markdown(rows), manual.read_text("utf-8"), count=1)
+    text = TABLE.sub(lambda _: next(tables), manual.read_text("utf-8"))
     manual.write_text(text, "utf-8", newline="\n")
 
 

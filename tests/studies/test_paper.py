@@ -12,7 +12,7 @@ import pytest
 
 import bridgeviz as bv
 from bridgeviz._app import paper
-from bridgeviz._studies.claims import CLAIMS
+from bridgeviz._studies.claims import CLAIMS, OURS
 from bridgeviz._widgets.card import Card
 from bridgeviz._widgets.form import FieldError
 from bridgeviz._widgets.job import Job
@@ -20,7 +20,7 @@ from bridgeviz._widgets.worker import view_within
 
 ROOT = Path(__file__).parents[2]
 CELLS = nbformat.read(ROOT / "notebooks/paper.ipynb", as_version=4).cells
-FIGURES = 21
+FIGURES = 22
 
 # The titles of the cards, in the order in which they are first painted.
 RECORD_TURNS = """turns = new Set();
@@ -87,10 +87,17 @@ def test_hitting_times_say_how_far_off_each_method_is():
 
 def test_the_docs_hold_every_claim_and_picture():
     """If this fails, run `make figures`."""
-    manual = (ROOT / "docs/paper.md").read_text("utf-8").replace(r"\*", "*")
-    assert [one for one in CLAIMS if f"| {one.statement} | {one.test} |" not in manual] == []
+    manual = (ROOT / "docs/paper.md").read_text("utf-8")
+    assert [one for one in CLAIMS + OURS if f"| {one.statement} | {one.test} |" not in manual] == []
     pictures = {f"figures/{file.name}" for file in (ROOT / "docs/figures").glob("*.png")}
     assert pictures and set(re.findall(r"figures/[\w-]+\.png", manual)) == pictures
+
+
+def test_the_page_links_to_the_paper_and_lists_the_misprints_that_the_docs_do():
+    manual = (ROOT / "docs/paper.md").read_text("utf-8")
+    table = re.search(r"^\| where \| as printed.*?\|(?=\n\n)", manual, re.M | re.S)[0]
+    assert table in CELLS[-1].source and "## Misprints" in CELLS[-1].source
+    assert "(#Misprints)" in CELLS[0].source and "arxiv.org/abs/1911.10972" in CELLS[0].source
 
 
 def card(tab, title):
@@ -155,7 +162,7 @@ def test_every_figure_comes_in_turn_and_can_be_varied(browser):
         assert page.evaluate("[...turns][0]") == "By reflection"
 
         # What the reader turns to is drawn next, and a moved control goes ahead of that.
-        page.get_by_role("link", name="The last table").click()
+        page.get_by_role("link", name="A table").click()
         page.get_by_text("Testing claim").wait_for()
         assert "Figure 6" not in page.evaluate("[...turns]")
         first = card(tab, "By reflection")
@@ -163,7 +170,8 @@ def test_every_figure_comes_in_turn_and_can_be_varied(browser):
         first.get_by_text("peak at exactly 2.").wait_for()
         assert page.get_by_text("Testing claim").count() == 1
 
-        page.get_by_text(f"of the {len(CLAIMS)} claims hold").wait_for()
+        page.get_by_text(f"of the paper's {len(CLAIMS) - 1} tested claims hold").wait_for()
+        page.get_by_text(f"of our own {len(OURS)} claims pass").wait_for()
         page.wait_for_function(f"turns.size == {FIGURES}")
         page.wait_for_function("!document.querySelector('.bv-card[aria-busy=true]')")
         assert page.locator(".bv-card-status:visible").all_inner_texts() == []

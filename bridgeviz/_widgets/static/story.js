@@ -37,6 +37,7 @@ class StoryBox {
     element("button", "", knobs, "Draw again").onclick = () => this.go(this.at, { seed: Number(this.values.seed) + 1 });
 
     this.values = { seed: 0 };
+    if (isExported()) setText(this.status, "This page needs Python: open its notebook in Jupyter or Voilà.");
     this.go(0);
     if (document.getElementById("rendered_cells")) setTimeout(() => this.root.focus({ preventScroll: true }));
   }
@@ -94,13 +95,14 @@ class StoryBox {
 
   follow(values, moving) {
     if (this.playing?.name in values) this.pause();
-    this.send(values, moving);
+    this.send(values, moving ? Object.keys(values)[0] : null);
   }
 
-  send(values, moving = false) {
-    this.moving = moving ? Object.keys(values)[0] : null;
+  // `moving` names a control that is in the reader's hand, and so must not be put back.
+  send(values, moving = null) {
+    this.moving = moving;
     this.root.ariaBusy = true;
-    this.line.change(values, moving);
+    this.line.change(values, moving in values);
   }
 
   // Playing
@@ -135,7 +137,7 @@ class StoryBox {
       playing.done = Math.min(1, playing.done + Math.min(playing.shown - shown, LONGEST_FRAME) / (1000 * seconds));
       const log = this.controls.get(name).spec.kind === "log";
       const value = Math.round(log ? first * (last / first) ** playing.done : first + (last - first) * playing.done);
-      if (value !== Number(this.values[name])) this.send({ [name]: value });
+      if (value !== Number(this.values[name])) this.send({ [name]: value }, this.moving);
       if (value === last) this.pause();
     }
   }

@@ -1,12 +1,14 @@
 """The answer to "which level comes first, and when?"."""
 
 import math
-from typing import Self
+from typing import Any, Self
+
+import numpy as np
 
 from bridgeviz._checks import real
-from bridgeviz._laws.distribution import Distribution, html_table
-from bridgeviz._laws.hitting.closed_form import Immediate
-from bridgeviz._laws.mixture import Mixture
+from bridgeviz._laws.distribution import ABOVE, BELOW, Atom, Distribution, html_table
+from bridgeviz._laws.hitting.passage import PassageTime, Truncated
+from bridgeviz._laws.mixture import Chance, Mixture, log_of, rest_of
 
 Way = tuple[float, Distribution]  # the chance of one side, and the law of the time given that side
 NO_WAY: Way = 0.0, Mixture([])
@@ -26,19 +28,34 @@ class Exit:
     time_given_upper, time_given_lower: the law of the time among the paths that leave there.
     """
 
-    def __init__(self, lower: Way, upper: Way) -> None:
+    def __init__(self, lower: Way, upper: Way, never: float | None = None) -> None:
+        """`never` is what is left of 1, if that is known to more digits than the difference has."""
         self.at_lower, self.at_upper = float(lower[0]), float(upper[0])
         self._ways = {"lower": lower, "upper": upper}
-        self.time: Distribution = Mixture([lower, upper])._named("Time of leaving")
-        self.time_at_lower: Distribution = Mixture([lower])._named("Time at the lower level")
-        self.time_at_upper: Distribution = Mixture([upper])._named("Time at the upper level")
+        self._never = rest_of([lower[0], upper[0]]) if never is None else never
+        but_lower, but_upper = (
+            Chance(np.logaddexp(log_of(self._never), log_of(other))) for other, _ in (upper, lower)
+        )
+        self.time: Distribution = Mixture([lower, upper], self._never)
+        self.time_at_lower: Distribution = Mixture([lower], but_lower)
+        self.time_at_upper: Distribution = Mixture([upper], but_upper)
+        self.time.label = "Time of leaving"
+        self.time_at_lower.label = "Time at the lower level"
+        self.time_at_upper.label = "Time at the upper level"
+
+    def _dated(self, calendar: Any) -> Self:
+        """Let dates stand for times."""
+        given = [law for chance, law in self._ways.values() if chance > 0]
+        for law in self.time, self.time_at_lower, self.time_at_upper, *given:
+            law._calendar = calendar
+        return self
 
     @classmethod
     def _at_once(cls, start: float, lower: float, upper: float) -> Self | None:
         """For a start on or beyond a level."""
         if lower < start < upper:
             return None
-        way = 1.0, Immediate()
+        way = 1.0, Atom(0.0)
         return cls(way, NO_WAY) if start <= lower else cls(NO_WAY, way)
 
     @property
@@ -51,7 +68,7 @@ class Exit:
 
     def _given(self, side: str) -> Distribution:
         chance, law = self._ways[side]
-        if chance == 0:
+        if log_of(chance) == -math.inf:
             raise ValueError(f"no path leaves at the {side} level, so its time has no law")
         return law._named(f"Time of leaving, given the {side} level")
 
@@ -62,6 +79,20 @@ class Exit:
         never = max(0.0, round(1 - self.at_upper - self.at_lower, 12))
         facts = {"at_upper": self.at_upper, "at_lower": self.at_lower, "neither": never}
         return html_table("Which level comes first", {**facts, "median time": self.time.median()})
+
+
+def cut_off(ever: Exit, horizon: float) -> Exit:
+    """The exit within a horizon, of a path with an open end, from the exit with no horizon."""
+    ways, staying = [], [log_of(ever._never)]
+    for chance, law in ever._ways.values():
+        if not isinstance(law, PassageTime):  # no way, or one that is taken at once
+            ways.append((chance, law))
+            continue
+        logs = np.fmax(law._log_tails(np.array([horizon], float))[:, 0], -np.inf)
+        early = Chance(log_of(chance) + logs[BELOW]), Truncated(law, horizon, logs)
+        ways.append(early if logs[BELOW] > -math.inf else NO_WAY)
+        staying.append(log_of(chance) + logs[ABOVE])
+    return Exit(ways[0], ways[1], Chance(np.logaddexp.reduce(staying)))
 
 
 def check_levels(lower: object, upper: object) -> tuple[float, float]:

@@ -7,9 +7,13 @@ import numpy as np
 from scipy import special
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.distribution import Distribution
+from bridgeviz._laws.distribution import Atom as Atom
+from bridgeviz._laws.distribution import Distribution, from_smaller
 from bridgeviz._laws.frame import Frame
+from bridgeviz._laws.quantiles import search
 from bridgeviz._numerics.density import Table
+
+_FAR_TAIL = 1e-7  # a table's own quantiles hold down to this share
 
 
 @dataclass(frozen=True)
@@ -35,28 +39,6 @@ class Clock:
         return math.log(self.scale) + special.log_expit(y) + special.log_expit(-y)
 
 
-class Atom(Distribution):
-    """A value that is certain. `pdf` is infinite there and 0 elsewhere."""
-
-    def __init__(self, point: float) -> None:
-        self._point, self.atoms = point, (point,)
-
-    def _pdf(self, x: Array) -> Array:
-        return np.where(x == self._point, np.inf, 0.0)
-
-    def _cdf(self, x: Array) -> Array:
-        return np.where(x >= self._point, 1.0, 0.0)
-
-    def _ppf(self, q: Array) -> Array:
-        return np.full_like(q, self._point)
-
-    def mean(self) -> float:
-        return self._point
-
-    def std(self) -> float:
-        return 0.0
-
-
 class Normal(Distribution):
     """A normal law in r: normal or lognormal in x."""
 
@@ -66,18 +48,21 @@ class Normal(Distribution):
             raise ValueError("this law's median is beyond floating point; use less extreme values")
         self._frame = Frame(centre, abs(frame.scale) * deviation, frame.geometric)
 
-    def _pdf(self, x: Array) -> Array:
-        z = np.clip(self._frame.inward(x), -1e9, 1e9)
-        return np.exp(-z * z / 2 - self._frame.log_slope(z)) / math.sqrt(2 * math.pi)
+    def _logpdf(self, x: Array) -> Array:
+        z = self._frame.inward(x)
+        held = np.clip(z, -1e150, 1e150)
+        logs = -held * held / 2 - self._frame.log_slope(held) - math.log(2 * math.pi) / 2
+        return np.where(z == held, logs, -np.inf)
 
-    def _cdf(self, x: Array) -> Array:
-        return special.ndtr(self._frame.inward(x))
+    def _log_tails(self, x: Array) -> Array:
+        return special.log_ndtr(np.outer([1, -1], self._frame.inward(x)))
 
-    def _sf(self, x: Array) -> Array:
-        return special.ndtr(-self._frame.inward(x))
+    def _tails(self, x: Array) -> Array:
+        return special.ndtr(np.outer([1, -1], self._frame.inward(x)))
 
-    def _ppf(self, q: Array) -> Array:
-        return self._frame.outward(special.ndtri(q))
+    def _quantile(self, below: Array, above: Array) -> Array:
+        z = special.ndtri(np.minimum(below, above))
+        return self._frame.outward(np.where(below <= above, z, -z))
 
     def mean(self) -> float:
         frame = self._frame
@@ -97,22 +82,34 @@ class Tabulated(Distribution):
     def __init__(self, density: Table, axis: Frame | Clock, support: tuple[float, float]) -> None:
         self._density, self._axis, self._support = density, axis, support
 
-    def _pdf(self, x: Array) -> Array:
-        y, out = self._axis.inward(x), np.zeros_like(x)
+    def _logpdf(self, x: Array) -> Array:
+        y, logs = self._axis.inward(x), np.full_like(x, -np.inf)
         inside = (x >= self._support[0]) & (x <= self._support[1]) & (np.abs(y) < 1e100)
-        logs = self._density.log_pdf(y[inside]) - self._axis.log_slope(y[inside])
-        out[inside] = np.exp(np.minimum(logs, 700))
-        return out
+        logs[inside] = self._density.log_pdf(y[inside]) - self._axis.log_slope(y[inside])
+        return np.minimum(logs, 700)
 
-    def _cdf(self, x: Array) -> Array:
-        below = self._density.cdf(self._axis.inward(x))
-        below = below if self._axis.scale > 0 else 1 - below
-        return np.where(x >= self._support[1], 1.0, np.where(x <= self._support[0], 0.0, below))
+    def _log_tails(self, x: Array) -> Array:
+        logs, inside = (
+            np.full((2, len(x)), -np.inf),
+            (x > self._support[0]) & (x < self._support[1]),
+        )
+        logs[0, x >= self._support[1]] = logs[1, x <= self._support[0]] = 0
+        ends = np.sort(self._axis.inward(np.array(self._support)))
+        found = self._density.log_tails(self._axis.inward(x[inside]), ends)
+        logs[:, inside] = from_smaller(found if self._axis.scale > 0 else found[::-1])
+        return logs
 
-    def _ppf(self, q: Array) -> Array:
-        x = self._axis.outward(self._density.ppf(q if self._axis.scale > 0 else 1 - q))
+    def _quantile(self, below: Array, above: Array) -> Array:
         low, high = self._support
-        return np.where(q == 0, low, np.where(q == 1, high, np.clip(x, low, high)))
+        shares = np.array([below, above])
+        held = np.clip(shares, _FAR_TAIL, 1 - _FAR_TAIL) if self._density.exact else shares
+        y = self._density.quantile(*(held if self._axis.scale > 0 else held[::-1]))
+        x = np.clip(self._axis.outward(y), low, high)
+        far = (held != shares).any(axis=0) & (shares > 0).all(axis=0)
+        if far.any():
+            bracket = np.sort([x[far], np.where(below < above, low, high)[far]], axis=0)
+            x[far] = search(self, below[far], above[far], *bracket)
+        return np.where(below == 0, low, np.where(above == 0, high, x))
 
     def mean(self) -> float:
         return float(self._density.masses @ self._values())

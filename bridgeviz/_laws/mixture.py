@@ -1,61 +1,111 @@
 """A time that follows one of several laws, or never comes."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Self
 
 import numpy as np
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.distribution import Distribution
+from bridgeviz._laws.distribution import ABOVE, BELOW, Distribution, from_smaller, log_rest
+from bridgeviz._laws.quantiles import search
+
+_CERTAIN = 1e-12  # a smaller chance of never coming leaves no mass at infinity
 
 
-def first_time(law: Distribution, q: Array, low: Array, high: Array) -> Array:
-    """The least time from `low` to `high` by which the chance is q.
+class Chance(float):
+    """A chance that keeps its log, and so its digits next to 1 and beyond the range of a float."""
 
-    Positive floats are ordered like their bits, so 63 halvings settle any scale.
-    """
-    below, above = (low + 0.0).view(np.int64) - 1, high.view(np.int64)
-    while (above - below).max() > 1:
-        middle = above - (above - below) // 2
-        early = law._cdf(middle.view(np.float64)) < q
-        below, above = np.where(early, middle, below), np.where(early, above, middle)
-    return above.view(np.float64)
+    log: float
+
+    def __new__(cls, log: float) -> Self:
+        chance = super().__new__(cls, math.exp(min(log, 0.0)))
+        chance.log = min(float(log), 0.0)
+        return chance
+
+    def __getnewargs__(self) -> tuple[float]:
+        return (self.log,)
+
+
+def log_of(chance: float) -> float:
+    if isinstance(chance, Chance):
+        return chance.log
+    return math.log(chance) if chance > 0 else -math.inf
+
+
+def rest_of(chances: Sequence[float]) -> float:
+    """What is left of 1."""
+    possible = [chance for chance in chances if log_of(chance) > -math.inf]
+    if len(possible) == 1 and isinstance(possible[0], Chance):
+        return Chance(float(log_rest(np.array(possible[0].log))))
+    rest = 1 - math.fsum(possible)
+    return rest if rest > _CERTAIN else 0.0
 
 
 class Mixture(Distribution):
-    """`parts` are chances and their laws. With what is left of 1, the time is infinite."""
+    """`parts` are chances and their laws. With the chance `never`, the time is infinite."""
 
-    def __init__(self, parts: Iterable[tuple[float, Distribution]]) -> None:
-        self._parts = [(chance, law) for chance, law in parts if chance > 0]
-        total = math.fsum(chance for chance, _ in self._parts)
-        self._chance = 1.0 if total > 1 - 1e-12 else total
+    def __init__(
+        self, parts: Iterable[tuple[float, Distribution]], never: float | None = None
+    ) -> None:
+        self._parts = [(chance, law) for chance, law in parts if log_of(chance) > -math.inf]
+        chances = [chance for chance, _ in self._parts]
+        self._never = rest_of(chances) if never is None else never
+        self._certain = self._never < _CERTAIN
+        self._chance = 1.0 if self._certain else math.fsum(chances)
         self.atoms = tuple(sorted({point for _, law in self._parts for point in law.atoms}))
 
     def _pdf(self, x: Array) -> Array:
-        return sum((chance * law._pdf(x) for chance, law in self._parts), np.zeros_like(x))
+        each = (chance * law._pdf(x) for chance, law in self._parts if chance > 0)
+        return sum(each, np.zeros_like(x))
 
-    def _cdf(self, x: Array) -> Array:
-        below = sum((chance * law._cdf(x) for chance, law in self._parts), np.zeros_like(x))
-        return np.where(below >= self._chance * (1 - 1e-15), self._chance, below)
+    def _logpdf(self, x: Array) -> Array:
+        return _log_sum([log_of(chance) + law._logpdf(x) for chance, law in self._parts], x.shape)
 
-    def _ppf(self, q: Array) -> Array:
-        if not self._parts:
-            return np.full_like(q, math.inf)
-        each = np.array([law._ppf(np.minimum(q / self._chance, 1)) for _, law in self._parts])
-        low, high = each.min(axis=0), each.max(axis=0)
-        found = np.where(q == 1, high, first_time(self, q, low, high))
-        return np.where(q > self._chance, math.inf, found)
+    def _tails(self, x: Array) -> Array:
+        each = (chance * law._tails(x) for chance, law in self._parts if chance > 0)
+        below, above = sum(each, np.zeros((2, len(x))))
+        below = np.where(above < self._chance / 100, self._chance - above, below)
+        above = np.where(below < 0.01, 1 - below, above + self._never * self._waiting(x))
+        return np.array([below, above])
+
+    def _log_tails(self, x: Array) -> Array:
+        never = np.full((2, len(x)), -np.inf)
+        never[ABOVE, self._waiting(x)] = log_of(self._never)
+        each = [log_of(chance) + law._log_tails(x) for chance, law in self._parts]
+        return from_smaller(_log_sum([never, *each], never.shape))
+
+    def _waiting(self, x: Array) -> Array:
+        return (x < math.inf) | (not self._certain)
+
+    def _quantile(self, below: Array, above: Array) -> Array:
+        if self._chance == 0:
+            return np.full_like(below, math.inf)
+        never = 0.0 if self._certain else self._never
+        late = np.where(below <= above, self._chance - below, above - never)
+        shares = np.clip(np.array([below, late]) / self._chance, 0, 1)  # of the times that come
+        each = np.array([law._quantile(*shares) for chance, law in self._parts if chance > 0])
+        low, found = each.min(axis=0), each.max(axis=0)
+        found[below == 0] = low[below == 0]
+        inner = (shares[BELOW] > 0) & (shares[ABOVE] > 0)
+        found[inner] = search(self, below[inner], above[inner], low[inner], found[inner])
+        return np.where((late < 0) & (below > self._chance), math.inf, found)
 
     def mean(self) -> float:
-        if self._chance < 1:
+        if not self._certain:
             return math.inf
-        return math.fsum(chance * law.mean() for chance, law in self._parts)
+        return math.fsum(chance * law.mean() for chance, law in self._parts if chance > 0)
 
     def std(self) -> float:
         mean = self.mean()
         if mean == math.inf:
             return math.inf
-        spreads = [
-            (chance, math.hypot(law.std(), law.mean() - mean)) for chance, law in self._parts
-        ]
-        return math.hypot(*(math.sqrt(chance) * spread for chance, spread in spreads))
+        parts = [(math.sqrt(chance), law) for chance, law in self._parts if chance > 0]
+        return math.hypot(*(root * math.hypot(law.std(), law.mean() - mean) for root, law in parts))
+
+
+def _log_sum(logs: list[Array], shape: tuple[int, ...]) -> Array:
+    """A term that is lost in rounding errors counts as 0 beside one that stands well above them."""
+    terms = np.array([np.full(shape, -np.inf), *logs])
+    total = np.logaddexp.reduce(np.fmax(terms, -np.inf))
+    return np.where(np.isnan(terms).any(axis=0) & (total < math.log(1e-5)), np.nan, total)

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from bridgeviz._checks import Array, Indices
 from bridgeviz._numerics import interrupt, panels
@@ -13,10 +15,17 @@ LogDensity = Callable[[Array], Array]
 DEPTH = 40.0  # a density counts as zero this far, in logs, below its peak
 _MOST_PANELS = 600
 _LAYERS = 4.0 ** -np.arange(3, 9)  # thin layers form at a wall
+_THIN_TAIL = (
+    1e-5  # below this share, a table's absolute error would show in a tail's leading digits
+)
+_STEP = 0.25  # of the trapezoid rule for a thin tail; it then errs by 1e-9 on a normal one
+_LOGITS = np.arange(-36, 20, _STEP)
 
 
 class Table:
     """A density of any mass, from its logs at the nodes of panels: shape (panels, ORDER)."""
+
+    exact = False  # whether the density is known in closed form, far beyond the table
 
     def __init__(self, edges: Array, logs: Array) -> None:
         self.edges, self.nodes = edges, panels.nodes(edges).ravel()
@@ -47,6 +56,27 @@ class Table:
         panels.invert(self.edges, self._values.ravel(), self._running, np.array(q), y)
         return y
 
+    @cached_property
+    def _mirrored(self) -> "Table":
+        """The law of −y, whose sums run from the right."""
+        with np.errstate(divide="ignore"):
+            return Table(-self.edges[::-1], np.log(self._values[::-1, ::-1]).copy())
+
+    def log_tails(self, y: Array, ends: Array) -> Array:
+        """Two rows: the logs of the masses below and above y, which lies between the `ends`."""
+        below = self.cdf(y)
+        above, late = 1 - below, below > 0.99
+        if late.any():
+            above[late] = self._mirrored.cdf(-y[late])
+        with np.errstate(divide="ignore"):
+            return np.log([below, above])
+
+    def quantile(self, below: Array, above: Array) -> Array:
+        y, late = self.ppf(below), above < _THIN_TAIL
+        if late.any():
+            y[late] = -self._mirrored.ppf(above[late])
+        return y
+
 
 class Density(Table):
     """A table whose panels are halved until `tolerance` is met.
@@ -64,7 +94,8 @@ class Density(Table):
         tolerance: float = 1e-9,
         walled: bool = True,
     ) -> None:
-        self._log_density = log_density
+        self._log_density, self._span = log_density, scan[-1] - scan[0]
+        self.exact = tolerance < 1e-6
         edges = _first_edges(*_resolve_modes(log_density, scan, depth), depth)
         low, high = edges[0], edges[-1]
         layers = (high - low) * _LAYERS[: len(_LAYERS) * walled]
@@ -74,6 +105,23 @@ class Density(Table):
 
     def log_pdf(self, y: Array) -> Array:
         return self._log_density(y) - self.log_mass
+
+    def log_tails(self, y: Array, ends: Array) -> Array:
+        logs = super().log_tails(y, ends)
+        for row, end in zip(logs, ends, strict=True):
+            thin = np.flatnonzero((row < math.log(_THIN_TAIL)) & (np.abs(y) < 1e100) & self.exact)
+            for first in range(0, len(thin), 1000):
+                some = thin[first : first + 1000]
+                row[some] = self._log_mass_between(y[some], end)
+        return logs
+
+    def _log_mass_between(self, y: Array, end: float) -> Array:
+        """By the trapezoid rule in the logit of the way from y, which suits any rate of decay."""
+        way = np.clip(end - y, -self._span, self._span)[:, None]
+        with np.errstate(all="ignore"):
+            logs = np.fmax(self.log_pdf(y[:, None] + way * special.expit(_LOGITS)), -np.inf)
+            logs += special.log_expit(_LOGITS) + special.log_expit(-_LOGITS)
+            return np.logaddexp.reduce(logs + np.log(np.abs(way) * _STEP), axis=1)
 
 
 def refine(log_density: LogDensity, edges: Array, tolerance: float) -> tuple[Array, Array]:

@@ -1,13 +1,13 @@
-"""When a process first reaches a level, with no horizon."""
+"""When a process first reaches a level, with no horizon or with an open end."""
 
 import math
 
 import numpy as np
 
-from bridgeviz._checks import Array, UnsupportedError
+from bridgeviz._checks import Array, TooExtremeError, UnsupportedError
 from bridgeviz._laws import hitting
 from bridgeviz._laws.distribution import Distribution
-from bridgeviz._laws.exit import NO_WAY, Exit, Way, check_levels
+from bridgeviz._laws.exit import NO_WAY, Exit, Way, check_levels, cut_off
 from bridgeviz._laws.hitting import interval
 from bridgeviz._processes.base import Equation
 
@@ -40,18 +40,26 @@ class Process(Equation):
         >>> round(out.at_upper, 6), round(out.time.mean(), 6)
         (0.911099, 0.993547)
         """
+        return self._exit_within(start, lower, upper, math.inf)
+
+    def _exit_within(self, start: float, lower: float, upper: float, horizon: float) -> Exit:
+        """For a path with an open end, of which nothing else is known."""
         self._check_constant()
         start, (lower, upper) = self._value("start", start), check_levels(lower, upper)
         lower = lower if lower > self._bottom else -math.inf
         if at_once := Exit._at_once(start, lower, upper):
             return at_once
-        if math.isfinite(lower) and math.isfinite(upper):
-            return self._leave(start, lower, upper)
-        ways = [NO_WAY, NO_WAY]
-        for side, level in enumerate((lower, upper)):
-            if math.isfinite(level):
-                ways[side] = self._arrival(start, level)
-        return Exit(*ways)
+        both = math.isfinite(lower) and math.isfinite(upper)
+        if self._reversion == 0 and both:
+            from bridgeviz._laws.hitting import corridor  # it needs Numba
+
+            low, high = (self._rise(start, level) / self._noise for level in (lower, upper))
+            ever = corridor.leave(self._drift_at(start) / self._noise, low, high)
+        elif self._reversion == 0 or (self._reversion and not both and horizon == math.inf):
+            ever = Exit(self._arrival(start, lower), self._arrival(start, upper))
+        else:
+            return self._leave(start, lower, upper, horizon)
+        return ever if horizon == math.inf else cut_off(ever, horizon)
 
     def _check_constant(self) -> None:
         if self._varies:
@@ -65,25 +73,25 @@ class Process(Equation):
         return self._drift_at(start) / self._reversion if self._reversion else None
 
     def _arrival(self, start: float, level: float) -> Way:
-        """The chance of ever reaching one level, and the law of the time given that."""
-        if self._reversion == 0:
-            rise = self._rise(start, level)
-            return hitting.brownian_arrival(rise, self._noise, self._drift_at(start))
+        """The chance of ever reaching one level, and the time given that, for a linear drift."""
+        if math.isinf(level):
+            return NO_WAY
         if self._reversion:
             return 1.0, self.hitting_time(start, level)
-        if level < start:
-            return self._leave(start, level, math.inf)._ways["lower"]
-        return self._leave(start, -math.inf, level)._ways["upper"]
+        rise = self._rise(start, level)
+        return hitting.brownian_arrival(rise, self._noise, self._drift_at(start))
 
-    def _leave(self, start: float, lower: float, upper: float) -> Exit:
+    def _leave(self, start: float, lower: float, upper: float, horizon: float) -> Exit:
+        """For any drift."""
         frame = self._frame(start, self._noise)
         low, high = frame.inward(np.array([lower, upper])).tolist()
-        if self._reversion == 0:
-            from bridgeviz._laws.hitting import corridor  # it needs Numba
 
-            return corridor.leave(self._drift_at(start) / self._noise, low, high)
+        def drift(r: Array, check: bool = False) -> Array:
+            with np.errstate(all="ignore"):
+                return self._drift(frame.outward(r), np.zeros_like(r), check) / self._noise
 
-        def drift(r: Array) -> Array:
-            return self._drift(frame.outward(r), np.zeros_like(r)) / self._noise
-
-        return interval.leave(drift, low, high)
+        try:
+            return interval.leave(drift, low, high, horizon, frame.outward)
+        except TooExtremeError:
+            drift(np.array([-1e-9, 1e-9]) * min(-low, high, 1), check=True)  # does it work at all?
+            raise

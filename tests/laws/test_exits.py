@@ -116,12 +116,15 @@ def test_levels_on_what_is_known(process):
     assert pickle.loads(pickle.dumps(process.exit(0, -1, 1))).at_upper == pytest.approx(0.5)
 
 
+def test_levels_beyond_all_patience():
+    out = bv.OrnsteinUhlenbeck().exit(0, -50, 50)
+    assert (out.at_upper, out.time.cdf(1e100), out.time.mean()) == (pytest.approx(0.5), 0, inf)
+
+
 def test_refusals():
     with pytest.raises(ValueError, match=r"lower=2\.0: must be below upper"):
         WELL.exit(0, 2, 1)
     with pytest.raises(ValueError, match="no path leaves at the lower level"):
         _ = WELL.exit(0, upper=1).time_given_lower
-    with pytest.raises(bv.TooExtremeError, match="against the drift"):
-        bv.OrnsteinUhlenbeck().exit(0, -50, 50)
     with pytest.raises(ValueError, match="drift returned nan"):
         bv.Diffusion(1, np.sqrt).hitting_time(1, 2)

@@ -3,10 +3,11 @@
 import math
 
 from bridgeviz._checks import UnsupportedError
-from bridgeviz._laws.distribution import Distribution
-from bridgeviz._laws.hitting.closed_form import Immediate, InverseGaussian
-from bridgeviz._laws.hitting.inversion import invert
+from bridgeviz._laws.distribution import Atom, Distribution
+from bridgeviz._laws.hitting.closed_form import InverseGaussian
 from bridgeviz._laws.hitting.lipton_kaushansky import LiptonKaushansky
+from bridgeviz._laws.hitting.ou_inversion import invert
+from bridgeviz._laws.mixture import Chance, Mixture
 
 
 def check_method(method: str, *, mean_reverting: bool) -> None:
@@ -19,24 +20,24 @@ def check_method(method: str, *, mean_reverting: bool) -> None:
 
 def brownian(rise: float, sigma: float, drift: float) -> Distribution:
     """The time that dX = drift dt + sigma dW takes to move by `rise`, of either sign."""
+    chance, law = brownian_arrival(rise, sigma, drift)
+    return law if chance.log == 0 else Mixture([(chance, law)])
+
+
+def brownian_arrival(rise: float, sigma: float, drift: float) -> tuple[Chance, Distribution]:
+    """The chance of ever moving by `rise`. The paths that do so have the drift towards it."""
     if rise == 0:
-        return Immediate()
+        return Chance(0.0), Atom(0.0)
     distance, speed = abs(rise) / sigma, math.copysign(1, rise) * drift / sigma
     _check_size("distance from start to level over sigma", distance, 1e-150, 1e150)
     _check_size("size of the drift over sigma", abs(speed), 0, 1e150)
-    return InverseGaussian(distance, speed)
-
-
-def brownian_arrival(rise: float, sigma: float, drift: float) -> tuple[float, Distribution]:
-    """The chance of ever moving by `rise`. The paths that do so have the drift towards it."""
-    chance = brownian(rise, sigma, drift).cdf(math.inf)
-    return chance, brownian(rise, sigma, math.copysign(drift, rise))
+    return Chance(2 * distance * min(speed, 0)), InverseGaussian(distance, abs(speed))
 
 
 def ornstein_uhlenbeck(
     start: float, level: float, sigma: float, kappa: float, mu: float, method: str
 ) -> Distribution:
-    """Reduce to dX = −X dt + dW, falling by `distance` to b, in units of time 1/kappa."""
+    """It is dX = −X dt + dW falling by `distance` to b, in units of time 1/kappa."""
     if kappa == 0 or start == level:
         return brownian(level - start, sigma, 0.0)
     scale = math.copysign(math.sqrt(kappa) / sigma, start - level)

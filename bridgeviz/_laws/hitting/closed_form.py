@@ -1,65 +1,55 @@
-"""Passage times with a closed form."""
+"""The passage time of Brownian motion to one level, which has a closed form."""
 
 import math
 
 import numpy as np
-from scipy.special import erfc, erfcx
+from numpy.polynomial import legendre
+from scipy.special import erfcx, log_ndtr
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.distribution import Distribution
+from bridgeviz._laws.distribution import log_rest
 from bridgeviz._laws.hitting.passage import PassageTime
 
-
-class Immediate(Distribution):
-    """The start is on the level: all the mass is at 0, and the density is 0."""
-
-    atoms = (0.0,)
-
-    def _pdf(self, x: Array) -> Array:
-        return np.zeros_like(x)
-
-    def _cdf(self, x: Array) -> Array:
-        return np.where(x >= 0, 1.0, 0.0)
-
-    def _ppf(self, q: Array) -> Array:
-        return np.zeros_like(q)
-
-    def mean(self) -> float:
-        return 0.0
-
-    def std(self) -> float:
-        return 0.0
-
-
-def log_density(log_t: Array, distance: float, speed: float) -> Array:
-    """The log density of log T, for the law `InverseGaussian`."""
-    root = np.exp(log_t / 2)
-    miss = distance / root - speed * root
-    return math.log(distance) - (log_t + math.log(2 * math.pi) + miss**2) / 2
+_ROOTS, _WEIGHTS = legendre.leggauss(8)
 
 
 class InverseGaussian(PassageTime):
-    """n(t) = d exp(−(d − ct)²/2t) / √(2πt³): unit noise, distance d, speed c towards the level.
+    """n(t) = d exp(−(d − ct)²/2t) / √(2πt³): unit noise, distance d, speed c ≥ 0 towards it.
 
-    For c < 0 it is e^{2cd} times the law for −c, and the remaining paths never arrive.
+    With g = d/√(2t) and v = c√(t/2), the chances of having arrived and of not are
+    ½ exp(−(g − v)²) times erfcx(g − v) + erfcx(g + v) and erfcx(v − g) − erfcx(v + g).
     """
 
     def __init__(self, distance: float, speed: float) -> None:
         self._distance, self._speed = distance, speed
-        self._chance = math.exp(2 * distance * min(speed, 0))
+        self._typical = distance / (speed + 1 / distance)
 
-    def _density(self, t: Array) -> Array:
-        return np.exp(log_density(np.log(t), self._distance, self._speed) - np.log(t))
+    def _log_density(self, t: Array, least: float) -> Array:
+        miss = self._distance / np.sqrt(t) - self._speed * np.sqrt(t)
+        return math.log(self._distance) - (3 * np.log(t) + math.log(2 * math.pi) + miss**2) / 2
 
-    def _arrived(self, t: Array) -> Array:
+    def _log_chances(self, t: Array, least: float) -> Array:
         root = np.sqrt(t)
-        gap, travel = self._distance / root / math.sqrt(2), abs(self._speed) * root / math.sqrt(2)
-        direct = erfc(np.abs(gap - travel)) / 2
-        mirrored = np.exp(-((gap - travel) ** 2)) * erfcx(gap + travel) / 2
-        return self._chance * np.where(gap > travel, direct + mirrored, 1 - (direct - mirrored))
+        gap, travel = self._distance / root / math.sqrt(2), self._speed * root / math.sqrt(2)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            common = -((gap - travel) ** 2) - math.log(2)
+            mirrored = common + np.log(erfcx(gap + travel))
+            below = np.logaddexp(log_ndtr(math.sqrt(2) * (travel - gap)), mirrored)
+            above = common + _log_fall(travel, gap)
+        return np.array([below, np.where(below < -1, log_rest(below), above)])
 
     def mean(self) -> float:
         return self._distance / self._speed if self._speed > 0 else math.inf
 
     def std(self) -> float:
         return math.sqrt(self.mean()) / self._speed if self._speed > 0 else math.inf
+
+
+def _log_fall(middle: Array, half: Array) -> Array:
+    """log[erfcx(middle − half) − erfcx(middle + half)]; where that cancels, by its slope."""
+    x = middle[:, None] + half[:, None] * _ROOTS
+    small = 0.5 / x**2
+    series = 2 * small * (1 - 3 * small * (1 - 5 * small * (1 - 7 * small))) / math.sqrt(math.pi)
+    slope = np.where(x > 50, series, 2 / math.sqrt(math.pi) - 2 * x * erfcx(x))
+    direct = np.log(erfcx(middle - half) - erfcx(middle + half))
+    return np.where(half < 0.1 * (1 + middle), np.log(half) + np.log(slope @ _WEIGHTS), direct)

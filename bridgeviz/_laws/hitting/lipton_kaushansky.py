@@ -6,14 +6,12 @@
 The values owe nothing to the Laplace inversion, which serves only to say when to warn.
 """
 
-import warnings
-
 import numpy as np
 from scipy.special import expit
 
-from bridgeviz._checks import AccuracyWarning, Array, UnsupportedError
+from bridgeviz._checks import AccuracyWarning, Array, UnsupportedError, caution
+from bridgeviz._laws.hitting.ou_table import TabulatedPassage
 from bridgeviz._laws.hitting.passage import PassageTime
-from bridgeviz._laws.hitting.table import Tabulated
 from bridgeviz._laws.hitting.volterra import HORIZON, abel, volterra
 
 _METHODS = {"volterra": (volterra, 1e-4), "abel": (abel, 1e-2)}  # ν, and the relative error allowed
@@ -23,7 +21,11 @@ _LOGITS = np.arange(-36, 24, 0.1)  # of u/t: the nodes crowd towards both ends
 class LiptonKaushansky(PassageTime):
     """Its reach, `_latest`, ends before the density or the CDF first departs from `exact`."""
 
-    def __init__(self, b: float, distance: float, kappa: float, method: str, exact: Tabulated):
+    _rises = False
+
+    def __init__(
+        self, b: float, distance: float, kappa: float, method: str, exact: TabulatedPassage
+    ):
         self._b, self._distance, self._kappa, self._method = b, distance, kappa, method
         solve, self._tolerance = _METHODS[method]
         with np.errstate(all="ignore"):  # ν can overflow, far beyond the reach
@@ -35,6 +37,7 @@ class LiptonKaushansky(PassageTime):
         # A quarter of the tolerance leaves room for the error between the times tried.
         close = abs(self._integrals(t) - truth) <= self._tolerance / 4 * np.maximum(truth, 1e-8)
         self._latest = t[np.logical_and.accumulate(close.all(axis=0))].max(initial=0)
+        self._typical = self._latest
 
     def _integrals(self, t: Array) -> Array:
         """Two rows: the density over kappa, and the CDF. Past HORIZON the hazard is constant."""
@@ -64,20 +67,23 @@ class LiptonKaushansky(PassageTime):
 
     def _checked(self, t: Array) -> Array:
         if (t > self._latest).any():
-            warnings.warn(f"t={t.max():g}: {self._reach()}", AccuracyWarning, stacklevel=6)
+            caution(AccuracyWarning(f"t={t.max():g}: {self._reach()}"), stacklevel=7)
         return self._integrals(t)
 
-    def _density(self, t: Array) -> Array:
-        return self._kappa * self._checked(t)[0]
+    def _log_density(self, t: Array, least: float) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.log(self._kappa * self._checked(t)[0])
 
-    def _arrived(self, t: Array) -> Array:
-        return self._checked(t)[1]
+    def _log_chances(self, t: Array, least: float) -> Array:
+        arrived = np.clip(self._checked(t)[1], 0, 1)
+        with np.errstate(divide="ignore"):
+            return np.array([np.log(arrived), np.log1p(-arrived)])
 
-    def _ppf(self, q: Array) -> Array:
-        beyond = (q > self.cdf(self._latest)) & (q < 1)
+    def _quantile(self, below: Array, above: Array) -> Array:
+        beyond = (below > self.cdf(self._latest)) & (above > 0)
         if beyond.any():
-            raise UnsupportedError(f"q={q[beyond][0]} falls too late: {self._reach()}")
-        return super()._ppf(q)
+            raise UnsupportedError(f"q={below[beyond][0]} falls too late: {self._reach()}")
+        return super()._quantile(below, above)
 
     def mean(self) -> float:
         raise UnsupportedError(f"the mean depends on all times, but {self._reach()}")

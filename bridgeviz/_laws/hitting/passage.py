@@ -1,38 +1,131 @@
-"""What all passage times share: the two ends of the time axis, and quantiles."""
+"""What all passage times share: the two ends of the time axis, quantiles, and a horizon."""
 
 from abc import abstractmethod
+from functools import cached_property
 
 import numpy as np
+from numpy.polynomial import legendre
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.distribution import Distribution
-from bridgeviz._laws.mixture import first_time
+from bridgeviz._laws.distribution import (
+    ABOVE,
+    BELOW,
+    Distribution,
+    from_logs,
+    from_smaller,
+    log_rest,
+)
+from bridgeviz._laws.quantiles import search
+
+_OCTAVES = np.unique(np.round(1.35 ** np.arange(27)))  # steps that span the floats, short at first
+_UNDERFLOW = -750.0
+_ROOTS, _WEIGHTS = legendre.leggauss(12)
 
 
 class PassageTime(Distribution):
-    """A law on (0, ∞]. Subclasses see only finite, positive times."""
+    """A law on (0, ∞). Subclasses see only finite, positive times.
 
-    _chance = 1.0  # of ever arriving
-    _latest = np.inf  # quantiles are sought up to here
+    They may give −∞ for a log below `least`, which saves the work on values that underflow.
+    """
+
+    _typical = 1.0  # where the search for a quantile sets out
+    _latest = np.inf  # and where it gives up
+    _rises = True  # whether the CDF does, as an approximate one need not
 
     @abstractmethod
-    def _density(self, t: Array) -> Array: ...
+    def _log_density(self, t: Array, least: float) -> Array: ...
 
     @abstractmethod
-    def _arrived(self, t: Array) -> Array: ...
+    def _log_chances(self, t: Array, least: float) -> Array:
+        """Two rows: of having arrived by t, and of not."""
+
+    def _logpdf(self, x: Array, least: float = -np.inf) -> Array:
+        logs, inside = np.full_like(x, -np.inf), (x > 0) & (x < np.inf)
+        with np.errstate(over="ignore"):
+            logs[inside] = self._log_density(x[inside], least)
+        return logs
+
+    def _log_tails(self, x: Array, least: float = -np.inf) -> Array:
+        logs, inside = np.where([x > 0, x <= 0], 0.0, -np.inf), (x > 0) & (x < np.inf)
+        with np.errstate(over="ignore"):
+            logs[:, inside] = from_smaller(self._log_chances(x[inside], least))
+        return logs
 
     def _pdf(self, x: Array) -> Array:
-        values, inside = np.zeros_like(x), (x > 0) & (x < np.inf)
-        with np.errstate(over="ignore"):
-            values[inside] = self._density(x[inside])
-        return values
+        return from_logs(self._logpdf(x, _UNDERFLOW))
 
-    def _cdf(self, x: Array) -> Array:
-        values, inside = np.where(x > 0, self._chance, 0.0), (x > 0) & (x < np.inf)
-        with np.errstate(over="ignore"):
-            values[inside] = np.clip(self._arrived(x[inside]), 0, self._chance)
-        return values
+    def _tails(self, x: Array) -> Array:
+        tails, order = from_logs(self._log_tails(x, _UNDERFLOW)), np.argsort(x)
+        if self._rises:  # on a plateau, rounding errors must not make it fall
+            tails[BELOW, order] = np.maximum.accumulate(tails[BELOW, order])
+        return tails
 
-    def _ppf(self, q: Array) -> Array:
-        found = first_time(self, q, np.zeros_like(q), np.full_like(q, self._latest))
-        return np.select([q == 0, q >= self._chance], [0.0, np.inf], found)
+    def _quantile(self, below: Array, above: Array) -> Array:
+        found, inner = np.where(below == 0, 0.0, np.inf), (below > 0) & (above > 0)
+        if inner.any():
+            odds = np.log(below[inner]) - np.log(above[inner])
+            times, at_times = self._ladder(odds.min(), odds.max())
+            rung = np.clip(np.searchsorted(at_times, odds), 1, len(times) - 1)
+            found[inner] = search(self, below[inner], above[inner], times[rung - 1], times[rung])
+        return found
+
+    def _ladder(self, least: float, most: float) -> tuple[Array, Array]:
+        """Times that span these log-odds of having arrived, and the log-odds at each."""
+        rungs: dict[float, float] = {}
+        for sign, goal in (-1, least), (1, most):
+            with np.errstate(over="ignore"):
+                times = self._typical * 2.0 ** (sign * np.append(0, _OCTAVES))
+            for t in np.minimum(times, self._latest).tolist():
+                if t not in rungs:
+                    logs = np.fmax(self._log_tails(np.array([t]), _UNDERFLOW)[:, 0], -np.inf)
+                    rungs[t] = logs[BELOW] - logs[ABOVE]
+                if sign * (rungs[t] - goal) > 0:
+                    break
+        times, odds = np.array(sorted(rungs.items())).T
+        return times, np.maximum.accumulate(odds)
+
+
+class Truncated(PassageTime):
+    """A time, given that it comes by the horizon. `at_horizon` are the logs of its tails there."""
+
+    def __init__(self, law: PassageTime, horizon: float, at_horizon: Array) -> None:
+        self._law, self._latest, (self._early, self._late) = law, horizon, at_horizon
+        self._typical = min(law._typical, horizon)
+
+    def _log_density(self, t: Array, least: float) -> Array:
+        logs, within = np.full_like(t, -np.inf), t <= self._latest
+        logs[within] = self._law._logpdf(t[within], least + self._early) - self._early
+        return logs
+
+    def _log_chances(self, t: Array, least: float) -> Array:
+        below, above = self._law._log_tails(np.minimum(t, self._latest), least + self._early)
+        with np.errstate(invalid="ignore"):  # of two tails, the smaller differ with more digits
+            if self._late < self._early:
+                between = above + log_rest(self._late - above)
+            else:
+                between = self._early + log_rest(below - self._early)
+        logs = np.array([below, between]) - self._early
+        return np.where(t < self._latest, logs, np.array([[0], [-np.inf]]))
+
+    def _quantile(self, below: Array, above: Array) -> Array:
+        return np.minimum(super()._quantile(below, above), self._latest)
+
+    @cached_property
+    def _quadrature(self) -> tuple[Array, Array]:
+        """Times and their masses, on panels in log t that follow the quantiles."""
+        shares = np.array([1e-14, 1e-9, 1e-5, 0.003, 0.1])
+        marks = np.log(np.append(self.ppf(np.append(shares, 0.5)), self.isf(shares)))
+        end = np.log(self._latest)
+        edges = np.unique([*marks, *np.arange(marks[0], end), end])
+        halves = np.diff(edges)[:, None] / 2
+        log_t = (edges[:-1, None] + halves * (1 + _ROOTS)).ravel()
+        masses = self._pdf(np.exp(log_t)) * np.exp(log_t) * (halves * _WEIGHTS).ravel()
+        return np.exp(log_t), masses / masses.sum()
+
+    def mean(self) -> float:
+        times, masses = self._quadrature
+        return float(times @ masses)
+
+    def std(self) -> float:
+        times, masses = self._quadrature
+        return self.mean() * float((times / self.mean() - 1) ** 2 @ masses) ** 0.5

@@ -1,91 +1,168 @@
-"""log E[exp(−sT)] for dX = −X dt + dW falling to b, at complex s.
+"""The Laplace transform of an exit time, for a drift that is constant on each of many cells.
 
-The transform is u(start)/u(b), where u″ = 2xu′ + 2su and u grows slowest as x → ∞. So its log is
-−∫w dx, with w = −u′/u and w′ = w² + 2xw − 2s. Where x² + 2s is large, w has a WKB series;
-elsewhere Taylor steps carry u downwards, which is the stable direction.
+E[exp(−sT); top] = u(start)/u(top), where ½u″ + Au′ = su and u meets the condition at the bottom.
+The ratio u′/u is carried up from there, cell by cell, which is the stable direction. On a cell,
+u is a sum of exp(rise·y) and exp(−fall·y).
 """
 
+import cmath
 import math
-from functools import cache
-from itertools import pairwise
+from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import Polynomial, legendre, polynomial
-from numpy.typing import NDArray
-from scipy.special import log1p
 
-from bridgeviz._checks import Array
+from bridgeviz._checks import Array, TooExtremeError
+from bridgeviz._laws.hitting.laplace import Complex
+from bridgeviz._numerics.jit import inner, lean
 
-Complex = NDArray[np.complex128]
-
-FAR = 25.0  # beyond FAR the series holds for every s right of −x²/4
-EDGE = 14.0  # beyond ±EDGE it holds for every s right of −x²/6
-_NODES, _WEIGHTS = legendre.leggauss(16)
+_FORGOTTEN = 22.0  # a way back of this length, over √(2s), and its return weigh exp(−44)
+_SMALL = 0.25  # below this size of a cell's exponents, a Taylor series keeps more digits
+_SLOWEST = 1e-290  # a slower rate counts as 0
 
 
-def log_transform(s: Complex, b: float, distance: float) -> Complex:
-    """The start is b + distance, given so to keep every digit of a small distance."""
-    small = (np.abs(s) < 60 + max(b, 0) ** 2 / 2) & (b < FAR) & (b + distance > -EDGE)
-    result = np.empty_like(s)
-    result[~small] = _by_series(s[~small], b, distance)
-    if small.any():
-        s, top = s[small], EDGE + max(b, 0)
-        low, high = max(-EDGE - b, 0), min(top - b, distance)  # measured from b
-        _, w = _by_steps(s, _series(s, np.array([top]))[:, 0], top, top - b - high)
-        middle, _ = _by_steps(s, w, b + high, high - low)
-        result[small] = _by_series(s, b, low) + middle + _by_series(s, top, distance - high)
-    return result
+class CellTransform:
+    """Given that the path leaves at the top, which it does with the chance exp(`log_chance`).
+
+    The cells run from the bottom to the top, and the path starts below the one at `start`. Each of
+    `beyond` is the length of driftless way from an end to where paths are absorbed: infinite for
+    an end that reflects. Moments of the order `power` and above are infinite.
+    """
+
+    def __init__(
+        self,
+        widths: Array,
+        drifts: Array,
+        start: int,
+        beyond: tuple[float, float],
+        log_chance: float,
+        power: float = math.inf,
+    ) -> None:
+        self._cells = widths, drifts, start, *beyond
+        self._log_chance, self._power = log_chance, power
+        self.error = 1e-14 * abs(log_chance)
+        speeds = np.abs(drifts[start:]) + 1 / widths[start:].sum()
+        self.typical = max(float((widths[start:] / speeds).sum()), 1e-290)
+
+    def __call__(self, s: Complex) -> Complex:
+        logs = np.empty_like(s)
+        _log_transforms(*self._cells, s, logs)
+        return logs - self._log_chance
+
+    @cached_property
+    def rate(self) -> float:
+        return 0.0 if self._power < math.inf else _slowest_rate(*self._cells)
+
+    def _tilted_means(self, s: Array) -> Array:
+        """The means of the law times exp(−st), by a complex step."""
+        step = np.maximum(1e-9 * (s + self.rate), 1e-300)
+        return -self(s + 1j * step).imag / step
+
+    def mean(self) -> float:
+        if self._power <= 1 or (self.rate == 0 and self._power == math.inf):
+            return math.inf
+        return float(self._tilted_means(np.zeros(1))[0])
+
+    def std(self) -> float:
+        """The variance is the rate at which the mean falls with s."""
+        mean = self.mean()
+        if self._power <= 2 or mean == math.inf:
+            return math.inf
+        least = max(1e-12 * self.rate, 1e-280)
+        s = 10 ** np.arange(math.log10(least), math.log10(1e-5 * max(1 / mean, self.rate)))
+        falls = 1 - self._tilted_means(s) / mean
+        k = int(np.argmax(falls > 1e-8))  # the first that stands clear of rounding errors
+        if k == 0 or not abs(10 * falls[k - 1] / falls[k] - 1) < 1e-3:
+            raise TooExtremeError("the spread of this time hangs on paths too rare to resolve")
+        return math.sqrt(mean) * math.sqrt(falls[k]) / math.sqrt(s[k])
 
 
-@cache
-def _polynomials() -> list[Array]:
-    """P_n in w = (R − x) Σ P_n(y) / R^{2n}, where R² = x² + 2s and y = x/R."""
-    y = Polynomial([0.0, 1.0])
-    found = [y**0]
-    for n in range(10):
-        slope = (1 - y * y) * found[n].deriv() - (1 + 2 * n * y) * found[n]
-        products = sum(found[j] * found[n + 1 - j] for j in range(1, n + 1))
-        found.append((slope - (1 - y) * products) / 2)
-    return [np.asarray(p.coef, np.float64) for p in found]
+@lean
+def _log_transforms(
+    widths: Array, drifts: Array, start: int, bottom: float, top: float, s: Complex, out: Complex
+) -> None:
+    for i in range(len(s)):
+        out[i] = -_log_growth(widths, drifts, start, bottom, top, s[i])
 
 
-def _series(s: Complex, x: Array) -> Complex:
-    """w, with a row for each s and a column for each x."""
-    square = x * x + 2 * s[:, None]
-    root = np.sqrt(square)
-    y, inverse = x / root, 1 / square
-    terms = 2 + int(45 / math.log(np.abs(square).min(initial=1e30)))
-    total: Complex = np.zeros_like(square, np.complex128)
-    for coefficients in _polynomials()[:terms][::-1]:
-        total = total * inverse + polynomial.polyval(y, coefficients)
-    wide = root + np.abs(x)
-    return total * np.where(x > 0, 2 * s[:, None] / wide, wide)
+@lean
+def _slowest_rate(widths: Array, drifts: Array, start: int, bottom: float, top: float) -> float:
+    """By Sturm's theorem, u has no zero until s falls to −rate."""
+    low, high = _SLOWEST, 1e300
+    for _ in range(62):
+        middle = math.sqrt(low) * math.sqrt(high)
+        if math.isnan(_log_growth(widths, drifts, start, bottom, top, complex(-middle)).real):
+            high = middle
+        else:
+            low = middle
+    return low if low > _SLOWEST else 0.0
 
 
-def _by_series(s: Complex, x: float, length: float) -> Complex:
-    """−∫w over [x, x + length], on panels that widen with |x|."""
-    total = np.zeros_like(s)
-    if length > 0:
-        first, last = np.arcsinh(np.array([x, x + length]) / 10)
-        cuts = 10 * np.sinh(np.linspace(first, last, 2 + int((last - first) / 0.7))[1:-1]) - x
-        for low, high in pairwise([0, *cuts, length]):
-            half = (high - low) / 2
-            total -= half * (_series(s, x + low + half * (1 + _NODES)) * _WEIGHTS).sum(axis=1)
-    return total
+@inner
+def _log_growth(
+    widths: Array, drifts: Array, start: int, bottom: float, top: float, s: complex
+) -> complex:
+    """log u(top) − log u(start). For a real s, NaN if u has a zero."""
+    first, way, pace = start, 0.0, cmath.sqrt(2 * s).real
+    while first > 0 and way * pace < _FORGOTTEN:
+        first -= 1
+        way += widths[first]
+    value, slope = (1.0, 0j) if bottom == math.inf else (bottom, 1 + 0j)
+    total, gain, size = 0j, 0j, math.sqrt(2 * abs(s))  # u has grown by exp(total)·(1 + gain)
+    for k in range(first, len(widths)):
+        width, drift = widths[k], drifts[k]
+        if width * (abs(drift) + size) < _SMALL:
+            area, end, end_slope = _taylor(drift * width, 2 * s * width * width)
+            change = (value * 2 * s * width * area + slope * end) * width
+            grown = value + change
+            slope = value * 2 * s * width * end + slope * end_slope
+            logged, turned = 0j, grown.real <= 0
+        else:
+            root = cmath.sqrt(drift * drift + 2 * s)
+            large = root + abs(drift)
+            rise, fall = (2 * s / large, large) if drift > 0 else (large, 2 * s / large)
+            kept, spread = _decay(2 * width * root)
+            spread *= width
+            grown = value * (kept + fall * spread) + slope * spread
+            logged, change = rise * width, (slope - rise) * spread
+            slope = slope * (kept + rise * spread) + value * 2 * s * spread
+            angle = width * root.imag
+            turned = s.imag == 0 and (
+                abs(angle) >= math.pi or (grown * cmath.exp(1j * angle)).real <= 0
+            )
+        if (turned and s.imag == 0) or grown == 0:
+            return complex(math.nan)
+        value, slope = 1.0, slope / grown
+        if k < start:
+            continue
+        if abs(change.real) + abs(change.imag) > 0.5:
+            logged, change = logged + cmath.log(grown), 0j
+        total, gain = total + logged, gain + change + gain * change
+        if abs(gain.real) + abs(gain.imag) > 0.5:
+            total, gain = total + cmath.log(1 + gain), 0j
+    gain += top * slope * (1 + gain)
+    if s.imag == 0 and gain.real <= -1:
+        return complex(math.nan)
+    size = math.log1p(gain.real * (2 + gain.real) + gain.imag * gain.imag) / 2
+    return total + complex(size, math.atan2(gain.imag, 1 + gain.real))
 
 
-def _by_steps(s: Complex, w: Complex, x: float, length: float) -> tuple[Complex, Complex]:
-    """−∫w over [x − length, x], and w at the lower end, from w at x."""
-    total, size = np.zeros_like(s), 2 * np.abs(s).max()
-    while length > 0:
-        h = min(length, 0.5, 4 / (abs(x) + math.sqrt(x * x + size)))
-        before, term = np.ones_like(s), h * w  # Taylor terms of u(x − h)/u(x)
-        change, slope = term.copy(), term.copy()
-        for n in range(2, 32):
-            scale = 2 * h * h / (n * (n - 1))
-            before, term = term, (s + (n - 2)) * scale * before - (2 * x * h / n) * term
-            change += term
-            slope += n * term
-        total -= log1p(change)
-        w, x, length = slope / h / (1 + change), x - h, length - h
-    return total, w
+@inner
+def _taylor(a: float, b: complex) -> tuple[complex, complex, complex]:
+    """∫φ, φ and φ′ at 1, where φ″ + 2aφ′ = bφ, φ(0) = 0 and φ′(0) = 1."""
+    before, term, area, end, slope = 0j, 1 + 0j, 0.5 + 0j, 1 + 0j, 1 + 0j
+    for n in range(2, 16):
+        share = 1 / n
+        before, term = term, (b * before * (1 / (n - 1)) - 2 * a * term) * share
+        area, end, slope = area + term * (1 / (n + 1)), end + term, slope + n * term
+    return area, end, slope
+
+
+@inner
+def _decay(z: complex) -> tuple[complex, complex]:
+    """exp(−z), and (1 − exp(−z))/z."""
+    if z.real > 745:
+        return 0j, 1 / z
+    size, sine, cosine = math.exp(-z.real), math.sin(z.imag / 2), math.cos(z.imag / 2)
+    kept = complex(size * (1 - 2 * sine * sine), -2 * size * sine * cosine)
+    lost = complex(2 * size * sine * sine - math.expm1(-z.real), -kept.imag)
+    return kept, lost / z if z != 0 else 1 + 0j

@@ -1,18 +1,20 @@
 """The passage time of dX = −X dt + dW down to b, by inverting its Laplace transform F.
 
+The route for any drift needs thousands of cells, and seconds, to be as precise over this range.
 Each stretch of time has its own hyperbola through the saddle point of e^{st} F(s). Little cancels
 along it, so small densities and narrow peaks keep their relative accuracy.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy.special import log_ndtr, logsumexp
 
 from bridgeviz._checks import Array, UnsupportedError
-from bridgeviz._laws.hitting.closed_form import log_density
-from bridgeviz._laws.hitting.table import WEIGHTS, Tabulated, nodes
-from bridgeviz._laws.hitting.transform import EDGE, FAR, log_transform
+from bridgeviz._laws.distribution import Distribution
+from bridgeviz._laws.hitting.ou_table import WEIGHTS, TabulatedPassage, nodes
+from bridgeviz._laws.hitting.ou_transform import EDGE, FAR, log_transform
 
 _RARE = -4.5  # below this level the wait from the mean exceeds 1e8, and is all but exponential
 _DEPTH = 800.0  # e^−800 is 0 in floating point
@@ -22,8 +24,9 @@ _PATH = 1j * np.sinh(_U) - 0.42 * (np.cosh(_U) - 1)
 _STEP = 0.07 * (np.cosh(_U) + 0.42j * np.sinh(_U)) / np.pi
 
 
-def invert(b: float, distance: float, kappa: float) -> Tabulated:
+def invert(b: float, distance: float, kappa: float) -> TabulatedPassage:
     """The law of the time to fall from b + distance to b, divided by kappa."""
+    general = partial(_as_any_drift, b, distance, kappa)
     if b < -50:  # from further off, every chance underflows just the same
         distance = min(distance, 2000 / -b)
     edges, values, survival = _tabulate(b, distance)
@@ -42,14 +45,27 @@ def invert(b: float, distance: float, kappa: float) -> Tabulated:
     earliest = 2 * math.log(distance) - math.log(2 * _DEPTH)
     if earliest < edges[0] < -50:  # too soon for the drift to change
         early = np.linspace(earliest, edges[0], 2 + int(6 * (edges[0] - earliest)))
-        values = np.vstack([log_density(nodes(early[:-1], early[1:]), distance, b), values])
+        log_t = nodes(early[:-1], early[1:])
+        miss = distance * np.exp(-log_t / 2) - b * np.exp(log_t / 2)
+        brownian = math.log(distance) - (log_t + math.log(2 * math.pi) + miss**2) / 2
+        values = np.vstack([brownian, values])
         edges = np.append(early[:-1], edges)
-    law = Tabulated(edges - math.log(kappa), values, log_mass, log_rate + math.log(kappa))
+    law = TabulatedPassage(
+        edges - math.log(kappa), values, log_mass, log_rate + math.log(kappa), general
+    )
     if not abs(law.total - 1) < 1e-6:
         raise UnsupportedError(
             f"start and level are too extreme: the density integrates to {law.total:.9g}, not 1"
         )
     return law
+
+
+def _as_any_drift(b: float, distance: float, kappa: float) -> Distribution:
+    from bridgeviz._laws.hitting import interval  # which imports this package, by way of `Exit`
+
+    root = math.sqrt(kappa)
+    out = interval.leave(lambda y: -root * (b + distance + root * y), -distance / root, math.inf)
+    return out.time_given_lower
 
 
 def _saddles(b: float, distance: float) -> tuple[Array, Array]:

@@ -3,12 +3,16 @@
 The density is an exponential and the CDF its integral, so one is positive and the other rises.
 """
 
+from collections.abc import Callable
+from functools import cached_property
+
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 from scipy.special import logsumexp
 
 from bridgeviz._checks import Array
+from bridgeviz._laws.distribution import Distribution
 from bridgeviz._laws.hitting.passage import PassageTime
 
 _NODES, WEIGHTS = legendre.leggauss(12)
@@ -20,28 +24,42 @@ def nodes(low: Array, high: Array) -> Array:
     return low[:, None] + (high - low)[:, None] * (1 + _NODES) / 2
 
 
-class Tabulated(PassageTime):
+class TabulatedPassage(PassageTime):
     """`values` is the log density of log T at the `nodes` of the panels between `edges`.
 
-    Past the last edge, a mass of e^log_mass arrives at the rate e^log_rate.
+    Past the last edge, a mass of e^log_mass arrives at the rate e^log_rate. `general` makes the
+    same law by a slower route, for the logs of what underflows early on.
     """
 
-    def __init__(self, edges: Array, values: Array, log_mass: float, log_rate: float) -> None:
+    def __init__(
+        self,
+        edges: Array,
+        values: Array,
+        log_mass: float,
+        log_rate: float,
+        general: Callable[[], Distribution],
+    ) -> None:
         self.edges, self._log_mass, self._log_rate = edges, log_mass, log_rate
         self._coefficients = _FIT @ values.T
         self._log_masses = values + np.log(np.diff(edges)[:, None] * WEIGHTS / 2)
-        masses = self._mass(np.arange(edges.size - 1), edges[1:])
+        masses = self._mass(np.arange(edges.size - 1), edges[:-1], edges[1:])
         self._before = np.append(0, np.cumsum(masses))
+        self._after = np.append(np.cumsum(masses[::-1])[-2::-1], 0)
         self.total = self._before[-1] + np.exp(log_mass)
+        self._typical = float(np.exp(np.clip(edges[masses.argmax()], -700, 700)))
+        self._make_general = general
+
+    @cached_property
+    def _general(self) -> Distribution:
+        return self._make_general()
 
     def _interpolate(self, panel: NDArray[np.intp], log_t: Array) -> Array:
         low, high = self.edges[panel], self.edges[panel + 1]
         x = np.clip(2 * (log_t - low) / (high - low) - 1, -1, 1)
         return np.asarray(legendre.legval(x, self._coefficients[:, panel], tensor=False))
 
-    def _mass(self, panel: NDArray[np.intp], log_t: Array) -> Array:
-        """The mass between the start of each panel and log_t."""
-        low = self.edges[panel]
+    def _mass(self, panel: NDArray[np.intp], low: Array, log_t: Array) -> Array:
+        """The mass between two places in each panel."""
         density = np.exp(self._interpolate(panel[:, None], nodes(low, log_t)))
         return (log_t - low) / 2 * (density * WEIGHTS).sum(axis=1)
 
@@ -52,17 +70,24 @@ class Tabulated(PassageTime):
         waits = np.exp(log_t + self._log_rate + np.log(-np.expm1(-abs(held - log_t)) + 1e-300))
         return np.searchsorted(self.edges[1:-1], held), held, np.where(log_t > held, waits, 0)
 
-    def _density(self, t: Array) -> Array:
+    def _log_density(self, t: Array, least: float) -> Array:
         panel, held, waits = self._locate(t)
         body = np.where(held > self.edges[0], self._interpolate(panel, held) - held, -np.inf)
-        return np.exp(
-            np.where(held < self.edges[-1], body, self._log_mass + self._log_rate - waits)
-        )
+        logs = np.where(held < self.edges[-1], body, self._log_mass + self._log_rate - waits)
+        if least == -np.inf and (early := held == self.edges[0]).any():
+            logs[early] = self._general._logpdf(t[early])
+        return logs
 
-    def _arrived(self, t: Array) -> Array:
+    def _log_chances(self, t: Array, least: float) -> Array:
         panel, held, waits = self._locate(t)
-        body = self._before[panel] + self._mass(panel, held)
-        return (body - np.exp(self._log_mass) * np.expm1(-waits)) / self.total
+        before = self._before[panel] + self._mass(panel, self.edges[panel], held)
+        after = self._after[panel] + self._mass(panel, held, self.edges[panel + 1])
+        with np.errstate(divide="ignore"):
+            below = np.log(before - np.exp(self._log_mass) * np.expm1(-waits))
+            above = np.logaddexp(np.log(after), self._log_mass - waits)
+        if least == -np.inf and (early := below < -700).any():
+            below[early] = self._general._log_tails(t[early])[0]
+        return np.array([below, above]) - np.log(self.total)
 
     def _moments(self) -> Array:
         """The mean and the standard deviation, summed in logs: either may be vast."""

@@ -1,0 +1,248 @@
+"""Cells that resolve a drift A on one side of the start, and what lies where they end.
+
+Distances y run outwards from the start, and A > 0 pushes outwards. The height is log S′ = −2∫A, for
+the scale function S. A cell is split until the drift is nearly constant on it, and until the
+polynomial through its nodes foretells the drift at its two ends and at thousands of probes that owe
+nothing to the cells. So a jump, a kink or a bump is found wherever it lies.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.special import exprel
+
+from bridgeviz._checks import Array
+from bridgeviz._numerics import interrupt
+
+Drift = Callable[[Array], Array]
+
+_ROOTS, _WEIGHTS = legendre.leggauss(8)
+_NODES = (1 + _ROOTS) / 2
+_SAMPLES = np.concatenate([[1e-9], _NODES, [1 - 1e-9]])  # a jump on an edge does no harm
+_TO_LEGENDRE = np.linalg.inv(legendre.legvander(_ROOTS, 7)).T
+_TO_POWERS = np.linalg.inv(np.vander(_ROOTS)).T
+_TO_ENDS = _TO_POWERS @ np.vander(2 * _SAMPLES[[0, -1]] - 1, 8).T
+_PROBES = (np.arange(4096) + 0.381966) / 4096  # of each span; the golden section is no round number
+
+MOST_CELLS = 20_000
+_BEND = 0.02  # the drift's range on a cell, times its width; the error goes with its square
+_MISFIT = 1e-8  # of a polynomial, times its cell's width: an error in the height
+_NARROWEST = 1e-12  # of a cell, as a share of its distance
+_FAR, _FARTHEST = 1e13, 1e140  # where a drift has settled, and where times leave floating point
+_GONE = 700.0  # a path that has fallen this far does not return within floating point
+_EXPLODED = 1e30  # a drift that takes no more time to get anywhere
+
+
+@dataclass(frozen=True)
+class Cells:
+    drift: Drift
+    edges: Array
+    reached: bool = False  # whether they end at the level
+    beyond: float = 0.0  # the length of driftless way from there to where paths are absorbed
+    power: float = math.inf  # the chance of being away on this side falls like t to minus this
+    fault: str = ""  # why they end where paths could go on; {x} stands for the place
+
+    def halved(self) -> "Cells":
+        middles = (self.edges[:-1] + self.edges[1:]) / 2
+        return replace(self, edges=np.union1d(self.edges, middles))
+
+    @cached_property
+    def steps(self) -> tuple[Array, Array]:
+        """Widths and constant drifts, two for each cell, that act like it to the fourth order.
+
+        They match its mean and its first moment, as in a commutator-free Magnus method. Where the
+        drift outruns the noise, they match its variance instead, and so the time of travel.
+        """
+        widths = np.diff(self.edges)
+        values = _sample(self.drift, self.edges[:-1], widths, _NODES)
+        mean, slope = values[:, 0] + (values - values[:, :1]) @ _WEIGHTS / 2, values @ _TO_LEGENDRE
+        noisy = 1 / (1 + np.minimum(np.abs(mean) * widths / 4, 1e100) ** 2)
+        apart = slope[:, 1] * (3**-0.5 + (2 / 3 - 3**-0.5) * noisy)
+        return np.repeat(widths / 2, 2), np.column_stack([mean - apart, mean + apart]).ravel()
+
+    def heights(self) -> Array:
+        """At the ends of the steps, from 0 at the start."""
+        widths, drifts = self.steps
+        return np.append(0, -2 * np.cumsum(widths * drifts))
+
+    def log_scale(self) -> float:
+        """log ∫S′, from the start to where paths are absorbed."""
+        (widths, drifts), heights = self.steps, self.heights()
+        with np.errstate(divide="ignore"):
+            shares = np.log(widths * exprel(-2 * np.abs(drifts) * widths))
+            last = heights[-1] + np.log(self.beyond)
+        logs = np.append(np.maximum(heights[:-1], heights[1:]) + shares, last)
+        return float(np.logaddexp.reduce(logs))
+
+
+def survey(drift: Drift, length: float, nearest: float, reach: float, ceiling: float) -> Cells:
+    """Up to a level at `length`. With none, up to `reach`, or until the height passes `ceiling`.
+
+    `nearest` is the distance to the nearer level.
+    """
+    endless = math.isinf(length)
+    last = min(reach, _FARTHEST) if endless else length
+    first = min(last, 1.0, max(nearest, 1e-3 * min(last, 1.0)))
+    edges, height, strength, end = np.zeros(1), 0.0, math.nan, first
+    while True:
+        interrupt.check()
+        fresh, means, fault = _resolve(drift, edges[-1], end, length, MOST_CELLS - len(edges))
+        heights = height - 2 * np.cumsum(means * np.diff(fresh))
+        if endless and (heights > ceiling).any():
+            kept = fresh[1 : 2 + np.argmax(heights > ceiling)]
+            return Cells(drift, np.append(edges, kept), beyond=math.inf)
+        if (exploded := (heights < -_GONE) & (means > _EXPLODED)).any():
+            return Cells(drift, np.append(edges, fresh[1 : 2 + exploded.argmax()]), not endless)
+        edges, height = np.append(edges, fresh[1:]), heights[-1] if len(heights) else height
+        if fault == _ROUGH and endless and reach == math.inf:
+            return _ripples(Cells(drift, edges, fault=fault))
+        if fault:
+            return _at_fault(Cells(drift, edges, fault=fault), length)
+        if end == (reach if endless else length):
+            return Cells(drift, edges, not endless)
+        if endless and end > _FAR * max(nearest, 1.0):
+            before, strength = strength, float(drift(np.array([end]))[0]) * end
+            if height < -_GONE:
+                return Cells(drift, edges)
+            settled = abs(strength - before) < 1e-7 and abs(strength) <= abs(before) * (1 + 1e-7)
+            if settled or (end == last and abs(strength) < 1e-7):
+                return _power_law(drift, edges, strength)
+        if end == last:
+            return Cells(drift, edges, fault=_UNSETTLED)
+        end = min(end * (4 if end < 1e6 * max(nearest, 1.0) else 1e3), last)
+
+
+_ROUGH = "the drift is too rough to follow beyond x={x}"
+_UNSETTLED = "the drift has not settled by x={x}"
+_NOT_FINITE = "drift returned nan or an infinite value just beyond x={x}"
+_POLE = "the drift has a pole at x={x}"
+
+
+def _sample(drift: Drift, lows: Array, widths: Array, shares: Array) -> Array:
+    """With a row for each cell. What is not a usable number becomes NaN."""
+    y = lows[:, None] + widths[:, None] * shares
+    values = drift(y.ravel()).reshape(y.shape) if y.size else y
+    return np.where(np.abs(values) < 1e50, values, np.nan)
+
+
+def _resolve(
+    drift: Drift, low: float, high: float, level: float, room: int
+) -> tuple[Array, Array, str]:
+    """The edges and mean drifts of cells from `low`, up to `high` or to the first fault."""
+    spaced = (
+        partial(np.interp, xp=[0, 1], fp=[0, high])
+        if low == 0
+        else lambda u: low * (high / low) ** u
+    )
+    probes, edges = spaced(_PROBES), np.array([low, *spaced(np.arange(1, 4) / 4), high])
+    at_probes = _sample(drift, probes, probes, np.zeros(1))[:, 0]
+    values, fault = _sample(drift, edges[:-1], np.diff(edges), _SAMPLES), ""
+    while True:
+        widths, inner = np.diff(edges), values[:, 1:-1]
+        size, spread = np.abs(values).max(axis=1), np.ptp(values, axis=1)
+        distance = np.maximum(edges[1:], high * (low == 0) / 1e3)
+        # Next to a pole, rounding of the place itself shows in the drift.
+        allowed = _MISFIT * (1 / widths + size) + spread * np.where(
+            widths > 1e-7 * distance, 1e-4, 0.02
+        )
+        misfit = np.abs(inner @ _TO_ENDS - values[:, [0, -1]]).max(axis=1)
+        # A strong drift is judged by its relative change. At the start and the level it has layers.
+        clear = np.maximum(np.minimum(edges[:-1], level - edges[1:]), 1e-10 * distance)
+        bend = spread * widths / (_BEND * np.maximum(1, np.abs(values).min(axis=1) * widths))
+        layers = np.minimum(widths * size, widths / clear / 3) * (spread > 0)
+        bend = np.maximum(bend, layers**2)
+        narrow = widths < _NARROWEST * distance
+        failing = ~((bend <= 1) & (misfit <= allowed)) & ~(narrow & (spread * widths < 1e-5))
+        faulty = failing & (narrow | np.isnan(values).all(axis=1))
+        pieces = np.where(failing, np.clip(np.ceil(1.1 * np.sqrt(np.fmax(bend, 0))), 2, 16), 1)
+        pieces = np.where(failing & ~(misfit <= allowed), np.maximum(pieces, 6), pieces).astype(int)
+        crowded = np.cumsum(pieces) > room
+        if faulty.any() or crowded.any():
+            count = int(np.argmax(faulty | crowded))
+            fault = _ROUGH if crowded[count] else _NOT_FINITE if np.isnan(size[count]) else _POLE
+            edges, values = edges[: count + 1], values[:count]
+            continue
+        if failing.any():
+            cell = np.repeat(np.arange(len(pieces)), pieces)
+            part = (np.arange(len(cell)) - (np.cumsum(pieces) - pieces)[cell]) / pieces[cell]
+            cuts = (edges[cell] + widths[cell] * part)[part > 0]
+        else:
+            cuts = _surprises(edges, inner, allowed, probes, at_probes)
+            if not len(cuts):
+                return edges, inner @ _WEIGHTS / 2, fault
+        finer = np.union1d(edges, cuts)
+        parent = np.searchsorted(edges, finer[:-1], "right") - 1
+        new, values, edges = np.diff(finer) < widths[parent], values[parent], finer
+        values[new] = _sample(drift, edges[:-1][new], np.diff(edges)[new], _SAMPLES)
+
+
+def _surprises(edges: Array, values: Array, allowed: Array, probes: Array, found: Array) -> Array:
+    """For each cell whose polynomial misses the drift at some probe, the worst of those."""
+    count = np.searchsorted(probes, edges[-1])
+    probes, found = probes[:count], found[:count]
+    cell = np.searchsorted(edges, probes, "right") - 1
+    place = 2 * (probes - edges[cell]) / np.diff(edges)[cell] - 1
+    foretold = np.zeros(count)
+    for powers in (values @ _TO_POWERS).T:
+        foretold = foretold * place + powers[cell]
+    misses = np.fmin(np.abs(foretold - found) / allowed[cell], np.inf)
+    missed = np.flatnonzero((misses > 1) & (place > -1))
+    missed = missed[np.argsort(-misses[missed])]
+    return probes[missed[np.unique(cell[missed], return_index=True)[1]]]
+
+
+def _at_fault(cells: Cells, length: float) -> Cells:
+    """Near a pole A = c/(y − pole). If it repels with c ≥ ½, no path gets there."""
+    end = cells.edges[-1]
+    at_level = cells.fault != _ROUGH and length - end < 1e-9 * end
+    gaps = 1e-7 * end * np.array([1.0, 2.0, 3.0])
+    with np.errstate(all="ignore"):
+        drifts = cells.drift(end - gaps)
+        strengths = -np.diff(gaps) / np.diff(1 / drifts)
+        simple = np.abs(np.append(strengths, -drifts * gaps) / strengths[0] - 1).max() < 0.01
+    strength = 2.5 * strengths[0] - 1.5 * strengths[1]  # at the pole itself
+    short = np.append(cells.edges[cells.edges < end - gaps[0]], end - gaps[0])
+    if simple and strength >= 0.5 - 1e-5:
+        return Cells(cells.drift, short, beyond=math.inf)
+    if simple and at_level:
+        return Cells(cells.drift, short, True, strength / drifts[0] / (2 * strength - 1))
+    if at_level and drifts[0] > 0:
+        return Cells(cells.drift, cells.edges, True)
+    return replace(cells, fault=_POLE) if simple else cells
+
+
+def _power_law(drift: Drift, edges: Array, strength: float) -> Cells:
+    """Beyond the edges A = strength/y, as for a Bessel process of the index strength − ½."""
+    end, index = edges[-1], strength - 0.5
+    e_folds = math.log(_FARTHEST / end)
+    if abs(index) > 1:
+        e_folds = min(e_folds, _GONE / abs(index))
+    count = math.ceil(e_folds * max(0.2, math.sqrt(abs(strength) / _BEND)))
+    edges = np.union1d(edges, end * np.exp(np.linspace(0, e_folds, count + 1)))
+    beyond = edges[-1] / (2 * index) if index > 1e-7 else math.inf
+    joined = partial(_joined, drift, end, lambda y: strength / y)
+    return Cells(joined, edges, beyond=beyond, power=abs(index) - 1e-7)
+
+
+def _joined(near: Drift, end: float, far: Drift, y: Array) -> Array:
+    return np.where(y < end, near(np.minimum(y, end)), far(np.maximum(y, end)))
+
+
+def _ripples(cells: Cells) -> Cells:
+    """A drift that ripples about 0, as sin x does, acts from afar like none, on another height."""
+    (widths, drifts), heights, end = cells.steps, cells.heights(), cells.edges[-1]
+    if not len(widths) or np.ptp(heights) > _GONE:
+        return cells
+    window = np.sin(np.pi * (np.cumsum(widths) - widths / 2) / end) ** 4 * widths
+    if not abs(window @ drifts / window.sum()) < 1e-3 / end:
+        return cells
+    middles = (heights[:-1] + heights[1:]) / 2
+    mean_height = math.log((window @ np.exp(middles)) / (window @ np.exp(-middles))) / 2
+    width = 1e-6 * end
+    ramp = (heights[-1] - mean_height) / (2 * width)
+    joined = partial(_joined, cells.drift, end, lambda y: ramp * (y < end + width))
+    return _power_law(joined, np.append(cells.edges, end + width), 0.0)

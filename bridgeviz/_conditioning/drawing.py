@@ -12,11 +12,14 @@ from typing import Any
 import numpy as np
 
 from bridgeviz._checks import Array, reals, whole
+from bridgeviz._conditioning.memory import check_memory
 from bridgeviz._numerics import interrupt
 
 MOST_VALUES = 250_000_000  # 2 GB of float64
 MOST_STEPS = 10_000_000
 _BLOCK = 2**17
+_PER_PATH = 9  # floats besides its values: its record, and its number and key once more
+_PER_POINT = 16  # of the grid: the times, and a sampler's coefficients and noise
 
 
 def grid(steps: Any, times: Any, horizon: float) -> Array:
@@ -47,6 +50,8 @@ def check_size(n: int, points: int) -> None:
             f"n={n:,} paths of {points:,} points is {n * points:,} values, and one call holds at "
             f"most {MOST_VALUES:,}: use law.chunks(...) for more"
         )
+    floats = n * (points + _PER_PATH) + _PER_POINT * points
+    check_memory(f"a sample of n={n:,} paths of {points:,} points", floats, "use law.chunks(...)")
 
 
 def in_blocks(work: Callable[[slice], None], rows: int, points: int, workers: Any) -> None:

@@ -15,8 +15,8 @@ from bridgeviz._conditioning import drawing
 from bridgeviz._conditioning.given import SAME_TIME
 from bridgeviz._conditioning.methods import Method, Samplers
 from bridgeviz._conditioning.solution import Solution
-from bridgeviz._numerics.noise import Keys, path_keys
-from bridgeviz._samplers.outline import Outline
+from bridgeviz._numerics.noise import path_keys
+from bridgeviz._samplers.pieces import Pieces, cut
 
 RECORD = np.dtype(
     [
@@ -37,6 +37,15 @@ def new_records(seed: int, numbers: Indices) -> Records:
     return records
 
 
+def check_same(again: Array, stored: Array) -> None:
+    """What was stored of some paths must come out again, in the unit coordinate."""
+    if not np.allclose(again, stored, rtol=1e-6, atol=1e-5):
+        raise UnsupportedError(
+            "these paths were drawn by another release or on another kind of processor, so what "
+            "lies between their grid points is not known here: sample them again"
+        )
+
+
 class Run:
     def __init__(
         self,
@@ -47,7 +56,7 @@ class Run:
         workers: int | None,
     ) -> None:
         self._solution, self._workers = solution, workers
-        self.times = grid / solution.given.horizon
+        self.times = np.array(solution.unit_time(grid))
         self._known = {0: solution.given.start}  # by column
         if solution.given.end is not None:
             self._known[len(grid) - 1] = solution.given.end
@@ -85,22 +94,24 @@ class Run:
         for column, x in self._known.items():
             values[:, column] = x
 
-    def in_detail(self, records: Records, read: Callable[[slice, Keys, Outline], None]) -> None:
-        """Call `read` with the detailed outlines of the same paths, some rows at a time."""
-        keys, middle = records["key"].copy(), self.times[len(self.times) // 2]
+    def in_detail(
+        self, records: Records, read: Callable[[slice, Pieces], None], answers: int
+    ) -> None:
+        """Call `read` with the pieces of the same paths, some rows at a time.
+
+        It makes so many `answers` for each path.
+        """
+        middle = self.times[len(self.times) // 2]
 
         def work(rows: slice) -> None:
-            outline = self._sampler.detail(keys[rows])
+            keys = records["key"][rows].copy()
+            outline = self._sampler.detail(keys)
             again = outline.values[:, np.searchsorted(outline.times[0], middle)]
-            if not np.allclose(again, records["witness"][rows], rtol=1e-6, atol=1e-6):
-                raise UnsupportedError(
-                    "these paths were drawn by another release or on another kind of processor, so "
-                    "what lies between their grid points is not known here: sample them again"
-                )
-            read(rows, keys[rows], outline)
+            check_same(again, records["witness"][rows])
+            read(rows, cut(keys, outline))
 
         points = self._points(self._sampler.inner_steps + self._sampler.detail_steps)
-        drawing.in_blocks(work, len(keys), points, self._workers)
+        drawing.in_blocks(work, len(records), max(points, answers), self._workers)
 
     def _points(self, inner_steps: float) -> int:
         """What a path counts for in a block. The paths of one share the work on inner steps."""

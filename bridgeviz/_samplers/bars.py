@@ -9,16 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.problem import FAR, NEAR, Side
-from bridgeviz._laws.strip import log_bridge
-from bridgeviz._numerics.jit import lean
+from bridgeviz._laws.problem import FAR, NEAR, TIE, Side
+from bridgeviz._laws.strip import log_bridge, shortest_way, staying
+from bridgeviz._numerics.jit import inner, lean
 from bridgeviz._numerics.noise import Keys
-from bridgeviz._samplers import extremes, uses
-from bridgeviz._samplers.exits import tabulate_exit
+from bridgeviz._numerics.special import log_gauss
+from bridgeviz._samplers import drawdowns, extremes, uses
 from bridgeviz._samplers.fill import fill
-from bridgeviz._samplers.legs import ROOM
+from bridgeviz._samplers.legs import INSTANT, PLACES, ROOM, Split, finish, window
 from bridgeviz._samplers.outline import Outline, Touches, add_touches, untouched
+from bridgeviz._samplers.pieces import Pieces, cut
 from bridgeviz._samplers.touches import Bridge
+from bridgeviz._samplers.tree import values_at
 
 
 class Bars(NamedTuple):
@@ -49,11 +51,28 @@ def draw_bars(keys: Keys, times: Array, bars: Bars) -> Drawn:
 
 def step_extremes(keys: Keys, times: Array, bars: Bars) -> tuple[Array, Array]:
     """The true high and low of each step of the paths that `draw_bars` gives."""
+    lows, highs = extremes.of_steps(_pieces(keys, times, bars), times)
+    return highs, lows
+
+
+def values_between(keys: Keys, times: Array, bars: Bars, at: Array) -> Array:
+    """The same paths at other times, a row of them for each bar. NaN gives NaN."""
+    return values_at(_pieces(keys, times, bars), at)
+
+
+def deepest_falls(
+    keys: Keys, times: Array, bars: Bars, start: Array, unit: Array, geometric: bool, relative: bool
+) -> Array:
+    """The drawdowns of the same paths, as start + unit·r or else start·exp(unit·r)."""
+    scale = drawdowns.exact_scale(start, unit, geometric, relative)
+    moves = unit * drawdowns.peaks_and_troughs(_pieces(keys, times, bars), scale)
+    return drawdowns.depths(start * np.exp(moves) if geometric else start + moves, relative)
+
+
+def _pieces(keys: Keys, times: Array, bars: Bars) -> Pieces:
     drawn, touches = draw_bars(keys, times, bars), _sides(bars)
     touches["time"][:, NEAR], touches["time"][:, FAR] = drawn.time_of_low, drawn.time_of_high
-    grids = np.array(times, ndmin=2, order="C")
-    lows, highs = extremes.of_steps(keys, Outline(grids, drawn.values, touches), grids)
-    return highs, lows
+    return cut(keys, Outline(np.array(times, ndmin=2, order="C"), drawn.values, touches))
 
 
 def exit_chances(bars: Bars, lower: Array, upper: Array) -> tuple[Array, Array]:
@@ -94,8 +113,8 @@ def _exit_chances(ends: Array, sides: Touches, intervals: Array, table: Array, o
         at_upper = 1.0 if may_rise else 0.0
         if may_fall and may_rise:
             bridge, interval = Bridge(0.0, end, 1.0), (lower, upper)
-            down = tabulate_exit(bridge, near, far, interval, NEAR, table).log_weight
-            up = tabulate_exit(bridge, near, far, interval, FAR, table).log_weight
+            down = _tabulate_exit(bridge, near, far, interval, NEAR, table).log_weight
+            up = _tabulate_exit(bridge, near, far, interval, FAR, table).log_weight
             # A bar that ends on a wall leaves there at its very end, if it has not left before.
             if end == upper == far.outer:
                 at_upper = 1 - min(math.exp(down), 1.0)
@@ -104,3 +123,30 @@ def _exit_chances(ends: Array, sides: Touches, intervals: Array, table: Array, o
             else:
                 at_upper = 1 / (1 + math.exp(down - up))
         out[i, NEAR], out[i, FAR] = leaves * (1 - at_upper), leaves * at_upper
+
+
+@inner
+def _tabulate_exit(
+    bridge: Bridge, near: Side, far: Side, interval: tuple[float, float], side: int, table: Array
+) -> Split:
+    """The time of leaving on one side, of an interval that lies within the walls.
+
+    A bridge from x to y of length T leaves at `level` at time s with the density
+
+        f(x to the level, avoiding the other; s)·W(level to y; T − s) / W(x to y; T),
+
+    where W is the weight of all that is known of it. `log_weight` is the log-chance of that side.
+    """
+    x, y, total = bridge
+    level, (low, high) = interval[side], staying(interval[NEAR], interval[FAR])
+    least = INSTANT * min(math.sqrt(total), interval[FAR] - interval[NEAR])
+    split = window(max(abs(level - x), TIE), max(shortest_way(level, y, near, far), least), total)
+    whole = log_bridge(x, y, total, near, far) + log_gauss(y - x, total) + math.log(2 * TIE)
+    for j in range(split.nodes):
+        odds = math.exp(split.low + split.pitch * PLACES[j])
+        rest = total / (1 + odds)
+        s = odds * rest
+        past = log_bridge(x, level, s, low, high) + log_gauss(level - x, s)
+        future = log_bridge(level, y, rest, near, far) + log_gauss(y - level, rest)
+        table[j] = past + future - whole + math.log(s * rest / total)
+    return finish(split, table)

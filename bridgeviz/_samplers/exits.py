@@ -1,10 +1,7 @@
-"""When and where Brownian bridges first leave an interval.
+"""When and where a path first leaves the space between two levels, which may move.
 
-A bridge from x to y of length T leaves at `level` at time s with the density
-
-    f(x to the level, avoiding the other; s)·W(level to y; T − s) / W(x to y; T),
-
-where W is the weight of all that is known of the bridge. It is tabulated as in legs.py.
+That is in a piece whose extremes reach a level. Its tree is searched from the left, and a span is
+halved only while a level is in its reach.
 """
 
 import math
@@ -12,106 +9,95 @@ import math
 import numpy as np
 
 from bridgeviz._checks import Array, Indices
-from bridgeviz._laws.problem import FAR, NEAR, TIE, Side
-from bridgeviz._laws.strip import log_bridge, shortest_way, staying
-from bridgeviz._numerics.jit import inner, lean
-from bridgeviz._numerics.noise import Key, Keys, stream, uniform
-from bridgeviz._numerics.special import log_gauss
-from bridgeviz._samplers import uses
-from bridgeviz._samplers.extremes import Piece, levels, may_pass, piece_of, times_of
-from bridgeviz._samplers.legs import INSTANT, PLACES, Split, finish, share, window
-from bridgeviz._samplers.outline import Outline, knot_buffer, list_knots
-from bridgeviz._samplers.touches import WORK, Bridge
+from bridgeviz._laws.problem import FAR, NEAR
+from bridgeviz._numerics.jit import inline, inner, lean
+from bridgeviz._samplers.pieces import Piece, Pieces, count, extremes_of, may_pass, piece_of
+from bridgeviz._samplers.polyline import Level, Polyline, polyline, segment_at, value_on
+from bridgeviz._samplers.tree import LEGS, Scratch, can_halve, halve, scratch, span_to, tree_of
+from bridgeviz._samplers.walls import Span, in_reach
 
 NEVER = -1  # in place of a side
 
 
-@inner
-def tabulate_exit(
-    bridge: Bridge, near: Side, far: Side, interval: tuple[float, float], side: int, table: Array
-) -> Split:
-    """The time of leaving on one side, of an interval that lies within the walls.
-
-    Its `log_weight` is the log-chance of that side.
-    """
-    x, y, total = bridge
-    level, (low, high) = interval[side], staying(interval[NEAR], interval[FAR])
-    least = INSTANT * min(math.sqrt(total), interval[FAR] - interval[NEAR])
-    split = window(max(abs(level - x), TIE), max(shortest_way(level, y, near, far), least), total)
-    whole = log_bridge(x, y, total, near, far) + log_gauss(y - x, total) + math.log(2 * TIE)
-    for j in range(split.nodes):
-        odds = math.exp(split.low + split.pitch * PLACES[j])
-        rest = total / (1 + odds)
-        s = odds * rest
-        past = log_bridge(x, level, s, low, high) + log_gauss(level - x, s)
-        future = log_bridge(level, y, rest, near, far) + log_gauss(y - level, rest)
-        table[j] = past + future - whole + math.log(s * rest / total)
-    return finish(split, table)
-
-
-def first_exits(keys: Keys, outline: Outline, low: float, high: float) -> tuple[Indices, Array]:
-    """The side on which each path leaves the interval, and when: NEVER and ∞ if it does not."""
-    sides, times = np.full(len(keys), NEVER), np.full(len(keys), math.inf)
-    _first_exits(keys, outline, (low, high), knot_buffer(outline), np.empty(WORK), sides, times)
+def first_exits(pieces: Pieces, near: Level, far: Level) -> tuple[Indices, Array]:
+    """The side on which each path leaves, and when: NEVER and ∞ if it does not."""
+    sides, times = np.full(len(pieces.keys), NEVER), np.full(len(pieces.keys), math.inf)
+    below, above = polyline(near), polyline(far)
+    _first_exits(pieces, Polyline(below.times, -below.values), above, scratch(), sides, times)
     return sides, times
 
 
 @lean
 def _first_exits(
-    keys: Keys, outline: Outline, interval: tuple[float, float],
-    knots: Array, work: Array, sides: Indices, times: Array,
-) -> None:  # fmt: skip
-    for i in range(len(keys)):
-        for k in range(list_knots(outline, i, knots) - 1):
-            piece = piece_of(keys[i], outline, i, knots, k)
-            if not (may_pass(piece, NEAR, interval[NEAR]) or may_pass(piece, FAR, interval[FAR])):
-                continue
-            low, high = levels(piece, interval[FAR])
-            if low <= interval[NEAR] or high >= interval[FAR]:
-                low, high = levels(piece, -math.inf)
-                sides[i], after = _in_piece(piece, low, high, interval, work)
-                times[i] = piece.since + after
-                break
+    pieces: Pieces, below: Polyline, above: Polyline, room: Scratch, sides: Indices, times: Array
+) -> None:
+    """`below` is a level of −r, so that each level lies above what meets it."""
+    for i in range(len(pieces.keys)):
+        for k in range(count(pieces, i)):
+            piece = piece_of(pieces, i, k)
+            lower, upper = -min(_under(below, piece.span)), min(_under(above, piece.span))
+            if may_pass(piece, NEAR, lower) or may_pass(piece, FAR, upper):
+                low, high = extremes_of(piece)
+                if low <= lower or high >= upper:
+                    sides[i], times[i] = _search(piece, low, high, below, above, room)
+                    if sides[i] != NEVER:
+                        break
 
 
 @inner
-def _in_piece(
-    piece: Piece, low: float, high: float, interval: tuple[float, float], work: Array
+def _search(
+    piece: Piece, low: float, high: float, below: Polyline, above: Polyline, room: Scratch
 ) -> tuple[int, float]:
-    """With its extremes as more knots, a piece is three bridges. One of the first two leaves."""
-    at = times_of(piece, low, high, work)
-    first = NEAR if at[NEAR] <= at[FAR] else FAR
-    t, r = 0.0, piece.bridge.start
-    for turn in range(2):
-        side = first ^ turn
-        bridge = Bridge(r, low if side == NEAR else high, at[side] - t)
-        if bridge.length > 0:
-            key = stream(piece.key, uses.EXIT + turn)
-            left, after = _in_bridge(key, bridge, low, high, interval, work[0])
-            if left != NEVER:
-                return left, t + after
-        t, r = at[side], bridge.end
-        if not interval[NEAR] < r < interval[FAR]:
-            return side, t
+    tree, depth = tree_of(piece, low, high, room), LEGS
+    t, r = piece.span.since, piece.span.start
+    while depth:
+        span = span_to(t, r, room.waiting, depth)
+        mirror = Span(t, span.until, -r, -span.end)
+        if _may_meet(below, mirror, -low) or _may_meet(above, span, high):
+            if can_halve(tree, span):
+                depth = halve(tree, span, room.waiting, depth)
+                continue
+            down, up = _meeting(below, mirror), _meeting(above, span)
+            if min(down, up) < math.inf:
+                return (NEAR, down) if down <= up else (FAR, up)
+        t, r, depth = span.until, span.end, depth - 1
     return NEVER, math.inf
 
 
+@inline
+def _under(level: Polyline, span: Span) -> tuple[float, float]:
+    """The ends of a line that is nowhere above the level: itself, where it has no corner."""
+    k = segment_at(level, span.since)
+    least = value_on(level, k, span.since)
+    if span.until <= level.times[k + 1]:
+        return least, value_on(level, k, span.until)
+    while k < len(level.times) - 1 and level.times[k] < span.until:
+        since, until = max(level.times[k], span.since), min(level.times[k + 1], span.until)
+        if since < until:
+            least = min(least, value_on(level, k, since), value_on(level, k, until))
+        k += 1
+    return least, least
+
+
+@inline
+def _may_meet(level: Polyline, span: Span, ceiling: float) -> bool:
+    first, last = _under(level, span)
+    if span.start >= first or span.end >= last:
+        return True
+    length = span.until - span.since
+    return min(first, last) < ceiling and in_reach(first - span.start, last - span.end, length)
+
+
 @inner
-def _in_bridge(
-    key: Key, bridge: Bridge, low: float, high: float, interval: tuple[float, float], tables: Array
-) -> tuple[int, float]:
-    """For a bridge that stays between `low` and `high`."""
-    x, y, t = bridge
-    inside = max(interval[NEAR], low), min(interval[FAR], high)
-    (near, far), (near_inside, far_inside) = staying(low, high), staying(inside[NEAR], inside[FAR])
-    stays = math.exp(log_bridge(x, y, t, near_inside, far_inside) - log_bridge(x, y, t, near, far))
-    if uniform(key, 0) < stays:
-        return NEVER, math.inf
-    down = up = Split(0, 0.0, 0.0, -math.inf)
-    if inside[NEAR] > low:
-        down = tabulate_exit(bridge, near, far, inside, NEAR, tables[NEAR])
-    if inside[FAR] < high:
-        up = tabulate_exit(bridge, near, far, inside, FAR, tables[FAR])
-    if uniform(key, 1) * (1 + math.exp(up.log_weight - down.log_weight)) < 1:
-        return NEAR, t * share(down, tables[NEAR], uniform(key, 2))
-    return FAR, t * share(up, tables[FAR], uniform(key, 2))
+def _meeting(level: Polyline, leaf: Span) -> float:
+    """When the straight path meets the level; ∞ if it does not. A corner is met at its own time."""
+    first, last = _under(level, leaf)
+    before, after = first - leaf.start, last - leaf.end
+    if before > 0 and after > 0:
+        return math.inf
+    corner = level.times[segment_at(level, leaf.since) + 1]
+    if corner < leaf.until:
+        return corner
+    if before <= 0:
+        return leaf.since
+    return max(leaf.until + (leaf.until - leaf.since) * (after / (before - after)), leaf.since)

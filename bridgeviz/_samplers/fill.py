@@ -19,20 +19,20 @@ from bridgeviz._laws.problem import FAR, NEAR
 from bridgeviz._numerics.jit import inline, lean
 from bridgeviz._numerics.noise import Key, Keys, fill_exponentials, fill_normals, padded, stream
 from bridgeviz._samplers import uses
-from bridgeviz._samplers.between import (
-    Neighbours,
-    Noise,
-    above_wall,
-    angle,
-    fresh_noise,
-    suits,
-    within_walls,
-)
+from bridgeviz._samplers.between import Noise, angle, fresh_noise, suits
 from bridgeviz._samplers.outline import Outline, knot_buffer, list_knots, subdivided, wall
 from bridgeviz._samplers.push import FLAT, Slopes, push, slope_at
-from bridgeviz._samplers.touches import Bridge
+from bridgeviz._samplers.walls import (
+    Span,
+    Walls,
+    draw_point,
+    from_nearer_wall,
+    straightened,
+    walls_at,
+    walls_over,
+)
 
-_UNSEEN = 25.0  # a wall that a bridge would cross with a chance below exp(−25) is ignored
+_NO_WALL = 30.0  # a wall further off than this is as good as none
 _FEW = 8  # so many points are drawn in their order
 _DEEPEST = 200  # more points than can ever wait to the right of the current one
 _ROOM, _BOW, _LENGTH = range(3)  # what the rows of noise hold once it is used
@@ -54,7 +54,7 @@ def fill(
     """`times` is one grid, or a row for each path."""
     knots, noise = knot_buffer(outline), np.empty((4, padded(out.shape[1])))
     waiting = np.empty((_DEEPEST, 3))
-    _fill(keys, use, outline, np.atleast_2d(times), slopes, knots, noise, waiting, out)
+    _fill(keys, use, outline, np.atleast_2d(times), slopes.in_rows(), knots, noise, waiting, out)
 
 
 def finer(keys: Keys, outline: Outline, steps: float, slopes: Slopes) -> Outline:
@@ -62,7 +62,7 @@ def finer(keys: Keys, outline: Outline, steps: float, slopes: Slopes) -> Outline
     times, _ = subdivided(outline.times[0], steps)
     values = np.empty((len(keys), len(times)))
     fill(keys, uses.FINER, outline, times, values, slopes)
-    return Outline(times[None], values, outline.touches)
+    return outline._replace(times=times[None], values=values)
 
 
 @lean
@@ -82,18 +82,14 @@ def _fill(
             since, until, stop = knots[0, k], knots[0, k + 1], j
             while times[stop] < until:
                 stop += 1
-            low, high = wall(near, since), wall(far, since)
-            bridge = Bridge(knots[1, k], knots[1, k + 1], until - since)
-            from_low = bridge.start - low < high - bridge.end
-            if j < stop <= j + _FEW and not _sees(bridge, high if from_low else low):
-                reach = 30 + abs(bridge.end - bridge.start)  # a wall further off is as good as none
-                base = (
-                    max(low, bridge.start - reach) if from_low else min(high, bridge.start + reach)
-                )
-                _fill_few(row, j, stop, since, bridge, base, 1.0 if from_low else -1.0)
+            span = Span(since, until, knots[1, k], knots[1, k + 1])
+            walls = walls_over(span, wall(near, since), wall(far, since), outline.walls)
+            view = from_nearer_wall(span, walls)
+            if j < stop <= j + _FEW and not view.two_walls:
+                _fill_few(row, j, stop, span, walls, view.sign)
             elif stop > j:
-                waiting[0, 0], waiting[0, 1], waiting[0, 2] = until, bridge.end, stop
-                _fill_bridge(row, j, since, bridge.start, low, high, slopes)
+                waiting[0, 0], waiting[0, 1], waiting[0, 2] = until, span.end, stop
+                _fill_bridge(row, j, since, span.start, walls, slopes)
                 for index in range(j, stop):
                     noise[_ROOM, index] = 0.0
             j = stop
@@ -101,26 +97,23 @@ def _fill(
                 out[i, j], noise[_ROOM, j] = knots[1, k + 1], 0.0
                 j += 1
         out[i, 0], out[i, -1] = outline.values[i, 0], outline.values[i, -1]
-        if slopes.per_unit > 0:
+        if slopes.per_unit[0] > 0:
             noise[_ROOM, 0] = noise[_ROOM, len(times) - 1] = 0.0
             _push_few(row, slopes)
 
 
 @inline
-def _sees(bridge: Bridge, level: float) -> bool:
-    return 2 * (bridge.start - level) * (bridge.end - level) < _UNSEEN * bridge.length
-
-
-@inline
-def _fill_few(
-    row: _Row, j: int, stop: int, since: float, bridge: Bridge, base: float, sign: float
-) -> None:
-    """The quick case of `_fill_bridge`: base + sign·(the length of a walk in space).
+def _fill_few(row: _Row, j: int, stop: int, span: Span, walls: Walls, sign: float) -> None:
+    """The quick case of `_fill_bridge`: one wall + sign·(the length of a walk in space).
 
     In place of the noise that it has used, it leaves what `_push_few` needs.
     """
-    start, end, length = abs(bridge.start - base), abs(bridge.end - base), bridge.length
-    until = since + length
+    since, until, length = span.since, span.until, span.until - span.since
+    base, tilt = (walls.low, walls.low_tilt) if sign > 0 else (walls.high, walls.high_tilt)
+    farthest = _NO_WALL + abs(span.end - span.start)
+    if tilt == 0 and abs(span.start - base) > farthest:
+        base = span.start - sign * farthest
+    start, end = abs(span.start - base), abs(span.end - base - tilt * length)
     turn = angle(start, end, length, row.noise[3, j])  # 1 − cos
     goal_x, goal_y = end * (1 - turn), end * math.sqrt(max(turn * (2 - turn), 0.0))
     t, x, y, z = since, start, 0.0, 0.0
@@ -133,7 +126,7 @@ def _fill_few(
         y += part * (goal_y - y) + spread * row.noise[1, index]
         z += spread * row.noise[2, index] - part * z
         room, t = math.sqrt(x * x + y * y + z * z), now
-        row.out[index] = base + sign * room
+        row.out[index] = base + tilt * (now - since) + sign * room
         row.noise[_ROOM, index], row.noise[_LENGTH, index] = room, length
         row.noise[_BOW, index] = (now - since) * after / 2
 
@@ -144,15 +137,13 @@ def _push_few(row: _Row, slopes: Slopes) -> None:
     out, found = row.out, row.noise[3]  # the exponentials are used up
     rooms, bows, lengths = row.noise[_ROOM], row.noise[_BOW], row.noise[_LENGTH]
     for j in range(len(out)):
-        found[j] = slope_at(slopes, out[j])
+        found[j] = slope_at(slopes, row.times[j], out[j])
     for j in range(len(out)):
         out[j] += push(found[j], rooms[j], bows[j], lengths[j], math.inf) if rooms[j] > 0 else 0.0
 
 
 @inline
-def _fill_bridge(
-    row: _Row, j: int, t: float, r: float, low: float, high: float, slopes: Slopes
-) -> None:
+def _fill_bridge(row: _Row, j: int, t: float, r: float, walls: Walls, slopes: Slopes) -> None:
     """From (t, r) to the knot that waits, starting at grid index j."""
     times, waiting, depth = row.times, row.waiting, 0
     extra = j  # numbers the noise of points off the grid, apart from any other bridge's
@@ -165,39 +156,29 @@ def _fill_bridge(
                 row.out[j] = r
                 j += 1
             continue
-        # Measure from the nearer wall.
-        flip = (r - low) + (goal - low) > (high - r) + (high - goal)
-        base, sign = (high, -1.0) if flip else (low, 1.0)
-        start, end, w = sign * (r - base), sign * (goal - base), high - low
-        two_walls = _sees(Bridge(start, end, until - t), w)
-        index = j
-        if two_walls or stop - j > _FEW:
+        span = Span(t, until, r, goal)
+        view, index = from_nearer_wall(span, walls), j
+        if view.two_walls or stop - j > _FEW:
             index = stop - 1
             while index & (index - 1) >= j:
                 index &= index - 1
         now, number = times[index], index
         across = (row.noise[1, index] ** 2 + row.noise[2, index] ** 2) / 2
-        noise = Noise(sign * row.noise[0, index], across, row.noise[3, index])
-        gap = Neighbours(start, end, now - t, until - now)
-        if two_walls and depth < _DEEPEST - 64 and not suits(gap, w):
-            # Draw a point off the grid first, halfway.
-            now, extra = (t + until) / 2, extra + len(times)
-            number = extra
-            gap, index = Neighbours(start, end, now - t, until - now), j
-            noise = fresh_noise(row.key, -number)
-            while times[index] < now:
-                index += 1
-        length = gap.before + gap.after
-        if two_walls:
-            s = base + sign * within_walls(gap, w, noise, stream(row.key, number))
-        elif _sees(Bridge(start, end, length), 0.0):
-            s = base + sign * above_wall(gap, noise)
-        else:
-            part = gap.before / length
-            s = r + part * (goal - r) + math.sqrt(part * gap.after) * sign * noise.along
-        if slopes.per_unit > 0:
-            room, bow = min(s - low, high - s), gap.before * gap.after / 2
-            s += push(slope_at(slopes, s), room, bow, length, w if two_walls else math.inf)
+        noise = Noise(view.sign * row.noise[0, index], across, row.noise[3, index])
+        if view.two_walls and depth < _DEEPEST - 64:
+            gap, w = straightened(span, view, now)
+            if not suits(gap, w):  # draw a point off the grid first, halfway
+                now, extra = (t + until) / 2, extra + len(times)
+                number, index = extra, j
+                noise = fresh_noise(row.key, -number)
+                while times[index] < now:
+                    index += 1
+        s = draw_point(span, walls, view, now, noise, stream(row.key, number))
+        low, high = walls_at(walls, now)
+        if slopes.per_unit[0] > 0:
+            room, bow = min(s - low, high - s), (now - t) * (until - now) / 2
+            w = high - low if view.two_walls else math.inf
+            s += push(slope_at(slopes, now, s), room, bow, until - t, w)
         s = min(max(s, low), high)
         if now == times[j]:
             t, r, row.out[j] = now, s, s

@@ -11,6 +11,9 @@ the path is a Brownian bridge that stays within the walls of that time:
 
 For an exact extremum these three are the same. The anchors are the known points for a Brownian
 path. For others they lie one or more of a lattice's steps apart (chain.py).
+
+A side with no flag may have a moving wall instead, whose corners must all be anchors. The other
+side's touch is drawn without regard to it, so it must be out of reach in that gap.
 """
 
 import math
@@ -26,6 +29,7 @@ from bridgeviz._laws.strip import mirrored
 from bridgeviz._numerics.jit import inline, inner, lean
 from bridgeviz._numerics.noise import Keys, normal, stream, uniform
 from bridgeviz._samplers.peak import peak_share
+from bridgeviz._samplers.polyline import Level, Polyline, polyline
 from bridgeviz._samplers.touches import (
     WORK,
     Bridge,
@@ -50,10 +54,15 @@ Touches = NDArray[np.void]  # of TOUCH, shape (paths, 2): NEAR and FAR
 Touch = Any  # one of them, as a kernel sees it
 
 
+def moving_walls(near: Level | None, far: Level | None) -> tuple[Polyline, Polyline]:
+    return polyline(near), polyline(far)
+
+
 class Outline(NamedTuple):
     times: Array  # of the anchors, from 0 to 1; shape (1, anchors), or a row for each path
     values: Array  # shape (paths, anchors)
     touches: Touches
+    walls: tuple[Polyline, Polyline] = moving_walls(None, None)
 
 
 class Sampler(ABC):
@@ -77,9 +86,8 @@ class Sampler(ABC):
 def with_anchors(outline: Outline, times: Array, values: Array) -> Outline:
     """The outline with more points of the same paths."""
     merged, source = np.unique(np.append(outline.times[0], times), return_index=True)
-    return Outline(
-        merged[None], np.hstack([outline.values, values]).take(source, 1), outline.touches
-    )
+    values = np.hstack([outline.values, values]).take(source, 1)
+    return outline._replace(times=merged[None], values=values)
 
 
 def subdivided(times: Array, steps: float) -> tuple[Array, Indices]:

@@ -6,29 +6,39 @@ neighbours, and a point at the distance d from one moves by no more than −V′
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bridgeviz._checks import Array
 from bridgeviz._numerics.jit import inline
+from bridgeviz._numerics.panels import find
 
 
 class Slopes(NamedTuple):
-    """V′ at even spacing."""
+    """V′ at even spacing. If it varies with time, each field has a row for each period."""
 
-    low: float
-    per_unit: float  # 0 if there is no potential
+    low: Any  # the first place
+    per_unit: Any  # 0 if there is no potential
     values: Array
+    since: Any = 0.0  # when each period begins
+
+    def in_rows(self) -> "Slopes":
+        """The form that kernels take."""
+        low, per_unit, since = (
+            np.array(part, float, ndmin=1) for part in (self.low, self.per_unit, self.since)
+        )
+        return Slopes(low, per_unit, np.ascontiguousarray(np.atleast_2d(self.values)), since)
 
 
 FLAT = Slopes(0.0, 0.0, np.zeros(1))
 
 
 @inline
-def slope_at(slopes: Slopes, r: float) -> float:
-    place = min(max((r - slopes.low) * slopes.per_unit + 0.5, 0.0), len(slopes.values) - 1.0)
-    return slopes.values[np.uint32(np.int32(place))]
+def slope_at(slopes: Slopes, t: float, r: float) -> float:
+    k = np.uint64(find(slopes.since, 0, len(slopes.since), t))
+    place = max((r - slopes.low[k]) * slopes.per_unit[k] + 0.5, 0.0)
+    return slopes.values[k, np.uint32(np.int32(min(place, slopes.values.shape[1] - 1.0)))]
 
 
 @inline

@@ -218,7 +218,7 @@ class Paths:
         frame = solution.frame
 
         def read(rows: slice, pieces: Pieces) -> None:
-            if frame.geometric or getattr(frame, "linear", True):
+            if frame.geometric or frame.linear:
                 scale = drawdowns.exact_scale(frame.origin, frame.scale, frame.geometric, relative)
             else:
                 scale = drawdowns.tabulated_scale(pieces, frame.outward, relative)

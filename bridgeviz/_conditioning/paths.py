@@ -15,8 +15,9 @@ from bridgeviz._conditioning.memory import check_memory
 from bridgeviz._conditioning.methods import Bayesian, Method
 from bridgeviz._conditioning.rectify import rectify
 from bridgeviz._conditioning.sampling import RECORD, Records, Run, check_same, new_records
+from bridgeviz._curve import Curve
+from bridgeviz._curve import at as value_at
 from bridgeviz._laws.distribution import html_table
-from bridgeviz._laws.exit import check_levels
 from bridgeviz._laws.problem import NEAR
 from bridgeviz._samplers import drawdowns, extremes
 from bridgeviz._samplers.exits import first_exits
@@ -228,7 +229,7 @@ class Paths:
         self._in_detail(read)
         return found
 
-    def exit(self, lower: float = -math.inf, upper: float = math.inf) -> Exits:
+    def exit(self, lower: float | Curve = -math.inf, upper: float | Curve = math.inf) -> Exits:
         """The level that each continuous path reaches first, as `side`, and its `time`.
 
         >>> import bridgeviz as bv
@@ -236,10 +237,11 @@ class Paths:
         >>> paths.exit(upper=1).side.tolist()
         [1, 1, 1]
         """
-        lower, upper = check_levels(lower, upper)
+        lower, upper = self.law._levels(lower, upper)
         solution, start = self.law._solution, self.law.start
         self._check_memory("the exit", 2)
-        found = Exits(np.full(len(self), -1 if start <= lower else 1), np.zeros(len(self)))
+        first_lower, first_upper = (value_at(level, np.zeros(())) for level in (lower, upper))
+        found = Exits(np.full(len(self), -1 if start <= first_lower else 1), np.zeros(len(self)))
         # For NEAR, FAR and NEVER.
         signs = np.array([-1, 1, 0] if solution.frame.scale > 0 else [1, -1, 0])
 
@@ -248,7 +250,7 @@ class Paths:
             times[times <= 1] = solution.user_time(times[times <= 1])
             found.side[rows], found.time[rows] = signs[sides], times
 
-        if lower < start < upper:
+        if first_lower < start < first_upper:
             interval = solution.interval(lower, upper)
             self._in_detail(read)
         return found

@@ -123,14 +123,10 @@ def add_touches(keys: Keys, use: int, outline: Outline, gaps: Indices) -> None:
     touches["until"] = np.where(flagged, times[gaps + 1], 0)
     if (flagged & (touches["inner"] != touches["outer"])).any():
         _draw_levels(keys, use, outline, gaps)
-    # Three kernels, so that a first sample compiles only what it uses.
-    together = flagged[:, NEAR] & flagged[:, FAR] & (gaps[:, NEAR] == gaps[:, FAR])
-    if together.any():
-        _draw_joint_times(keys, use, outline, gaps, np.empty(WORK))
-    if not np.isfinite(touches["level"][:, FAR] - touches["level"][:, NEAR]).any():
+    if np.isfinite(touches["level"][:, FAR] - touches["level"][:, NEAR]).any():
+        _draw_times(keys, use, outline, gaps, np.empty(WORK))
+    else:
         _draw_lone_times(keys, use, outline, gaps)
-    elif not together.all():
-        _draw_separate_times(keys, use, outline, gaps, np.empty(WORK))
 
 
 @inline
@@ -170,8 +166,8 @@ def _draw_levels(keys: Keys, use: int, outline: Outline, gaps: Indices) -> None:
 
 
 @lean
-def _draw_joint_times(keys: Keys, use: int, outline: Outline, gaps: Indices, work: Array) -> None:
-    """For the paths that touch both sides in one gap."""
+def _draw_times(keys: Keys, use: int, outline: Outline, gaps: Indices, work: Array) -> None:
+    """Two touches in one gap are drawn jointly. Else each avoids the wall on the other side."""
     tabled = Bridge(0.0, 0.0, 1.0), -1.0, 1.0  # the case whose tables are in `work`
     bridge, low, high = tabled
     first_leg = orders(bridge, low, high, work)
@@ -186,29 +182,20 @@ def _draw_joint_times(keys: Keys, use: int, outline: Outline, gaps: Indices, wor
             to_near, to_far = times_at_walls(key, bridge, near.level, far.level, first_leg, work)
             near.time = _within(near, to_near, bridge.length)
             far.time = _within(far, to_far, bridge.length)
-
-
-@lean
-def _draw_separate_times(
-    keys: Keys, use: int, outline: Outline, gaps: Indices, work: Array
-) -> None:
-    """For the other paths. Each touch avoids the wall on the other side."""
-    for i in range(len(keys)):
-        key, touches = stream(keys[i], use), outline.touches[i]
+            continue
         for side in range(2):
             touch = touches[side]
-            if touch.until > 0 and not _share_a_gap(touches[NEAR], touches[FAR]):
+            if touch.until > 0:
                 start, end, length = _bridge(outline, i, gaps[i, side])
                 r, s = abs(start - touch.level), abs(end - touch.level)
                 w = abs(wall(touches[1 - side], touch.since) - touch.level)
-                touch.time = _within(
-                    touch, time_at_wall(stream(key, side), r, s, length, w, work), length
-                )
+                elapsed = time_at_wall(stream(key, side), r, s, length, w, work)
+                touch.time = _within(touch, elapsed, length)
 
 
 @lean
 def _draw_lone_times(keys: Keys, use: int, outline: Outline, gaps: Indices) -> None:
-    """The same where no path has two walls."""
+    """The same where no path has two walls. It spares a first sample a seventh of its compiling."""
     for i in range(len(keys)):
         for side in range(2):
             touch = outline.touches[i, side]

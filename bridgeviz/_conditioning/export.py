@@ -33,7 +33,7 @@ class Export:
 
     >>> import bridgeviz as bv
     >>> law = bv.condition(bv.Brownian(), start=0, end=1)
-    >>> export = Export(law, "paths.csv", 2, steps=1, seed=0, wide=True)
+    >>> export = bv.Export(law, "paths.csv", 2, steps=1, seed=0, wide=True)
     >>> print(export.command)
     bridgeviz sample --start 0 --end 1 -n 2 --steps 1 --seed 0 --wide -o paths.csv
     >>> export.to_bytes()

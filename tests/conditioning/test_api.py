@@ -5,12 +5,15 @@ import os
 import pickle
 import signal
 import time
+import tracemalloc
 from math import inf, nan
 
 import numpy as np
 import pytest
 
 import bridgeviz as bv
+from bridgeviz._checks import cautions
+from bridgeviz._conditioning import chunks
 from bridgeviz._conditioning.drawing import cpu_quota
 from bridgeviz._numerics import interrupt
 
@@ -84,11 +87,9 @@ def test_frames_and_plots():
 
 def test_chunks_are_the_same_paths(capsys):
     law = bv.condition(OU, **BRIDGE)
-    chunks = list(law.chunks(25, size=10, steps=5, seed=1, first=3, progress=True))
-    assert [len(chunk) for chunk in chunks] == [10, 10, 5]
-    assert (
-        np.vstack([c.values for c in chunks]) == law.sample(25, 5, seed=1, first=3).values
-    ).all()
+    parts = list(law.chunks(25, size=10, steps=5, seed=1, first=3, progress=True))
+    assert [len(part) for part in parts] == [10, 10, 5]
+    assert (np.vstack([c.values for c in parts]) == law.sample(25, 5, seed=1, first=3).values).all()
     assert "100%" in capsys.readouterr().err
 
 
@@ -284,3 +285,41 @@ def test_a_containers_quota_is_read(files, cores, tmp_path):
     for name, text in files.items():
         (tmp_path / name).write_text(text + "\n")
     assert cpu_quota(tmp_path) == cores
+
+
+@pytest.mark.slow
+def test_dask_passes_cautions_on_and_stops_with_its_caller(tmp_path, monkeypatch):
+    from distributed import Client
+
+    def slowly(paths):
+        time.sleep(0.05)
+        (tmp_path / str(paths.values[0, 1])).touch()
+
+    def interrupted(jobs, *_):
+        yield jobs[0]
+        raise KeyboardInterrupt
+
+    law = bv.condition(W, **OPEN)
+    options = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": None}
+    with Client(host="127.0.0.1", protocol="tcp", processes=False, **options) as client:
+        with cautions() as heard:  # of this thread alone
+            law.map_chunks(len, 6, size=2, method=bv.Bayesian(levels=10), client=client)
+        assert [type(warning) for warning in heard] == [bv.AccuracyWarning]
+
+        monkeypatch.setattr(chunks, "with_progress", interrupted)
+        with pytest.raises(KeyboardInterrupt) as kept:  # as a notebook keeps its traceback
+            law.map_chunks(slowly, 200, size=1, client=client)
+        client.submit(int, priority=-1).result()  # runs once nothing else is waiting
+        assert kept.tb and len(list(tmp_path.iterdir())) < 100
+
+
+@pytest.mark.parametrize("size", [{"n": 10**9, "steps": 1}, {"n": 10**3, "steps": 10**7}])
+def test_a_sample_that_is_too_large_takes_no_memory(size):
+    law = bv.condition(W, **OPEN)
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match="chunks"):
+            law.sample(**size)
+        assert tracemalloc.get_traced_memory()[1] < 10**6
+    finally:
+        tracemalloc.stop()

@@ -10,10 +10,9 @@ import pandas as pd
 import pytest
 
 import bridgeviz as bv
-from bridgeviz import _writing
+from bridgeviz import Export, _writing
 from bridgeviz._cli import main
 from bridgeviz._conditioning import notation
-from bridgeviz._conditioning.export import Export
 
 DAYS = pd.bdate_range("2027-01-04", periods=253)
 STOCK, W = bv.GeometricBrownian(sigma=0.25), bv.Brownian()

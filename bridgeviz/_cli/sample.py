@@ -63,8 +63,11 @@ def run(args: argparse.Namespace) -> None:
         known["dates"] = regular(args.first_date, args.every or "B", args.steps)
     elif args.every is not None:
         raise ValueError("--every needs --first-date")
-    elif any(isinstance(t, str) for t in known.get("through", ())):
-        raise ValueError("a date in --through needs --first-date")
+    else:
+        for name, value in vars(args).items():
+            times = known.get(name, ()) if name == "through" else getattr(value, "points", ())
+            if any(isinstance(t, str) for t in times):
+                raise ValueError(f"a date in --{name} needs --first-date")
     method = _method(args)
     law = bv.condition(_process(args), **known)
 

@@ -99,10 +99,11 @@ class Calendar:
 
     def times(self, name: str, when: Any) -> Array:
         """An array of the same shape, with times for the dates. Numbers stay as they are."""
-        if np.asarray(when).dtype.kind in "iuf":
-            return reals(name, when)
-        dated = isinstance(when, np.ndarray | np.datetime64) and when.dtype.kind == "M"
-        each = np.asarray(when, None if dated else object)
+        each = np.asarray(when)
+        if each.dtype.kind in "iuf":
+            return each
+        if each.dtype.kind not in "Mm":  # numbers among text would have become text
+            each = np.asarray(when, object)
         return np.reshape([self.time(name, one) for one in each.flat], each.shape)
 
     def time(self, name: str, when: Any) -> float:
@@ -184,7 +185,7 @@ class Calendar:
 def times_of(calendar: Calendar | None, name: str, when: Any) -> Array:
     """Numbers, or with a calendar also dates, as an array of times."""
     if calendar is not None:
-        return calendar.times(name, when)
+        return reals(name, calendar.times(name, when))
     first = next(iter(np.asarray(when).flat), None)
     if isinstance(first, str | date | np.datetime64):
         raise TypeError(f"{name}={first}: must be a number, unless the law is given dates=")

@@ -302,7 +302,7 @@ class Law:
         """
         lower, upper = self._levels(lower, upper)
         with explained(self._given):
-            return self._solution.exit(lower, upper)
+            return self._solution.exit(lower, upper)._dated(self._calendar)
 
     def _levels(self, lower: Any, upper: Any) -> tuple[Any, Any]:
         """Those of an exit, checked: each a float, or a Curve by times."""

@@ -66,6 +66,8 @@ def test_a_file_of_several_pieces_reads_back(more, out):
         ("--through 0.5:1 0.5:2", ["--through", "0.5"]),
         ("--through 0.5:2 --maximum 1", ["point at time 0.5", "maximum"]),
         ("--through 2:1", ["through", "horizon"]),
+        ("--below 2027-01-05:1", ["--below", "--first-date"]),
+        ("--above 0:-1,1:1 --below 0:1,1:-1", ["cross", "time 0.5"]),
         ("--every D", ["--every", "--first-date"]),
         ("--through 2027-01-05:1", ["--through", "--first-date"]),
         ("--first-date 2027-01-02", ["Saturday", "2027-01-04"]),

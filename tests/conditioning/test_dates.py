@@ -72,6 +72,14 @@ def test_times_and_dates_lead_back_to_each_other(seed):
     assert copy.dates.equals(dates) and hash(copy._given) == hash(law._given)
 
 
+def test_the_law_of_a_time_takes_dates(law):
+    for time in law.time_of_minimum, law.exit(80, 110).time, law.exit(80).time_given_lower:
+        assert 0 < time.cdf("2027-06-30") == time.cdf(law.time_of(DAYS[127])) < 1
+        assert time.plot().layout.xaxis.type == "date"
+    with pytest.raises(TypeError, match="real number"):
+        law.quantiles(np.array([1], "m8[ns]"), 0.5)
+
+
 def test_a_day_between_weekly_dates_is_interpolated():
     law = bv.condition(W, start=0, horizon=14, dates=["2027-01-04", "2027-01-11", "2027-01-18"])
     assert law.time_of("2027-01-13") == pytest.approx(9)

@@ -1,5 +1,6 @@
 """The page in Chromium, against one slider and a five-point plot; then ten visitors."""
 
+import itertools
 import statistics
 import subprocess
 import sys
@@ -29,8 +30,11 @@ WATCH = """selector => {
   window.took = new Promise(done => {
     let pressed;
     addEventListener("keydown", () => (pressed = performance.now()), {once: true, capture: true});
-    graph.once("plotly_afterplot", () =>
-      requestAnimationFrame(() => setTimeout(() => done(performance.now() - pressed))));
+    const drawn = () =>
+      requestAnimationFrame(() => setTimeout(() => done(performance.now() - pressed)));
+    const ours = graph.closest(".bv-frame");
+    if (ours) ours.addEventListener("bv-drawn", drawn, {once: true});
+    else graph.once("plotly_afterplot", drawn);
   });
 }"""
 OURS, THEIRS = ".bv-view:not([hidden]) .bv-graph", ".js-plotly-plot"
@@ -45,10 +49,11 @@ TARGETS = {
 
 
 def repaint(page, slider, graph):
+    """The slider goes one way, since the page keeps the laws that it has solved."""
     times = []
-    for k in range(16):
+    for _ in range(12):
         page.evaluate(WATCH, graph)
-        slider.press("ArrowLeft" if k % 2 else "ArrowRight")
+        slider.press("ArrowRight")
         times.append(page.evaluate("took"))
         if graph == OURS:
             page.wait_for_selector(".bv-page[aria-busy=false]")
@@ -90,16 +95,35 @@ def trivial(browser):
             return wait, repaint(page, page.locator(".noUi-handle"), THEIRS)
 
 
+def from_the_command(browser):
+    """The median wait from typing `bridgeviz` to the first plot."""
+    times = []
+    for _ in range(3):
+        started = time.perf_counter()
+        with driver.served() as server:
+            tab = driver.Visit(browser, server.url)
+            tab.page.wait_for_selector(".scatterlayer .js-line", state="attached")
+            times.append(time.perf_counter() - started)
+            tab.close()
+    return statistics.median(times)
+
+
 def latency(browser, wait, unit):
+    subprocess.run([sys.executable, "-m", "bridgeviz", "compile"], check=True)
+    start = from_the_command(browser)
     with driver.served() as server:
         ours = first_plot(browser, server.url)
+        report("the command to its first plot / a later visit", start / ours, 3, f"{start:.1f} s")
         report("first plot / the trivial page's", ours / wait, 1, f"{ours:.1f} s")
         tab = driver.Visit(browser, server.url).ready()
         time.sleep(9)
+        fresh = itertools.count(1)
         for title, target in TARGETS.items():
             tab.tab(title)
             for process in "geometric", "ou", "brownian":
                 tab.set("process", process)
+                tab.set("M", 4.6)
+                tab.set("a", 3 - next(fresh) / 1000)  # laws that no earlier tab has solved
                 ours = repaint(tab.page, tab.control("M", "input[type=range]"), OURS)
                 report(f"{title}, {process}", ours / unit, target, f"{ours:.0f} ms")
         tab.tab("Your data")

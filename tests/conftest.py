@@ -1,11 +1,20 @@
 import os
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each core has a process of tests already
+
 import driver
 import pytest
 
 
+def pytest_collection_modifyitems(items):
+    """Files with browsers and servers go first, so that no core ends on a long one alone."""
+    long = {item.path for item in items if "browser" in getattr(item, "fixturenames", ())}
+    items.sort(key=lambda item: item.path not in long)
+
+
 @pytest.fixture(scope="module")
 def browser():
+    """One for each file: while Playwright runs, no other test could start an event loop."""
     if not driver.chromium():
         reason = "no Chromium on PATH or in $CHROMIUM, so the pages were not driven in a browser"
         pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
@@ -13,3 +22,10 @@ def browser():
 
     with sync_playwright() as playwright:
         yield driver.launch(playwright)
+
+
+@pytest.fixture(scope="session")
+def server():
+    """The plain command, for all tests of one process that only visit it."""
+    with driver.served("--max-visitors", "50") as process:
+        yield process

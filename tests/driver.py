@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import random
 import shutil
 import signal
 import socket
@@ -39,8 +40,11 @@ def launch(playwright):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """Below the range from which the system hands out ports, as it may before this one is bound."""
+    for port in random.SystemRandom().sample(range(20_000, 32_000), 100):
+        with contextlib.suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise OSError("no free port")
 
 
 @contextlib.contextmanager
@@ -105,6 +109,14 @@ class Visit:
 
     def ready(self):
         self.page.wait_for_function("window.paints > 0")
+        return self
+
+    def go_to(self, name):
+        """Follow the strip to another page."""
+        with self.page.expect_navigation(wait_until="commit") as arrival:
+            self.page.locator(f"#bv-nav [data-page={name}]").click()
+        assert arrival.value.status == 200, name
+        self.page.wait_for_selector(f"#bv-nav [data-page={name}][aria-current]")
         return self
 
     @contextlib.contextmanager

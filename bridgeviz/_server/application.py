@@ -114,6 +114,7 @@ def settings(folder: Path) -> Config:
         extension_allowlist=[
             "anywidget",
             "@jupyter-widgets/jupyterlab-manager",
+            "@voila-dashboards/widgets-manager7",  # Voilà takes the one that fits ipywidgets
             "@voila-dashboards/widgets-manager8",
         ],
         allow_template_override="NO",

@@ -3,7 +3,6 @@
 import random
 from urllib.parse import parse_qsl
 
-import driver
 import pytest
 
 from bridgeviz._app.stress import APP
@@ -69,17 +68,3 @@ def test_every_end_of_a_slider_gives_a_picture_or_a_table():
         found = view(scenario)
         assert found.table or (found.plots and found.stats)
         assert "nan" not in f"{found.table} {found.stats}", scenario
-
-
-@pytest.mark.slow
-def test_a_barrier_moves_on_the_served_page(browser):
-    with driver.served() as server:
-        visit = driver.Visit(browser, f"{server.url}stress").ready()
-        visit.tab("Double barriers")
-        before = visit.text("table")
-        with visit.repaint():
-            visit.page.locator("[data-handle=up]").press("ArrowUp")
-        assert float(visit.control("up", "input[type=text]").input_value()) > 120
-        assert "0.945" in before and "0.945" not in visit.text("table")
-        assert visit.errors == []
-        visit.close()

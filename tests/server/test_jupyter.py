@@ -50,10 +50,7 @@ def visit(browser, server, name, route="voila/render", **options):
 
 
 def go_to(tab, name):
-    with tab.page.expect_navigation(wait_until="commit"):
-        tab.page.locator(f"#bv-nav [data-page={name}]").click()
-    tab.page.wait_for_selector(f"#bv-nav [data-page={name}][aria-current]")
-    tab.page.wait_for_selector(".bv-graph .main-svg")
+    tab.go_to(name).page.wait_for_selector(".bv-graph .main-svg")
 
 
 @pytest.fixture(scope="module")

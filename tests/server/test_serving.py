@@ -80,10 +80,7 @@ def demo(tmp_path_factory):
 def test_one_place_is_enough_to_go_through_every_page(browser, demo):
     tab = driver.Visit(browser, demo.url).ready()
     for name in ("explorer", "paper", "stress", "backtest", "dashboard"):
-        with tab.page.expect_navigation(wait_until="commit") as arrival:
-            tab.page.locator(f"#bv-nav [data-page={name}]").click()
-        assert arrival.value.status == 200, name
-        tab.page.wait_for_selector(f"#bv-nav [data-page={name}][aria-current]")
+        tab.go_to(name)
         tab.page.wait_for_selector(":is(.bv-page, .bv-connected, .bv-live) .bv-graph .main-svg")
         assert tab.page.locator(".bv-page").count() == (name in ("stress", "dashboard"))
         assert tab.page.evaluate(SLOW_NOTICE) == "none", name

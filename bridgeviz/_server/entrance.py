@@ -21,7 +21,7 @@ and your link keeps its settings.</p></body></html>"""
 def _notice(text: str, after: int) -> str:
     """Shown from `after` seconds until a widget is live. A style works anywhere in half a page."""
     return f"""<style>@keyframes bv-wait {{ from, to {{ visibility: hidden }} }}
-body:not(:has(.bv-page, .bv-connected, .bv-live))::before {{ content: "{text}";
+body:not(:has(.bv-page, .bv-story, .bv-connected, .bv-live))::before {{ content: "{text}";
 animation: bv-wait {after}s; position: fixed; inset: 0 0 auto; z-index: 99; padding: 1em;
 text-align: center; font: 17px/1.5 system-ui; color: #5c4400; background: #fff6dd }}</style>"""
 

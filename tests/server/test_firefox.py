@@ -18,7 +18,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.skipif(not FIREFOX, reason="Firefox 
 
 OFFLINE = 'user_pref("network.dns.disabled", true);'  # the pages are at a plain address
 DRAWN = "Boolean(document.querySelector('#bv-nav [data-page={}][aria-current]') && {})"
-PLOT = "document.querySelector('.bv-graph .main-svg, .bv-story svg')"
+PLOT = "document.querySelector('.bv-graph .main-svg')"
 TYPE = """{
     const box = document.querySelector("[data-control=M] input[type=text]");
     box.value = "6";

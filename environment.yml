@@ -6,13 +6,12 @@ dependencies:
   - pip
   - anywidget>=0.9
   - charset-normalizer>=3.3
-  - ipykernel>=6.29
-  - ipywidgets>=8.1
+  - ipykernel>=6.17.1
+  - ipywidgets>=7.7.1
   - jupyterlab>=4.2
-  - numba>=0.61
+  - numba>=0.60
   - numpy>=2.0
-  - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.2
   - plotly>=6.3
   - python-calamine>=0.3
   - scipy>=1.13

@@ -52,8 +52,11 @@ def _exits() -> None:
     for law in _laws(_BROWNIAN, maximum=5) + _laws(_OU):
         paths = law.sample(2, steps=4, seed=0)
         paths.highs.max()
+        paths.drawdown()
+        paths.at([0.123])
         paths.exit(2.5, 4.5)
         law.exit(2.5, 4.5).time.cdf(1)
+    _OU.exit(3, 2.5, 4.5).time.pdf(1)
 
 
 def _imputing() -> None:

@@ -1,6 +1,6 @@
 """Carry a scenario to another process, place or horizon, so that it looks as it did.
 
-Each function returns the values that it would change.
+Each function returns the values that it would change. What was typed stays, if it possibly can.
 """
 
 import math
@@ -9,6 +9,10 @@ from bridgeviz._app.scenario import LEVELS, Scenario, tidy
 from bridgeviz._widgets.form import Points
 
 Changes = dict[str, object]
+
+
+def _untyped(s: Scenario, changes: Changes) -> Changes:
+    return {name: value for name, value in changes.items() if name not in s.typed}
 
 
 def _mapped(s: Scenario, scale: float, shift: float) -> Changes:
@@ -32,10 +36,12 @@ def to_start(before: Scenario, start: float) -> Changes:
         if gap < max(4 * min(before.stray, 0.5), 3 * math.log(high / low)):
             return {}
         scale = start / before.a
-        return _mapped(before, scale, 0) | {"epsilon": tidy(before.epsilon * scale)}
+        return _untyped(
+            before, _mapped(before, scale, 0) | {"epsilon": tidy(before.epsilon * scale)}
+        )
     if max(low - start, start - high) < max(4 * before.stray, 3 * (high - low)):
         return {}
-    return _mapped(before, 1, start - before.a)
+    return _untyped(before, _mapped(before, 1, start - before.a))
 
 
 def to_horizon(before: Scenario, horizon: float) -> Changes:
@@ -46,27 +52,30 @@ def to_horizon(before: Scenario, horizon: float) -> Changes:
         return tidy(share * horizon, 1e-3 * min(share, 1 - share) * horizon)
 
     through = Points({moved(t): x for t, x in before.through.items()})
-    return {"through": through, "at": moved(before.at)}
+    found: Changes = {"through": through, "at": moved(before.at)}
+    return found if max(before.through, default=0) >= horizon else _untyped(before, found)
 
 
 def to_process(before: Scenario, after: Scenario) -> Changes:
     """A geometric σ and drift are shares of the value, where the others' are in its units."""
     found: Changes = {}
+    lifted: Changes = {}
     low, high = before.extent
     if after.geometric:
         start = after.a
-        if low < before.unit / 2:  # a geometric path cannot go near 0
+        nearest = 0 if before.typed.keys() & before.levels.keys() else before.unit / 2
+        if low <= nearest:  # a geometric path cannot go near 0
             room = 3 * max(before.unit, high - low)
             shift = tidy(room + abs(before.a - low), room / 2) - before.a
-            found = _mapped(before, 1, shift)
+            lifted = _mapped(before, 1, shift)
             start = before.a + shift
         if start > 0:
-            found |= {"sigma": tidy(before.sigma / start), "drift": tidy(before.drift / start)}
+            found = {"sigma": tidy(before.sigma / start), "drift": tidy(before.drift / start)}
     elif before.geometric:
         found = {"sigma": tidy(before.sigma * before.a), "drift": tidy(before.drift * before.a)}
     if after.reverts:
         found |= _pull(before, after)
-    return found
+    return lifted | _untyped(before, found)
 
 
 def _pull(before: Scenario, after: Scenario) -> Changes:

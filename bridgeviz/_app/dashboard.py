@@ -12,7 +12,7 @@ from bridgeviz._app.links import LINKS
 from bridgeviz._app.presets import PRESETS
 from bridgeviz._app.scenario import Scenario
 from bridgeviz._app.settle import settle
-from bridgeviz._app.tabs import data_tab, exits, knobs, overview, paths, rectify, timing
+from bridgeviz._app.tabs import data_tab, exits, knobs, overview, paths, rectify, table, timing
 from bridgeviz._checks import cautions
 from bridgeviz._widgets import page
 from bridgeviz._widgets.job import App, Job, Settled, Upload
@@ -24,6 +24,7 @@ APP = App(
     tabs={
         "overview": overview.TAB,
         "paths": paths.TAB,
+        "table": table.TAB,
         "rectify": rectify.TAB,
         "time": timing.TAB,
         "exits": exits.TAB,
@@ -34,6 +35,7 @@ APP = App(
     introduction=INTRODUCTION,
     links=LINKS,
     settle=settle,
+    outlast_presets=("kept", "count", "format", "layout", *data_tab.NAMES),
     explain=model.explain,
 )
 

@@ -5,8 +5,19 @@ A slider spans only values that give a picture. Its box takes any value.
 
 import math
 
-from bridgeviz._app import model
-from bridgeviz._app.scenario import MAXIMUM, METHODS, PROCESSES, SIDES, Scenario, Side, tidy
+import bridgeviz as bv
+from bridgeviz._app import calendar, model
+from bridgeviz._app.scenario import (
+    CONTROLS,
+    MAXIMUM,
+    METHODS,
+    OWN,
+    PROCESSES,
+    SIDES,
+    Scenario,
+    Side,
+    tidy,
+)
 from bridgeviz._widgets.form import Look, Offer, Points, Span
 
 _EQUATIONS = {
@@ -17,12 +28,15 @@ _EQUATIONS = {
     "own": "dX = drift(X) dt + σ dW",
 }
 _REACH = 2  # times the wells' distance; there the walls are 9 times as high as the hill
+_LEAST_BIAS = (
+    f"{CONTROLS['epsilon'].help} The mark, at σ√(T/N), is near the least bias in its time."
+)
 METHOD_TWO_NEEDS = "one exact extremum and no pins"
 
 
 def law(s: Scenario) -> dict[str, Look]:
     """The controls of the process and of what is known."""
-    return _process(s) | _known(s)
+    return _process(s) | _dates(s) | _known(s)
 
 
 def level_span(s: Scenario) -> Span:
@@ -66,15 +80,25 @@ def _process(s: Scenario) -> dict[str, Look]:
         longest = min(longest, 20 / s.kappa)
 
     offered = dict(PROCESSES)
-    if s.own is None:
+    if s.own is None or not isinstance(s.own.process, bv.Diffusion):
         del offered["own"]
-    units = "a share of the value, per √time" if s.geometric else "in units of the value, per √time"
+    units = f"{'a share' if s.geometric else 'in units'} of the value, per √{_time_unit(s)}"
+    share = None
+    if s.process == "brownian" and s.typed.get("sigma", "").endswith("%"):
+        units, share = "For a share of the value, use", Offer("geometric", {"process": "geometric"})
+    shortest = min(even_horizon / 40, longest / 20)
+    if pace := calendar.pace(s):
+        allowed = 1 / pace, CONTROLS["N"].limits[1] / pace
+    else:
+        allowed = CONTROLS["T"].limits
     found = {
         "process": Look(options=offered, unit=_EQUATIONS[s.process]),
-        "sigma": Look(span=(min(even_sigma / 7, most_sigma / 10), most_sigma), unit=units),
+        "sigma": Look(
+            span=(min(even_sigma / 7, most_sigma / 10), most_sigma), unit=units, offer=share
+        ),
         "kappa": _kappa(s),
         "drift": _drift(s),
-        "T": Look(span=(min(even_horizon / 40, longest / 20), longest)),
+        "T": Look(span=(shortest, longest), limits=allowed),
     }
     if s.process == "ou":
         found["mu"] = Look(span=level_span(s))
@@ -85,6 +109,42 @@ def _process(s: Scenario) -> dict[str, Look]:
         farthest = max(high - s.mu, s.mu - low, s.stray / 2)
         found["wells"] = Look(span=(farthest / _REACH, farthest * 3))
     return found
+
+
+def _time_unit(s: Scenario) -> str:
+    units = {"years": "year", "steps": calendar.step(s.every).noun}
+    return units.get(s.T_in, "time") if s.every else "time"
+
+
+def _dates(s: Scenario) -> dict[str, Look]:
+    offered = [*calendar.STEPS, *[s.every] * (s.every not in ("", OWN))]
+    options = {"": "None"} | {name: f"Each {calendar.step(name).noun}" for name in offered}
+    if s.own is not None and s.own.dates is not None:
+        options[OWN] = "Your own"
+    if s.every in ("", OWN):
+        return {"every": Look(options=options)}
+    noun, in_a_year = calendar.step(s.every)
+    units = {"years": f"years of {in_a_year} steps"} if in_a_year else {}
+    units |= {"steps": f"{noun}s", "any": "any unit: N is free"}
+    last = f"{s.N:,} {noun}{'s' * (s.N > 1)}, to {calendar.when(s, s.T)}"
+    return {
+        "every": Look(options=options),
+        "first_date": Look(unit=last, example="2027-01-04"),
+        "T_in": Look(options=units),
+    }
+
+
+def steps(s: Scenario) -> Look:
+    if s.every == OWN:
+        return Look(unit="one for each of your dates", limits=(s.N, s.N))
+    if calendar.pace(s):
+        return Look(unit="one for each date, so T follows", span=(s.N / 3, s.N * 3))
+    return Look()
+
+
+def points(s: Scenario, name: str, example: str, offer: Offer | None = None) -> Look:
+    shown = calendar.as_dated_text(s, getattr(s, name)) if s.every else None
+    return Look(example=example, offer=offer, value=shown)
 
 
 def _kappa(s: Scenario) -> Look:
@@ -103,7 +163,9 @@ def _drift(s: Scenario) -> Look:
     if s.ends == "bridge":
         offer = Offer("an open end", {"ends": "open"})
         return Look(span=span, dimmed="A bridge ignores it: needs", offer=offer)
-    return Look(span=span, unit="a share of the value, per time" if s.geometric else None)
+    return Look(
+        span=span, unit=f"a share of the value, per {_time_unit(s)}" if s.geometric else None
+    )
 
 
 def _known(s: Scenario) -> dict[str, Look]:
@@ -113,7 +175,8 @@ def _known(s: Scenario) -> dict[str, Look]:
         found["b"] = Look(span=level_span(s), dimmed="Needs", offer=offer)
     for side in SIDES:
         found |= _extremum(s, side)
-    found["through"] = Look(offer=Offer("Add", {"through": str(_with_another_pin(s))}))
+    add = Offer("Add", {"through": str(_with_another_pin(s))})
+    found["through"] = points(s, "through", "click on the plot", add)
     return found
 
 
@@ -143,6 +206,8 @@ def _with_another_pin(s: Scenario) -> Points:
     k = max(range(len(known) - 1), key=lambda k: known[k + 1][0] - known[k][0])
     (left, first), (right, second) = known[k : k + 2]
     t = tidy((left + right) / 2, (right - left) / 20)
+    if s.every and left < (on_a_date := round(t / s.T * s.N) / s.N * s.T) < right:
+        t = on_a_date
     return Points({**s.through, t: tidy((first + second) / 2, abs(second - first) / 10)})
 
 
@@ -155,15 +220,22 @@ def method_two_offers(s: Scenario) -> list[Offer]:
     return offers if s.given else [Offer("Give an exact maximum", offers[0].changes)]
 
 
+def typical_step(s: Scenario) -> float:
+    """σ√(T/N) at the extremum, in the path's units: near this ε, the ε rule's two errors cancel."""
+    step = s.sigma * math.sqrt(s.T / s.N) * (getattr(s, s.given[0].level) if s.geometric else 1)
+    return tidy(step, step / 15)
+
+
 def knobs(s: Scenario, rules: list[str], remedy: Offer | None = None) -> dict[str, Look]:
     """N, δ, ε and L, where these rules of Method 2 are used. The remedy would use the ε rule."""
     span = s.unit / 200, s.unit
-    found = {"N": Look(), "delta": Look(), "epsilon": Look(span=span), "L": Look()}
+    found = {"N": steps(s), "delta": Look(), "epsilon": Look(span=span), "L": Look()}
     if not s.suits_method_two:
         idle = ["delta", "epsilon", "L"]
         remedy = Offer(METHOD_TWO_NEEDS, method_two_offers(s)[0].changes)
     elif "epsilon" in rules:
         idle = []
+        found["epsilon"] = Look(span=span, mark=typical_step(s), help=_LEAST_BIAS)
     else:
         idle = ["epsilon"] if "exact" in rules else ["delta", "epsilon", "L"]
     for name in idle:  # one reason serves them all, under the last
@@ -182,6 +254,5 @@ def method(s: Scenario) -> Look:
 
 
 def log_axis(s: Scenario) -> Look:
-    if s.geometric:
-        return Look()
-    return Look(dimmed="Needs", offer=Offer("a geometric process", {"process": "geometric"}))
+    """Other paths can fall below 0."""
+    return Look(hidden=not s.geometric)

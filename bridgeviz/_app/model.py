@@ -7,7 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 import bridgeviz as bv
-from bridgeviz._app.scenario import LAW, SIDES, Scenario, Side, tidy
+from bridgeviz._app import calendar
+from bridgeviz._app.scenario import LAW, OWN, SIDES, Scenario, Side, tidy
 from bridgeviz._checks import Array
 from bridgeviz._conditioning.methods import Method
 from bridgeviz._processes import BY_NAME, Process
@@ -72,17 +73,27 @@ def arguments(s: Scenario) -> dict[str, Any]:
     if s.ends == "bridge":
         found["end"] = s.b
     found["horizon"] = s.T
+    if s.every:
+        found["dates"] = calendar.of(s)
     return found | {side.name: extremum(s, side) for side in s.given}
 
 
 def law(s: Scenario) -> bv.Law:
-    return _law(Scenario(own=s.own, **{name: getattr(s, name) for name in LAW}))
+    names = (*LAW, "every", "first_date", "N") if s.every else LAW
+    return _law(Scenario(own=s.own, **{name: getattr(s, name) for name in names}))
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=3)
 def _law(s: Scenario) -> bv.Law:
     """A law keeps what it has solved, so a change of seed, knob or tab need not solve it again."""
     return bv.condition(process(s), **arguments(s))
+
+
+def history(s: Scenario) -> dict[str, float] | None:
+    """The values before the start, by date, for as long as they lead up to it."""
+    if not s.every or list(s.history.items())[-1:] != [(s.first_date, s.a)]:
+        return None
+    return None if s.geometric and min(s.history.values()) <= 0 else dict(s.history)
 
 
 def methods(s: Scenario) -> list[str]:
@@ -109,17 +120,17 @@ def bayesian(s: Scenario, rule: str) -> bv.Bayesian:
 
 
 def paths(
-    s: Scenario, job: Job, n: int | None = None, rule: str | None = None, workers: int | None = None
+    s: Scenario, job: Job, n: int | None = None, rule: str | None = None, **options: int
 ) -> bv.Paths:
-    """The scenario's paths; or n of them, by another method."""
-    how = method(s, rule or s.method)
-    drawn = chunks(law(s), n or s.n, job.tick, steps=s.N, seed=s.seed, method=how, workers=workers)
+    """The scenario's paths; or n of them, by another method or with other options of `sample`."""
+    usual = {"steps": s.N, "seed": s.seed, "method": method(s, rule or s.method)}
+    drawn = chunks(law(s), n or s.n, job.tick, **(usual | options))  # type: ignore[arg-type]
     return bv.Paths.concatenate(list(drawn))
 
 
-def affordable(s: Scenario, most: int, steps: int) -> int:
+def affordable(s: Scenario, most: int, steps: int, grid: int | None = None) -> int:
     """How many paths a histogram gets for so many steps in all. A drift adds inner ones."""
-    each = s.N
+    each = grid or s.N
     with suppress(bv.TooExtremeError):  # whatever needs the theory will refuse it, with advice
         each += law(s)._solution.theory.potential_steps - 1
     return min(most, max(_FEWEST, steps // each // 100 * 100))
@@ -128,8 +139,8 @@ def affordable(s: Scenario, most: int, steps: int) -> int:
 def settings(law: bv.Law) -> dict[str, object]:
     """The settings of the scenario whose law this is."""
     given = law.given
-    found = process_settings(law.process)
-    found["own"] = law if found["process"] == "own" else None
+    found = process_settings(law.process) | calendar.settings(law)
+    found["own"] = law if OWN in (found["process"], found.get("every")) else None
     found |= {"a": law.start, "T": law.horizon, "at": law.horizon / 2}
     found["through"] = Points(law.through)
     found |= {"ends": "open"} if law.end is None else {"ends": "bridge", "b": law.end}

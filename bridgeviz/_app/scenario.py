@@ -9,13 +9,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from bridgeviz._conditioning.law import Law
-from bridgeviz._widgets.form import Points, control
+from bridgeviz._widgets.form import Group, Points, Typed, control, controls
 
 PROCESS = "Process"
-KNOWN = "What is known"
+KNOWN = Group("What is known", "leading")
+EXITS = Group("Exit levels", "leading")
 KNOBS = "Grid and Method 2"
 SAMPLE = "Sample"
-SHOW = "On the plot"
+SHOW = Group("On the plot", "folded")
+DOWNLOAD = Group("Download", "download")
+OWN = "own"  # as a process or as dates: those of a law that was given in Python
 POSITIVE = 1e-12, 1e12
 
 PROCESSES = {
@@ -50,7 +53,7 @@ SIDES = MAXIMUM, MINIMUM
 
 # Every setting that is a value of the path.
 LEVELS = "a", "b", "M", "M2", "m", "m2", "mu", "lower", "upper"
-# Every setting that the law depends on.
+# Every setting that the law depends on, but for those of its dates.
 LAW = (
     *("process", "sigma", "kappa", "mu", "wells", "drift", "T", "a", "ends", "b", "through"),
     *(name for side in SIDES for name in (side.name, side.range, side.level, side.outer)),
@@ -59,11 +62,13 @@ LAW = (
 
 # fmt: off
 @dataclass(frozen=True)
-class Scenario:
+class Scenario(Typed):
     view: str = control("overview", "buttons", "View")
 
-    lower: float = control(2.4, "slider", "Lower level", "", "A stop, say.", "Exit levels")
-    upper: float = control(4.6, "slider", "Upper level", "", "A target, say.", "Exit levels")
+    lower: float = control(2.4, "slider", "Lower level", "", "A stop, say.", EXITS)
+    upper: float = control(4.6, "slider", "Upper level", "", "A target, say.", EXITS)
+    lower_tilt: float = control(0.0, "hidden", "Lower tilt")
+    upper_tilt: float = control(0.0, "hidden", "Upper tilt")
 
     process: str = control("brownian", "select", "Process", "", "What moves the path.", PROCESS,
                            options=PROCESSES)
@@ -77,6 +82,10 @@ class Scenario:
     drift: float = control(0.0, "slider", "Drift", "c", "The trend, per unit of time.", PROCESS)
     T: float = control(2.0, "log", "Horizon", "T", "How long each path runs.", PROCESS,
                        limits=POSITIVE)
+    every: str = control("", "select", "Dates", "", "Gives each step a calendar date.", PROCESS)
+    first_date: str = control("", "number", "First date", "", "The date of time 0.", PROCESS)
+    T_in: str = control("years", "select", "Time is in", "", "The unit of T, σ, κ and the drift.",
+                        PROCESS, options={"years": "years", "steps": "steps", "any": "any unit"})
 
     a: float = control(3.0, "slider", "Start", "a", "The value at time 0.", KNOWN)
     ends: str = control("bridge", "buttons", "The end is", "",
@@ -130,6 +139,18 @@ class Scenario:
     log: bool = control(True, "toggle", "Log axis", "", "Equal ratios take equal room.", SHOW)
     free: bool = control(False, "toggle", "Unconditioned band", "",
                          "Where paths would go with no extremum given.", SHOW)
+
+    count: int = control(1000, "number", "Paths", "", "The first are those on the plot.", DOWNLOAD,
+                         limits=(1, 1e9))
+    format: str = control("xlsx", "buttons", "Format", "",
+                          "A workbook's second sheet says what was asked.", DOWNLOAD,
+                          options={"xlsx": "Excel", "csv": "CSV"})
+    layout: str = control("wide", "buttons", "Layout", "", "Wide or long.", DOWNLOAD,
+                          options={"wide": "A column a path", "long": "A row a point"})
+
+    kept: str = control("", "hidden", "The scenario kept for comparison")
+    history: Points = control(Points(), "hidden", "The values before the start",  # noqa: RUF009
+                              limits=(0, 500), linked=False)
     # fmt: on
 
     own: Law | None = None  # given in Python, with functions that no control can hold
@@ -187,6 +208,20 @@ class Scenario:
         return found
 
     @property
+    def in_play(self) -> list[str]:
+        """The settings that the law depends on just now."""
+        names = ["process", "ends", "through", *self.levels, "sigma", "T"]
+        for side in SIDES:
+            names += [side.name, side.range] if getattr(self, side.name) == "range" else [side.name]
+        if self.reverts:
+            names += ["kappa", "mu"]
+        if self.process == "well":
+            names.append("wells")
+        if self.brownian and self.ends == "open":
+            names.append("drift")
+        return names
+
+    @property
     def extent(self) -> tuple[float, float]:
         """The lowest and the highest value that is spoken of."""
         values = [*self.levels.values(), *self.through.values()]
@@ -212,6 +247,14 @@ class Scenario:
         else:
             moved = value + strays * self.stray
         return tidy(moved, min(abs(moved - value), abs(moved) or math.inf) / 5)
+
+
+CONTROLS = controls(Scenario)
+
+
+def symbol(name: str) -> str:
+    """What a sentence calls a setting."""
+    return CONTROLS[name].symbol or f"the {CONTROLS[name].label.lower()}"
 
 
 def tidy(value: float, tolerance: float | None = None) -> float:

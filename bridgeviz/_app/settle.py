@@ -1,25 +1,27 @@
 """Make a scenario possible after a change: move what depends on it, and say so.
 
-What the user chose is never moved. If it cannot hold, the change is refused with a sentence.
+What the user has just chosen is never moved: if it cannot hold, the change is refused with a
+sentence. What they typed earlier moves only if the new choice would be impossible otherwise.
 """
 
 from collections.abc import Collection
 from dataclasses import replace
 
-from bridgeviz._app import carry, looks, model
-from bridgeviz._app.scenario import MAXIMUM, METHODS, SIDES, Scenario, Side
+from bridgeviz._app import calendar, carry, kept, looks, model
+from bridgeviz._app.scenario import CONTROLS, MAXIMUM, METHODS, OWN, SIDES, Scenario, Side, symbol
+from bridgeviz._app.tabs.data import settings as data
 from bridgeviz._app.words import listed
-from bridgeviz._widgets.form import FieldError, controls
+from bridgeviz._widgets.form import FieldError
 from bridgeviz._widgets.job import Settled
 
 MOST_POINTS = 250_000  # that are drawn
 _FAR = 3  # strays; a level that comes into play further out than this is brought in
-_CONTROLS = controls(Scenario)
 
 
 def settle(before: Scenario | None, after: Scenario, chosen: Collection[str]) -> Settled:
     """`before` is None for a link, a preset or a law, which stand for themselves."""
-    draft = _Draft(before, after, chosen)
+    draft = _Draft(before, data.settled(before, after, chosen), chosen)
+    draft.fit_dates(fresh=before is None)
     if before is not None:
         draft.bring_into_play()
         draft.carry_over(before)
@@ -29,26 +31,15 @@ def settle(before: Scenario | None, after: Scenario, chosen: Collection[str]) ->
         draft.place_extremum(side)
     draft.place_exits()
     draft.fit_sample()
+    draft.keep()
     moves = [f"{reason}, {listed(told)}." for reason, told in draft.moves.items()]
     return Settled(draft.s, [*draft.notes, *moves])
 
 
 def _in_play(s: Scenario) -> list[str]:
     """The numbers that shape the picture, so that a change to them is worth a word."""
-    names = [*s.levels, "sigma", "n", "N"]
-    if s.reverts:
-        names += ["kappa", "mu"]
-    if s.process == "well":
-        names.append("wells")
-    if s.brownian and s.ends == "open":
-        names.append("drift")
-    if s.view == "exits":
-        names += ["lower", "upper"]
-    return names
-
-
-def _symbol(name: str) -> str:
-    return _CONTROLS[name].symbol or f"the {_CONTROLS[name].label.lower()}"
+    names = [*s.in_play, "n", "N", *["lower", "upper"] * (s.view == "exits")]
+    return [name for name in names if CONTROLS[name].kind in ("slider", "log")]
 
 
 class _Draft:
@@ -68,7 +59,9 @@ class _Draft:
             if name not in self.chosen and value != getattr(s, name)
         }
         self.s = replace(s, **made)  # type: ignore[arg-type]
-        told = [f"{_symbol(name)} is now {made[name]:g}" for name in _in_play(s) if name in made]
+        told = [f"{symbol(name)} is now {made[name]:g}" for name in _in_play(s) if name in made]
+        if "first_date" in made and s.first_date:
+            told.append(f"the first date is now {made['first_date']}")
         if "through" in made:
             told.append("the pins have moved")
         if told:
@@ -80,7 +73,51 @@ class _Draft:
         if s.geometric and value <= 0:
             return True
         nearby = s.beyond(near, -_FAR) <= value <= s.beyond(near, _FAR)
-        return name not in self.was_in_play and not nearby
+        return name not in self.was_in_play and name not in s.typed and not nearby
+
+    def fit_dates(self, fresh: bool) -> None:
+        """Each step has a date, so N follows T; or T follows an N that was chosen alone."""
+        if "first_date" in self.chosen and self.s.first_date and "every" not in self.chosen:
+            self.s = replace(self.s, every=self.s.every or "B")
+        s, reason = self.s, "To fit the dates"
+        if s.every == OWN:
+            if s.own is None or s.own.dates is None:
+                raise FieldError("every", "Dates of your own must be given in Python.")
+            if "N" in self.chosen and len(s.own.dates) - 1 != s.N:
+                raise FieldError("N", f"Your dates make {len(s.own.dates) - 1:,} steps.")
+            self.s = replace(s, N=len(s.own.dates) - 1, T_in="any")
+        elif s.every:
+            first = calendar.next_date(s.first_date, s.every)
+            self.s = replace(s, first_date=s.first_date or first)
+            self.move({"first_date": first}, reason)
+            if s.T_in == "years" and calendar.step(s.every).in_a_year is None:
+                self.s = replace(self.s, T_in="steps")
+        if pace := calendar.pace(self.s):
+            self._fit_steps(pace, fresh, reason)
+        calendar.of(self.s)  # which may refuse
+        self.s = replace(self.s, through=calendar.timed(self.s, "through", self.s.through))
+
+    def _fit_steps(self, pace: int, fresh: bool, reason: str) -> None:
+        s, most = self.s, int(CONTROLS["N"].limits[1])
+        steps, noun = round(s.T * pace), calendar.step(s.every).noun
+        if steps == s.N:
+            return
+        if "N" in self.chosen and not fresh:
+            if "T" in self.chosen:
+                raise FieldError("N", f"T = {s.T:g} is {steps:,} {noun}s, so N must be that.")
+            self.move({"T": s.N / pace}, reason)
+        elif not 1 <= steps <= most:
+            if "T" in self.chosen:
+                raise FieldError("T", f"With dates, T must make 1 to {most:,} {noun}s.")
+            steps = min(max(steps, 1), most)
+            self.move({"T": steps / pace, "N": steps}, reason)
+        else:
+            self.s = replace(s, N=steps)  # its own control says why
+
+    def keep(self) -> None:
+        if self.s.kept == kept.NOW:
+            self.s = replace(self.s, kept=kept.as_kept(self.s))
+        kept.scenario(self.s)  # which may refuse
 
     def bring_into_play(self) -> None:
         """Who sets a level means it to apply."""
@@ -103,6 +140,9 @@ class _Draft:
             if old.geometric and old.a <= 0:
                 old = before
             self.move(carry.to_process(old, self.s), "So that the paths look alike")
+            if "sigma" in self.s.typed and self.s.geometric != before.geometric:
+                unit = "a share" if self.s.geometric else "in units"
+                self.notes.append(f"σ stays as you typed it, and is now {unit} of the value.")
 
     def check_chosen(self) -> None:
         s = self.s
@@ -160,7 +200,7 @@ class _Draft:
         in_order = side.out * (outer - inner) > 0
         if not in_order and side.outer in self.chosen:
             way = "above" if side is MAXIMUM else "below"
-            rule = f"{_symbol(side.outer)} must be {way} {side.level} = {inner:g}."
+            rule = f"{symbol(side.outer)} must be {way} {side.level} = {inner:g}."
             raise FieldError(side.outer, rule)
         if not in_order or self.is_astray(side.outer, inner):
             self.move({side.outer: s.beyond(inner, 0.3 * side.out)}, "To leave a range")
@@ -173,19 +213,17 @@ class _Draft:
         elif edge == s.ends_known.get("b"):
             point = f"the end b = {edge:g}"
         if level == edge:
-            return f"Every path reaches {_symbol(wall)} = {level:g}, which is {point}."
+            return f"Every path reaches {symbol(wall)} = {level:g}, which is {point}."
         way = "below" if side is MAXIMUM else "above"
-        return (
-            f"The {side.name} {_symbol(wall)} = {level:g} is {way} {point}, which no path can do."
-        )
+        return f"The {side.name} {symbol(wall)} = {level:g} is {way} {point}, which no path can do."
 
     def place_exits(self) -> None:
         if self.s.view != "exits":
             return
         for name, out in ("lower", -1), ("upper", 1):
             s = self.s
-            behind = name not in self.was_in_play and out * (getattr(s, name) - s.a) <= 0
-            if behind or self.is_astray(name, s.a):
+            new = name not in self.was_in_play and name not in s.typed
+            if (new and out * (getattr(s, name) - s.a) <= 0) or self.is_astray(name, s.a):
                 self.move({name: s.beyond(s.a, 0.6 * out)}, "To be within reach")
         s = self.s
         if s.lower < s.upper:
@@ -212,5 +250,9 @@ class _Draft:
         if s.n * s.N > MOST_POINTS and (drawn or s.view == "exits"):
             if "n" in self.chosen and "N" in self.chosen:
                 raise FieldError("n", f"Paths × steps must be at most {MOST_POINTS:,}.")
+            if "n" in self.chosen and s.every:
+                raise FieldError(
+                    "n", f"At most {MOST_POINTS // s.N} paths are drawn on these dates."
+                )
             fewer = {"N": MOST_POINTS // s.n} if "n" in self.chosen else {"n": MOST_POINTS // s.N}
             self.move(dict(fewer), f"To draw at most {MOST_POINTS:,} points")

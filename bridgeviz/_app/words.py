@@ -1,10 +1,12 @@
 """A scenario in English, and in Python."""
 
+import math
+
 import numpy as np
 
 import bridgeviz as bv
-from bridgeviz._app import model
-from bridgeviz._app.scenario import MAXIMUM, Scenario, Side
+from bridgeviz._app import calendar, model
+from bridgeviz._app.scenario import MAXIMUM, OWN, Scenario, Side
 
 KINDS = {
     "brownian": "Brownian",
@@ -24,7 +26,7 @@ def percent(chance: float) -> str:
     """Three digits, and as many more as it takes not to claim certainty."""
     if 0.9995 <= chance < 1 - 1e-9:
         return "over 99.9%"
-    return f"{100 * min(chance, 1):.3g}%"
+    return f"{100 * min(max(chance, 0), 1):z.3g}%"
 
 
 def _fact(s: Scenario, side: Side, near: bool) -> str:
@@ -42,17 +44,21 @@ def _fact(s: Scenario, side: Side, near: bool) -> str:
     }[s.knowledge(side)]
 
 
+def _at(s: Scenario, t: float) -> str:
+    return f" {'on' if s.every else 'at'} {calendar.when(s, t)}"
+
+
 def facts(s: Scenario, near: bool = False) -> str:
     """Such as “start at 3, end at 4 at time 2 and peak at exactly 5”."""
-    found = [f"start at {s.a:g}"]
+    found = [f"start at {s.a:g}{_at(s, 0) if s.every else ''}"]
     if len(s.through) > 1:
         found.append(f"pass through {len(s.through)} pins")
     else:
-        found += [f"pass through {x:g} at time {t:g}" for t, x in s.through.items()]
+        found += [f"pass through {x:g}{_at(s, t)}" for t, x in s.through.items()]
     if s.ends == "bridge":
-        found.append(f"end at {s.b:g} at time {s.T:g}")
+        found.append(f"end at {s.b:g}{_at(s, s.T)}")
     else:
-        found.append(f"run until time {s.T:g}")
+        found.append(f"run until {calendar.when(s, s.T)}")
     return listed(found + [_fact(s, side, near) for side in s.given])
 
 
@@ -61,10 +67,6 @@ def description(s: Scenario, paths: bv.Paths) -> str:
     kind = KINDS[s.process]
     subject = f"{len(paths):,} {kind} paths, each" if len(paths) > 1 else f"1 {kind} path,"
     sentences = [f"{subject} made to {facts(s, paths.on_grid)}."]
-    knowledge = {s.knowledge(side) for side in s.given}
-    if knowledge - {"any"} and "exact" not in knowledge and (chance := paths.law.probability):
-        whole = "paths through those points" if len(s.points) > 1 else "paths"
-        sentences.append(f"Left to chance, {percent(chance)} of {whole} would do so.")
     if paths.on_grid:
         sentences.append(f"The ε rule is biased: it takes within {s.epsilon:g} for a touch.")
         if missed := np.count_nonzero(~paths.attained):
@@ -72,17 +74,56 @@ def description(s: Scenario, paths: bv.Paths) -> str:
     return " ".join(sentences)
 
 
-def program(s: Scenario, n: int, rule: str, *more: str) -> str:
-    """A program that draws the same paths, to the bit, and goes on with some more lines."""
-    given = ", ".join(f"{key}={value!r}" for key, value in model.arguments(s).items())
-    lines = ["from math import inf", ""] if "inf" in given else []
-    lines += ["import bridgeviz as bv", ""]
+def quote(s: Scenario) -> str:
+    """The end's median and 90% range, and how likely such extrema were in the first place."""
+    try:
+        median, low, high, chance = model.law(s).summary()
+    except (bv.TooExtremeError, bv.UnsupportedError):  # a sampler may reach what no theory does
+        return ""
+    sentences = []
+    if high > low:
+        digits = max(2 - math.floor(math.log10(high - low)), 0)
+        median, low, high = (f"{x:z,.{digits}f}" for x in (median, low, high))  # type: ignore[assignment]
+        sentences.append(f"The median end is {median}, and 90% end between {low} and {high}.")
+    sides = [side for side in s.given if s.knowledge(side) != "any"]
+    if sides and chance is not None:
+        whole = "paths through those points" if len(s.points) > 1 else "paths"
+        feats = [_feat(s, side) for side in sides]
+        if all(s.knowledge(side) != "exact" for side in sides):
+            feats = ["do so"]
+        share = percent(chance) if chance else "almost none"
+        sentences.append(f"Left to chance, {share} of {whole} would {listed(feats)}.")
+    return " ".join(sentences)
+
+
+def _feat(s: Scenario, side: Side) -> str:
+    if s.knowledge(side) != "exact":
+        return _fact(s, side, False)
+    return "peak that high" if side is MAXIMUM else "fall that far"
+
+
+def law_as_code(s: Scenario) -> list[str]:
+    """The lines of a program that makes `law`."""
+    code = {name: repr(value) for name, value in model.arguments(s).items()}
+    lines = ["from math import inf", ""] if "inf" in str(code) else []
+    lines += ["import bridgeviz as bv", *["import pandas as pd"] * (s.every not in ("", OWN)), ""]
     if s.process == "own":
         lines.append(f"process = bv.Diffusion(sigma={s.sigma!r}, drift=drift)  # your function")
     else:
         lines.append(f"process = bv.{model.process(s)!r}")
-    lines.append(f"law = bv.condition(process, {given})")
+    if s.every:
+        code["dates"] = "dates"
+    if s.every not in ("", OWN):
+        lines.append(
+            f"dates = pd.date_range({s.first_date!r}, periods={s.N + 1}, freq={s.every!r})"
+        )
+    given = ", ".join(f"{name}={value}" for name, value in code.items())
+    return [*lines, f"law = bv.condition(process, {given})"]
 
+
+def program(s: Scenario, n: int, rule: str, *more: str) -> str:
+    """A program that draws the same paths, to the bit, and goes on with some more lines."""
+    lines = law_as_code(s)
     options, method = f"steps={s.N}, seed={s.seed}", model.method(s, rule)
     if isinstance(method, bv.Bayesian):
         options += f", method=bv.{method!r}"

@@ -12,11 +12,11 @@ from typing import Any, ClassVar
 import traitlets
 
 from bridgeviz._widgets.form import FieldError, as_text
-from bridgeviz._widgets.job import App
+from bridgeviz._widgets.job import App, Job
 from bridgeviz._widgets.sources import script, style
 from bridgeviz._widgets.widget import PlotWidget
 from bridgeviz._widgets.wire import wire
-from bridgeviz._widgets.worker import Message, Request, Worker, failure, view_within
+from bridgeviz._widgets.worker import Message, Request, Worker, answer, failure, view_within
 
 _EARLY_SECONDS = 2.0  # for which an early view may hold up the rest of its page
 
@@ -42,6 +42,11 @@ class Card(PlotWidget):
 
     def __repr__(self) -> str:
         return f"<{self._title or 'A figure'}: show this widget in Jupyter or Voilà>"
+
+    @property
+    def figures(self) -> list[Any]:
+        """The plotly figures of the card, for a report. They need no browser."""
+        return answer(self._app, "view", self._scenario, Job())["view"].figures
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         data, metadata = super()._repr_mimebundle_(**options) or ({}, {})

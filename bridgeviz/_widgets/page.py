@@ -26,7 +26,7 @@ from bridgeviz._widgets.job import App, Job, Settled, Upload
 from bridgeviz._widgets.sources import script
 from bridgeviz._widgets.traits import ScenarioWidget
 from bridgeviz._widgets.undo import Undo
-from bridgeviz._widgets.view import Plan, Plot, sentence
+from bridgeviz._widgets.view import Plan, sentence
 from bridgeviz._widgets.wire import wire
 from bridgeviz._widgets.worker import Message, Request, Worker, answer, failure, warm_up
 
@@ -65,8 +65,7 @@ class Page(ScenarioWidget):
     @property
     def figures(self) -> list[Any]:
         """The plotly figures of the current view, for a report. They need no browser."""
-        view = answer(self._app, "view", self._scenario, Job(uploads=self._uploads))["view"]
-        return [plot.figure for plot in view.plots if isinstance(plot, Plot)]
+        return answer(self._app, "view", self._scenario, Job(uploads=self._uploads))["view"].figures
 
     def _about(self, app: App) -> Message:
         controls = {name: one.described() for name, one in app.controls.items()}

@@ -103,6 +103,10 @@ class View:
     actions: Sequence[Offer] = ()  # quiet buttons, beside the hint
     aside: Aside | None = None
 
+    @property
+    def figures(self) -> list[object]:
+        return [plot.figure for plot in self.plots if isinstance(plot, Plot)]
+
 
 @dataclass(frozen=True)
 class Plan:

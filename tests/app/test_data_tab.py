@@ -9,7 +9,9 @@ from answers import scenario, trace, view
 from tables import BARS, RAIN, RULES, bars_at
 
 import bridgeviz as bv
+from bridgeviz._app import model
 from bridgeviz._app.dashboard import APP
+from bridgeviz._processes import BY_NAME
 from bridgeviz._widgets.form import FieldError
 from bridgeviz._widgets.job import Job, Upload
 from bridgeviz._widgets.worker import answer
@@ -77,7 +79,7 @@ def test_copied_python_gives_what_the_page_shows(settings):
     assert np.isin(scope["filled"].values[:, 9], trace(shown, "Paths")["y"]).all()
     drawn = np.concatenate([one.y for one in shown.plots[CANDLES].figure.data])
     assert np.isin(scope["filled"].highs[0, 9], drawn).all()
-    assert dict(shown.stats)["Target first"] == f"{100 * scope['chances'].at_upper:.3g}%"
+    assert shown.stats[0][1] == f"{100 * scope['chances'].at_upper:.3g}%"
 
 
 @pytest.mark.parametrize(
@@ -123,7 +125,7 @@ def test_the_marker_is_on_the_picked_date_however_it_is_picked(table):
             (marked,) = trace(shown, "Picked", STRIP).x
             assert pd.Timestamp(marked, unit="ms") == date
             assert shown.sentence.endswith(f"{date:%Y-%m-%d}.")
-        assert (shown.controls["bar"].value, shown.controls["date"].value) == (row + 1, "")
+        assert shown.controls["bar"].value == row + 1
         picks = shown.plots[STRIP].picks
         assert picks.values[np.searchsorted(picks.starts, marked - 3.6e6) - 1] == row + 1
 
@@ -135,8 +137,29 @@ def test_the_levels_keep_to_their_sides_of_every_open(table):
         shown = view(replace(settings, bar=row + 1), job)
         target, stop = shown.plots[CANDLES].handles
         assert stop.least <= stop.y <= stop.most < start < target.least <= target.y <= target.most
-        settings = replace(settings, stop=stop.y, target=target.y)
-        assert view(replace(settings, bar=row + 1), job).controls["stop"].value is None
+        assert shown.controls["stop"].value == stop.y and not shown.actions
+
+
+def test_a_missing_code_and_a_date_format_can_be_given():
+    text = b"when,n\n01|02|2024,4\n02|02|2024,7\n03|02|2024,-1\n04|02|2024,5\n"
+    settings, job = uploaded(bytearray(text), missing="-1 M", date_format="%d|%m|%Y")
+    assert set(trace(view(settings, job), "Observed")["y"]) == {4, 5, 7}
+    assert "missing=('-1', 'M'), date_format=" in answer(APP, "python", settings, job)["python"]
+
+
+@pytest.mark.parametrize(
+    ("source", "kind"), [("ibm", "ou"), ("ibm", "geometric"), ("co2", "brownian")]
+)
+def test_a_fit_starts_the_scenario_that_a_forecast_gives(source, kind):
+    before = scenario(view="data", source=source, model=kind)
+    s, notes = APP.changed(before, view(before).aside.offers[0].changes)
+    fit = bv.Forecast(bv.example_table(source), BY_NAME[kind])
+    law, expected = model.law(s), fit.law(s.N)
+    assert law.given == expected.given and not notes
+    assert vars(law.process) == pytest.approx(vars(fit.process), rel=2e-3)
+    for tab in "exits", "paths", "table":
+        assert trace(view(replace(s, view=tab)), "History").y[-1] == fit.start
+    assert model.history(APP.changed(s, {"a": s.a + 1}).scenario) is None
 
 
 def test_a_doubt_about_the_stamps_names_its_control():
@@ -150,6 +173,7 @@ def test_a_doubt_about_the_stamps_names_its_control():
 def test_drag_a_stop_pick_a_date_and_learn_from_finer_bars(visit, tmp_path):
     tab = visit("v=2&view=data")
     tab.set("date", "15 March 2012")
+    assert tab.control("date", "input").input_value() == "15 March 2012"
     assert tab.text().endswith("2012-03-15.")
     before, mouse = tab.text(".bv-stats"), tab.page.mouse
     tab.page.locator(".bv-view:not([hidden]) [data-handle=stop]").hover()
@@ -160,7 +184,7 @@ def test_drag_a_stop_pick_a_date_and_learn_from_finer_bars(visit, tmp_path):
         mouse.up()
     stop, target = (float(tab.control(n, "[type=text]").input_value()) for n in ("stop", "target"))
     chance = bv.impute(bv.example_table(), paths=1).exit(stop, target).at_lower["2012-03-15"]
-    assert f"Stop first\n{100 * chance:.3g}%" in tab.text(".bv-stats") != before
+    assert f"Stop first, in that past bar\n{100 * chance:.3g}%" in tab.text(".bv-stats") != before
 
     HOURS.between_time("10:00", "15:00").to_csv(tmp_path / "hours.csv")
     tab.set("like", "sample")
@@ -193,7 +217,7 @@ def test_upload_impute_and_download(visit, tmp_path):
     tab.set("fills", 1)
     with tab.page.expect_download() as slow:  # it outlives a change of view
         tab.page.get_by_role("button", name="Download CSV").click()
-        tab.enter("bar", 10**8)
+        tab.enter("bar", 10**5)
     assert len(slow.value.path().read_bytes().splitlines()) == len(table) + 1
     tab.set("fills", 2)
 

@@ -2,26 +2,13 @@
 
 import numpy as np
 import pytest
+from visiting import drag, press, save, typed
 
 import bridgeviz as bv
 
 pytestmark = pytest.mark.slow
 
 TEN = "a", "b", "M", "sigma", "kappa", "drift", "N", "delta", "epsilon", "L"
-
-
-def typed(tab, name):
-    return tab.control(name, "input[type=text]").input_value()
-
-
-def drag(tab, selector, right, down):
-    dot, mouse = tab.page.locator(f".bv-view:not([hidden]) {selector}"), tab.page.mouse
-    dot.hover()
-    box = dot.bounding_box()
-    with tab.repaint():
-        mouse.down()
-        mouse.move(box["x"] + 10 + right, box["y"] + 10 + down, steps=20)
-        mouse.up()
 
 
 def top(tab):
@@ -44,8 +31,8 @@ def test_controls_move_the_paths(visit):
     assert "bv-dimmed" not in tab.control("kappa").get_attribute("class")
     assert "Ornstein-Uhlenbeck" in tab.text()
     tab.set("a", 100)
-    assert "M is now 102" in tab.page.locator(".bv-notice").inner_text()
-    assert top(tab) == 102
+    assert "b is now 101" in tab.page.locator(".bv-notice").inner_text()
+    assert top(tab) == pytest.approx(float(typed(tab, "M"))) and top(tab) > 101
 
 
 @pytest.mark.parametrize(("width", "height", "theme"), [(1440, 900, "light"), (1280, 720, "dark")])
@@ -213,8 +200,8 @@ def test_link_python_and_csv_give_the_plotted_paths(visit):
     scope = {}
     exec(other.page.evaluate("navigator.clipboard.readText()"), scope)
     assert np.isin(scope["paths"].values.astype(np.float32), plotted).all()
-    saved = np.loadtxt(tab.download(), delimiter=",", skiprows=1)
-    assert (saved[:, 2] == scope["paths"].values.ravel()).all()
+    saved = np.loadtxt(save(tab, count=40, format="csv", layout="long"), delimiter=",", skiprows=1)
+    assert (saved[: 30 * 101, 2] == scope["paths"].values.ravel()).all() and saved[-1, 0] == 39
 
 
 def test_a_bad_link_gets_its_sentences_and_a_plot(visit):
@@ -248,7 +235,7 @@ def test_an_idle_page_is_silent(visit):
 
 def test_nothing_overflows_on_a_phone(visit):
     tab = visit("v=1&runs=200", width=390, height=844)
-    for title in "Overview", "Rectification", "Time of", "Which", "What the", "Your data", "Paths":
+    for title in "Overview", "Quantiles", "Rectif", "Time of", "Which", "What the", "Your", "Paths":
         tab.tab(title)
         assert tab.page.evaluate("document.querySelector('.bv-page').scrollWidth") <= 390
         controls = tab.page.locator(".bv-side").bounding_box()
@@ -276,3 +263,62 @@ def test_a_plot_whose_points_alone_have_moved_looks_as_if_drawn_in_full(visit, q
         assert before != moved == view.screenshot(animations="disabled")
         before = moved
     assert tab.page.evaluate("quick") > 0
+
+
+def test_undo_and_redo_by_buttons_and_keys(visit):
+    tab = visit()
+    drag(tab, "[data-handle=M]", 0, 50)
+    dragged = typed(tab, "M")
+    with tab.repaint():
+        tab.page.locator(".bv-lead .bv-frame").click(position={"x": 300, "y": 180})
+    assert pins(tab)
+    with tab.repaint():
+        tab.page.keyboard.press("Control+z")
+    assert not pins(tab) and typed(tab, "M") == dragged
+    press(tab, "Undo")  # the whole drag
+    assert top(tab) == 5 and tab.page.get_by_role("button", name="Undo").is_disabled()
+    with tab.repaint():
+        tab.page.keyboard.press("Control+Shift+z")
+    assert typed(tab, "M") == dragged
+    press(tab, "Redo")
+    assert pins(tab)
+
+
+def test_each_arrow_key_moves_a_slider_and_no_box_clips(visit):
+    tab = visit("v=2&view=paths&n=2")
+    for name in "sigma", "n":
+        seen = [float(typed(tab, name))]
+        for _ in range(6):
+            with tab.repaint():
+                tab.control(name, "input[type=range]").press("ArrowRight")
+            seen.append(float(typed(tab, name)))
+        assert (np.diff(seen) > 0).all()
+    tab.set("a", "3.14159265358")
+    box = tab.control("a", "input[type=text]")
+    assert box.evaluate("box => box.scrollWidth <= box.clientWidth")
+    tab.set("through", "0.25:3.125, 0.75:3.375, 1.25:3.625")
+    assert "1.25:3.625" in tab.control("through").inner_text()
+
+
+def test_a_phone_keeps_the_maximum_in_sight_and_hides_what_does_not_apply(visit):
+    tab = visit(width=390, height=844)
+    box = tab.control("M").bounding_box()
+    assert 500 < box["y"] < box["y"] + box["height"] <= 844
+    assert not tab.control("kappa").is_visible()
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_axe_finds_nothing(visit, theme):
+    from axe_playwright_python.sync_playwright import Axe
+
+    def violations():
+        found = Axe().run(tab.page).response["violations"]
+        return [(one["id"], [node["html"][:120] for node in one["nodes"]]) for one in found]
+
+    tab = visit(theme=theme)
+    for button in "What is this?", "Download…":
+        tab.page.get_by_role("button", name=button).click()
+    assert violations() == []
+    for title in "Quantiles", "Your data":
+        tab.tab(title)
+        assert violations() == []

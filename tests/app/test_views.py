@@ -37,7 +37,8 @@ def test_copied_python_draws_the_plotted_paths(name):
     "more", [{}, {"ends": "open", "maximum": "free", "minimum": "exact"}, {"M": 4}]
 )
 def test_every_view_serves_every_process(tab, process, more):
-    s = scenario(view=tab, process=process, runs=50, N=20, show_epsilon=True, **more)
+    few = {"runs": 50, "N": 20, "count": 10, "format": "csv"}
+    s = scenario(view=tab, process=process, show_epsilon=True, **few, **more)
     assert view(s).plots
     if APP.tabs[tab].download:
         lines = b"".join(answer(APP, "download", s, Job())["buffers"]).splitlines()

@@ -1,6 +1,7 @@
 """A visitor who clicks and slides at random meets no error."""
 
 import random
+import re
 
 import pytest
 
@@ -18,7 +19,9 @@ TARGETS = {
     ".bv-side input[type=radio]:not(:checked), .bv-side input[type=checkbox]": 4,
     ".bv-side select": 3,
     ".bv-tabs [aria-selected=false]": 2,
-    ".bv-offer": 2,
+    ".bv-offer": 3,
+    ".bv-step[aria-disabled=false]": 2,
+    ".bv-folded > summary": 1,
     f"{VIEW} .bv-clickable .bv-frame": 1,
     f"{VIEW} .bv-dot": 1,
 }
@@ -63,4 +66,9 @@ def test_a_seeded_walk_from_the_presets_meets_no_error(visit):
             problems = page.locator(".bv-problem, .bv-error").locator("visible=true")
             assert problems.all_inner_texts() == [], f"{made}, near {before}"
             assert page.locator(f"{VIEW} :is(.bv-graph, .bv-offer)").first.is_visible()
+        if (opener := page.get_by_role("button", name="Download…")).is_visible():
+            opener.click()
+            chance.choice(page.locator(".bv-download input[type=radio]").all()).check()
+            page.locator(".bv-plan").get_by_text(re.compile("rows ×|do not fit")).wait_for()
+            page.get_by_role("button", name="Close").click()
     assert page.evaluate("paints") > MOVES / 2

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import bridgeviz as bv
-from bridgeviz._app import looks, model, words
+from bridgeviz._app import download, looks, model, words
 from bridgeviz._app.scenario import MAXIMUM, Scenario
 from bridgeviz._app.tabs import paths, rectify
 from bridgeviz._widgets.form import Look
@@ -20,17 +20,15 @@ def controls(s: Scenario) -> dict[str, Look]:
 
 def view(s: Scenario, job: Job) -> View:
     """The paths are shown first, so that they keep up with a drag even if the rest cannot."""
-    drawn, name = model.paths(s, job), (s.given or [MAXIMUM])[0].name
+    first, name = paths.first_look(s, job, "lead"), (s.given or [MAXIMUM])[0].name
     argmax_title = f"Arg{name[:3]}: when the {name} falls"
-    lead = paths.plot(s, drawn, "lead")
+    (lead,) = first.plots
     to_come = [
         Blank(title, "", size="small", pending=True) for title in (_RECTIFICATION, argmax_title)
     ]
-    first = View(words.description(s, drawn), [lead, *to_come], hint=paths.HOW_TO)
-    job.show(first)
+    job.show(replace(first, plots=[lead, *to_come]))
 
-    gridless = replace(s, N=1)
-    timed = [model.paths(gridless, job, model.affordable(gridless, _TIMED, 300_000), "auto")]
+    timed = [model.paths(s, job, model.affordable(s, _TIMED, 300_000, grid=1), "auto", steps=1)]
     rectification: Plot | Blank
     if s.suits_method_two:
         # On one thread, since the browser is painting meanwhile and may share our cores.
@@ -41,7 +39,7 @@ def view(s: Scenario, job: Job) -> View:
         offers = looks.method_two_offers(s)
         rectification = Blank(_RECTIFICATION, rectify.DOES_NOT_APPLY, offers, "small")
     argmax = Plot(bv.plot.argmax(*timed, of=name), argmax_title, "small")
-    return replace(first, plots=[lead, rectification, argmax])
+    return replace(first, plots=[lead, rectification, argmax], quote=words.quote(s))
 
 
-TAB = Tab("Overview", Scenario, controls, view, paths.download, paths.python)
+TAB = Tab("Overview", Scenario, controls, view, download.download, paths.python, download.plan)

@@ -10,6 +10,12 @@ function showOffers(parent, offers, change) {
   parent.hidden = !offers.length;
 }
 
+// In the place of a page or a card, in a notebook that was exported.
+function showNeedOfPython(parent) {
+  const text = "This is interactive, and needs a running Python. For pictures that an export keeps, call .show() on each of its .figures.";
+  return element("p", "bv bv-exported", parent, text);
+}
+
 function showStats(parent, stats) {
   parent.replaceChildren();
   for (const [label, value, more] of stats) {

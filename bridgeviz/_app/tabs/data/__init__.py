@@ -1,4 +1,5 @@
-"""The work of the tab "Your data", whose controls are in `data_tab.py`.
+"""The work of the tab "Your data". Each file imports only those named before it here.
 
-`source` reads the table, `filling` models it, and `answers` makes a view of `levels` and `plots`.
+`settings` has the controls, `source` reads the table, and `filling` models it. `ahead` fits it to
+go on from its last row. `answers` makes a view of that, and of `levels` and `plots` of a past bar.
 """

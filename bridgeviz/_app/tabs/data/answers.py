@@ -5,26 +5,30 @@ from dataclasses import replace
 from functools import lru_cache
 
 import bridgeviz as bv
+from bridgeviz._app import download as downloads
 from bridgeviz._app import words
 from bridgeviz._app.samples import EXAMPLES
-from bridgeviz._app.tabs.data import filling, source
+from bridgeviz._app.tabs.data import ahead, filling, source
 from bridgeviz._app.tabs.data.filling import Filling
 from bridgeviz._app.tabs.data.levels import Levels, levels_over
 from bridgeviz._app.tabs.data.plots import candles_plot, noun, paths_plot, strip_plot
-from bridgeviz._app.tabs.data_tab import Settings
+from bridgeviz._app.tabs.data.settings import Settings, is_set
 from bridgeviz._imputing import export
 from bridgeviz._imputing.drawing import Batch
 from bridgeviz._imputing.options import OptionError
 from bridgeviz._processes import BY_NAME
-from bridgeviz._widgets.form import FieldError, Look
+from bridgeviz._widgets.form import FieldError, Look, Offer
 from bridgeviz._widgets.job import Job
 from bridgeviz._widgets.view import Download, View
 from bridgeviz.plot._candles import window
 
 MOST_ROWS = 2_000_000  # in a download
 _BAND_PATHS = 400
-_PARAMETERS = {"sigma": "σ per √day", "drift": "drift per day", "kappa": "κ per day", "mu": "μ"}
-_SETTLED_BY = {"stamped": "stamped", "span": "span", "zone": "tz"}  # a kind of note: its control
+_PLACE = Offer("Place both levels within reach", {"stop": 0, "target": 0})
+# The control that settles each kind of note.
+_SETTLED_BY = {"zone": "tz", "process": "model"} | {
+    name: name for name in ("stamped", "span", "missing", "date_format")
+}
 
 
 def view(s: Settings, job: Job) -> View:
@@ -32,6 +36,9 @@ def view(s: Settings, job: Job) -> View:
     intervals, batch = filled.model.intervals, filled.batch(s)
     row = _picked(s, filled)
     levels = levels_over(s, filled, row)
+    if levels.stop >= levels.target:
+        rule = f"The stop, {levels.stop:g}, must be below the target, {levels.target:g}."
+        raise FieldError("stop", rule, _looks(s, filled, row, levels), [_PLACE])
     picked = filling.part(filled, replace(batch, paths=range(1), rows=range(row, row + 1)))
     shown = window(row, len(intervals), intervals.bars)
     around = filling.part(filled, replace(batch, paths=range(s.fills + _BAND_PATHS), rows=shown))
@@ -42,7 +49,7 @@ def view(s: Settings, job: Job) -> View:
         _sentence(s, job, filled, row),
         [
             paths_plot(s, intervals, around, shown, row),
-            candles_plot(picked, levels, at_target),
+            candles_plot(picked, levels),
             strip_plot(intervals, shown, row),
         ],
         _stats(picked, at_target, at_stop),
@@ -50,17 +57,23 @@ def view(s: Settings, job: Job) -> View:
         cautions=cautions,
         controls=_looks(s, filled, row, levels),
         download_size=size,
+        hint=_astray(levels, noun(intervals.bars)),
+        actions=[_PLACE] if levels.astray else [],
+        aside=ahead.aside(s, filled),
     )
 
 
 def _picked(s: Settings, filled: Filling) -> int:
     intervals = filled.model.intervals
     if not s.date.strip():
+        if s.bar > len(intervals) and "bar" in s.typed:
+            rule = f"The table has only {len(intervals):,} {noun(intervals.bars)}s."
+            raise FieldError("bar", rule, filling.looks(filled.table))
         return min(s.bar, len(intervals)) - 1
     try:
         return intervals.locate("date", s.date.strip())
     except OptionError as error:
-        looks = filling.looks(filled.table) | {"date": Look(value="")}
+        looks = filling.looks(filled.table)
         raise FieldError("date", f"“{s.date[:30]}” {error.rule}", looks) from error
 
 
@@ -74,7 +87,7 @@ def _looks(s: Settings, filled: Filling, row: int, levels: Levels) -> source.Men
         limits=whole_table,
         value=None if s.bar == row + 1 else row + 1,
     )
-    looks["date"] = Look(help=f"Such as {intervals.name(row)}.", value="" if s.date else None)
+    looks["date"] = Look(example=intervals.name(row))
     for name, limits in levels.limits.items():
         level = getattr(levels, name)
         move = level - levels.open
@@ -83,7 +96,7 @@ def _looks(s: Settings, filled: Filling, row: int, levels: Levels) -> source.Men
             unit=f"{distance} from the open".replace("-", "−"),
             span=limits,
             limits=limits,
-            value=None if level == getattr(s, name) else level,
+            value=None if is_set(s, name) else level,
         )
     if s.like == "stock" and "like" not in filled.options:
         looks["like"] = Look(dimmed="that profile is for daily bars")
@@ -107,14 +120,33 @@ def _sentence(s: Settings, job: Job, filled: Filling, row: int) -> str:
     if model.ceiling < math.inf:
         held += f", never above {model.ceiling:g}"
     picked = "the bar of" if model.intervals.bars else "the gap from"
-    return f"{title}: every {kind} path {held}. Picked: {picked} {model.intervals.name(row)}."
+    return (
+        f"Looking back at {title}: every {kind} path {held}. "
+        f"Picked: {picked} {model.intervals.name(row)}."
+    )
+
+
+def _astray(levels: Levels, interval: str) -> str:
+    """Why a level's chance is all or nothing."""
+    found = []
+    for name in levels.astray:
+        level = getattr(levels, name)
+        passed = level >= levels.open if name == "stop" else level <= levels.open
+        why = (
+            f"is met at once: the {interval} opens at {levels.open:g}"
+            if passed
+            else f"is beyond this {interval}'s reach"
+        )
+        found.append(f"The {name}, {level:g}, {why}.")
+    return " ".join(found)
 
 
 def _stats(picked: bv.Imputed, at_target: float, at_stop: float) -> list[tuple[str, str]]:
+    past = f"in that past {noun(picked.bars)}"
     stats = [
-        ("Target first", words.percent(at_target)),
-        ("Stop first", words.percent(at_stop)),
-        ("Neither", words.percent(max(round(1 - at_target - at_stop, 6), 0))),
+        (f"Target first, {past}", words.percent(at_target)),
+        (f"Stop first, {past}", words.percent(at_stop)),
+        ("Neither", words.percent(round(1 - at_target - at_stop, 6))),
     ]
     if (chance := _high_first(picked)) is not None:
         stats.append(("High before low", words.percent(chance)))
@@ -131,8 +163,7 @@ def _remarks(s: Settings, filled: Filling) -> tuple[list[str], list[str]]:
     """The cautions, for the top of the page, and the notes, for its foot."""
     cautions = []
     notes = [
-        "The chances come from theory. A level that is out of the picked bar's reach is moved "
-        "into it. Every path looks ahead: it knows how its bar ends.",
+        "The chances come from theory, and are about the past: each path knows how its bar ends.",
         source.account(filled.table),
     ]
     for note in filling.notes(filled, s.fine):
@@ -147,9 +178,6 @@ def _remarks(s: Settings, filled: Filling) -> tuple[list[str], list[str]]:
             cautions.append(note)
     if s.like == "sample" and "like" not in filled.options:
         cautions.append(f"All hours are alike until you use “{source.label('sample')}”.")
-    if filled.fitted:
-        values = [f"{_PARAMETERS[name]} {x:.4g}" for name, x in vars(filled.fitted).items()]
-        notes.append(f"Fitted to the whole table: {', '.join(values)}.")
     if s.source != "upload":
         notes.append(f"Data: {EXAMPLES[s.source].credit}; public domain.")
     return cautions, notes
@@ -165,8 +193,7 @@ def _rows(batch: Batch) -> int:
 def _size(batch: Batch, picked: bv.Imputed) -> str:
     if _rows(batch) > MOST_ROWS:
         return "too large"
-    size = export.size_in_bytes(batch, picked)
-    return f"{size / 1e6:.1f} MB" if size >= 1e6 else f"{math.ceil(size / 1e3)} kB"
+    return downloads.in_words(export.size_in_bytes(batch, picked))
 
 
 def download(s: Settings, job: Job) -> Download:

@@ -5,8 +5,8 @@ very paths that `impute` gives for the whole table.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -14,9 +14,8 @@ import pandas as pd
 
 import bridgeviz as bv
 from bridgeviz._app.tabs.data import source
-from bridgeviz._app.tabs.data_tab import Settings
+from bridgeviz._app.tabs.data.settings import NAMES, Settings
 from bridgeviz._imputing.drawing import Batch
-from bridgeviz._imputing.fit import Fitted, estimate
 from bridgeviz._imputing.impute import cautions, whole_batch
 from bridgeviz._imputing.model import Model, model_of
 from bridgeviz._imputing.options import OptionError, parse_bounds
@@ -26,6 +25,7 @@ from bridgeviz._widgets.form import FieldError, Look
 from bridgeviz._widgets.job import Job, Upload
 
 _CONTROLS = {"steps": "fine"}  # where a control's name is not that of its option
+_ELSEWHERE = "bar", "date", "stop", "target", "trail", "fine", "fills"  # than in the model
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,6 @@ class Filling:
     table: pd.DataFrame
     options: dict[str, Any]  # the keywords of `impute`, as the visitor has set them
     model: Model
-    fitted: Fitted | None  # one process for the whole table, whether or not the paths follow it
 
     def batch(self, s: Settings) -> Batch:
         """All that a download holds."""
@@ -43,8 +42,8 @@ class Filling:
 
 def of(s: Settings, job: Job) -> Filling:
     """The same object for as long as the table and its model stay the same."""
-    elsewhere = {"bar": 1, "date": "", "stop": 0, "target": 0, "fine": 1, "fills": 1, "seed": 0}
-    return _of(replace(s, **elsewhere), tuple(job.uploads.items()))  # type: ignore[arg-type]
+    modelled = Settings(**{name: getattr(s, name) for name in NAMES if name not in _ELSEWHERE})
+    return _of(modelled, tuple(job.uploads.items()))
 
 
 @lru_cache(maxsize=1)
@@ -60,11 +59,7 @@ def _of(s: Settings, uploads: tuple[tuple[str, Upload], ...]) -> Filling:
         except ValueError as error:
             name = "upload" if s.model == "auto" else "model"
             raise FieldError(name, str(error), looks(table)) from error
-    fitted = None
-    with suppress(ValueError):  # a table that is too short or too flat can still be filled
-        usual = bv.GeometricBrownian if model.geometric else bv.Brownian
-        fitted = estimate(model.intervals, BY_NAME.get(s.model, usual))
-    return Filling(table, options, model, fitted)
+    return Filling(table, options, model)
 
 
 def _options(s: Settings, job: Job, table: pd.DataFrame) -> dict[str, Any]:

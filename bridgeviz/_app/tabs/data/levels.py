@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from bridgeviz._app.scenario import tidy
 from bridgeviz._app.tabs.data.filling import Filling
-from bridgeviz._app.tabs.data_tab import Settings
+from bridgeviz._app.tabs.data.settings import Settings, is_set
 
 
 class Levels(NamedTuple):
-    """A stop and a target over one interval. In order, from the bottom."""
+    """A stop and a target over one interval, and the span that is within its reach."""
 
-    least: float  # that the stop may be
+    least: float
     stop: float
     open: float
     target: float
@@ -19,16 +19,25 @@ class Levels(NamedTuple):
 
     @property
     def limits(self) -> dict[str, tuple[float, float]]:
-        """How far each level can be moved: nearly up to the open, but not onto it."""
+        """How far each level can be dragged: nearly up to the open, but not onto it."""
         gap = (self.most - self.least) / 200
         return {
             "stop": (self.least, tidy(self.open - gap, gap / 2)),
             "target": (tidy(self.open + gap, gap / 2), self.most),
         }
 
+    @property
+    def astray(self) -> list[str]:
+        """Those that are out of reach, or on the wrong side of the open."""
+        near = {
+            "stop": self.least <= self.stop < self.open,
+            "target": self.open < self.target <= self.most,
+        }
+        return [name for name in near if not near[name]]
+
 
 def levels_over(s: Settings, filled: Filling, row: int) -> Levels:
-    """Those that the visitor has set, where they are within this interval's reach."""
+    """Those that the visitor has set, wherever they are. Any other is placed within reach."""
     model, intervals = filled.model, filled.model.intervals
     start, low, high = (float(x[row]) for x in (intervals.start, intervals.low, intervals.high))
     stray = float(model.unit[row]) * (start if model.geometric else 1)
@@ -38,11 +47,11 @@ def levels_over(s: Settings, filled: Filling, row: int) -> Levels:
         high = float(intervals.highest[row]) + stray / 2
     width = high - low or abs(start) / 100 or 1.0
     least, most = tidy(low - width / 4, width / 50), tidy(high + width / 4, width / 50)
-    placed, stop, target = s.stop < s.target, s.stop, s.target
-    if not (placed and least <= stop < start):
+    stop, target = s.stop, s.target
+    if not is_set(s, "stop"):
         gap = 0.6 * (start - low) or width / 8
-        stop = tidy(start - gap, gap / 8)
-    if not (placed and start < target <= most):
+        stop = tidy((min(start, target) if is_set(s, "target") else start) - gap, gap / 8)
+    if not is_set(s, "target"):
         gap = 0.6 * (high - start) or width / 8
-        target = tidy(start + gap, gap / 8)
+        target = tidy(max(start, stop) + gap, gap / 8)
     return Levels(least, stop, start, target, most)

@@ -3,9 +3,8 @@
 import numpy as np
 
 import bridgeviz as bv
-from bridgeviz._app import words
 from bridgeviz._app.tabs.data.levels import Levels
-from bridgeviz._app.tabs.data_tab import Settings
+from bridgeviz._app.tabs.data.settings import Settings
 from bridgeviz._imputing.intervals import Intervals
 from bridgeviz._widgets.view import Handle, Picks, Plot
 from bridgeviz.plot._candles import milliseconds, strip_figure
@@ -26,17 +25,20 @@ def paths_plot(
     return Plot(figure, f"Paths inside each {noun(intervals.bars)}", "half", picks=picks)
 
 
-def candles_plot(picked: bv.Imputed, levels: Levels, at_target: float) -> Plot:
+def candles_plot(picked: bv.Imputed, levels: Levels) -> Plot:
     figure = bv.plot.candles(picked, lower=levels.stop, upper=levels.target)
     low, high = figure.layout.yaxis.range
+    if levels.astray:  # which would squash the candles
+        low, high = levels.least, levels.most
     figure.layout.yaxis.range = min(low, levels.least), max(high, levels.most)
     limits = levels.limits
     handles = [
         Handle("target", 1.02, levels.target, *limits["target"], "↑", "good", line=True),
         Handle("stop", 1.02, levels.stop, *limits["stop"], "↓", "bad", line=True),
     ]
-    title = f"Finer candles: drag a level. Target first: {words.percent(at_target)}"
-    return Plot(figure, title, "half", handles)
+    return Plot(
+        figure, f"Finer candles of the picked {noun(picked.bars)}: drag a level", "half", handles
+    )
 
 
 def strip_plot(intervals: Intervals, shown: range, row: int) -> Plot:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 import bridgeviz as bv
-from bridgeviz._app.tabs.data_tab import READING, Settings
+from bridgeviz._app.tabs.data.settings import READING, Settings
 from bridgeviz._checks import cautions
 from bridgeviz._reading.words import ROLES
 from bridgeviz._widgets.form import FieldError, Look, controls
@@ -16,7 +16,10 @@ from bridgeviz._widgets.job import Job, Upload
 Menus = dict[str, Look]
 Pairs = tuple[tuple[str, Any], ...]
 
-_OPTIONS = "column", "series", "sheet", "date_column", "decimal", "encoding", "dayfirst", "tz"
+_OPTIONS = (
+    *("column", "series", "sheet", "date_column", "decimal", "encoding", "dayfirst", "tz"),
+    *("missing", "date_format"),
+)
 # Where a reading lists the choices for each option.
 _LISTS = {"series": "series_choices", "sheet": "sheets", "column": "choices", "columns": "choices"}
 _MOST_CHOICES = 1000
@@ -33,6 +36,8 @@ def options(s: Settings) -> dict[str, Any]:
     found = {name: getattr(s, name) for name in _OPTIONS if getattr(s, name)}
     if s.dayfirst:
         found["dayfirst"] = s.dayfirst == "True"
+    if s.missing:
+        found["missing"] = tuple(s.missing.split())
     return found
 
 

@@ -67,7 +67,7 @@ def settings(law: Law) -> dict[str, object]:
     if dates is None:
         return {}
     steps, first = len(dates) - 1, written(dates[0])
-    for every in filter(None, [*STEPS, dates.inferred_freq]):
+    for every in [*STEPS, "1MS", "min"]:
         try:
             if dates.tz is None and (regular(first, every, steps) == dates).all():
                 units = {step(every).in_a_year: "years", 1: "steps"}

@@ -73,6 +73,8 @@ def to_process(before: Scenario, after: Scenario) -> Changes:
             found = {"sigma": tidy(before.sigma / start), "drift": tidy(before.drift / start)}
     elif before.geometric:
         found = {"sigma": tidy(before.sigma * before.a), "drift": tidy(before.drift * before.a)}
+    if "sigma" in before.typed and not lifted:  # so the paths' scale changes
+        found["epsilon"] = tidy(before.epsilon * after.unit / before.unit)
     if after.reverts:
         found |= _pull(before, after)
     return lifted | _untyped(before, found)

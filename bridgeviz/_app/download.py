@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from bridgeviz._app import model
+from bridgeviz._app import kept, model
 from bridgeviz._app.scenario import Scenario
 from bridgeviz._conditioning.export import Export
 from bridgeviz._widgets.form import FieldError, Look, Offer
@@ -52,6 +52,8 @@ def plan(s: Scenario) -> Plan:
                 return Plan(text, False, offers=[offer])
         raise error
     text = f"{export.rows:,} rows × {export.columns:,} columns, about {in_words(export.size)}."
+    if old := kept.scenario(s):
+        text = f"Of “{kept.names(old, s)[1]}”: {text}"
     if s.count * (s.N + 1) > MOST_POINTS or export.size > MOST_BYTES:
         text += " That is more than the page can send. This writes it:"
         return Plan(text, False, export.command or export.python)

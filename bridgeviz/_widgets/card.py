@@ -22,7 +22,7 @@ _EARLY_SECONDS = 2.0  # for which an early view may hold up the rest of its page
 
 
 class Card(PlotWidget):
-    _esm = script("controls", "line", "card")
+    _esm = script("card")
     _css = style("card")
     about = traitlets.Dict(help="What the browser needs to build the card.").tag(sync=True)
     next_is_early: ClassVar[bool] = False  # set by the server, before the paper's notebook runs

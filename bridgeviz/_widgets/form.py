@@ -26,8 +26,8 @@ _MOST_CHARACTERS = 2000  # in a text
 class Group(str):
     """The title of some controls, with their place in the sidebar.
 
-    A "leading" group comes first on a phone. A "folded" one opens when one of its controls is set
-    or has an error. The "download" group is under the download button.
+    A "leading" group comes first on a phone. A "folded" one opens on an error, or on a choice
+    or a text that is not the default. The "download" group is under the download button.
     """
 
     place: Place

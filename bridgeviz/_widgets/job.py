@@ -61,6 +61,7 @@ class Links:
 
     version: str
     upgrade: Callable[[Mapping[str, str]], Values]  # a query of any version to today's values
+    notebook: str = "dashboard"  # that shows the page, on Binder
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ def _binder_launch() -> str | None:
 
 
 class Page(ScenarioWidget):
-    _esm = script("controls", "sidebar", "address", "line", "header", "download", "page")
+    _esm = script("page")
     about = traitlets.Dict(help="What the browser needs to build the page.").tag(sync=True)
     _address_taken: ClassVar[bool] = False  # only the first page of a kernel uses the address bar
 
@@ -81,6 +81,7 @@ class Page(ScenarioWidget):
             "presets": list(app.presets),
             "actions": actions,
             "hasAddress": self._has_address,
+            "notebook": app.links and app.links.notebook,
             "binder": _binder_launch() if app.links else None,
         }
 

@@ -1,11 +1,10 @@
 // The address bar. Python reads and writes the query; a page only owns the bar under Voilà.
 
 const FOREIGN = /^(token|reset|theme|template|voila.*|utm_.*|_xsrf)$/;
-const ON_BINDER = "voila/render/notebooks/dashboard.ipynb";
 
-class Address {
-  constructor({ hasAddress, binder }) {
-    this.binder = binder;
+export class Address {
+  constructor({ hasAddress, binder, notebook }) {
+    Object.assign(this, { binder, notebook });
     this.alone = Boolean(document.getElementById("rendered_cells"));
     this.owned = hasAddress && this.alone;
     this.shareable = this.owned || Boolean(binder);
@@ -28,7 +27,7 @@ class Address {
 
   // Binder's own addresses are temporary and need a token, so a link there starts a new server.
   link() {
-    if (this.binder) return `${this.binder}?urlpath=${encodeURIComponent(`${ON_BINDER}?${this.query}`)}`;
+    if (this.binder) return `${this.binder}?urlpath=${encodeURIComponent(`voila/render/notebooks/${this.notebook}.ipynb?${this.query}`)}`;
     return `${location.origin}${location.pathname}?${this.query}`;
   }
 }

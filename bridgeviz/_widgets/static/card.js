@@ -1,6 +1,14 @@
 // One view in a notebook, with a few controls. The cards of a page are drawn one at a time, the
 // nearest to the screen first, and a card whose control is moved goes before them all.
 
+import { ControlBox } from "./controls.js";
+import { isExported, loadPlotly } from "./library.js";
+import { Line } from "./line.js";
+import { element, frameShown, mount, setText } from "./mount.js";
+import { NARROW } from "./plot.js";
+import { whereInSite } from "./site.js";
+import { showNeedOfPython, ViewBox } from "./view.js";
+
 const CARDS = (window.bridgevizCards ??= new Set()); // each widget runs this script anew
 
 function drawNextCard() {
@@ -12,7 +20,7 @@ function drawNextCard() {
 }
 
 // A card can be shown before there is a line to Python. Its controls wait for `connect`.
-class CardBox {
+export class CardBox {
   constructor({ title, controls, view }, el) {
     el.classList.add("bv-card-host");
     document.body.classList.add("bv-cards");
@@ -127,6 +135,7 @@ class CardBox {
 }
 
 function showCard(model, el) {
+  if (isExported()) return showNeedOfPython(el);
   const about = model.get("about");
   return ((about.early && window.bridgevizEarlyCard) || new CardBox(about, el)).connect(model);
 }

@@ -1,11 +1,15 @@
 // One control, built from the description that Python sends. Values come as text.
 
+import { clamp, roundTo } from "./handles.js";
+import { element, setText } from "./mount.js";
+import { showOffers } from "./view.js";
+
 const LOG_STEP = 0.025; // of a slider, in powers of ten
 const SLACK = 0.35; // a slider keeps its span until a new one differs by this share of it
 const BOX_DIGITS = 6; // that a box holds before it must grow
 const WAYS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 };
 
-class ControlBox {
+export class ControlBox {
   // `change(values, moving, typed)` sets controls.
   constructor(parent, name, spec, change) {
     Object.assign(this, { name, spec, change, look: spec });

@@ -1,6 +1,9 @@
 // Downloads: the panel in which one is set up, and the saving of a file.
 
-class DownloadPanel {
+import { element, setText } from "./mount.js";
+import { showOffers } from "./view.js";
+
+export class DownloadPanel {
   // `act` has `plan`, `save`, `copy` and `change`.
   constructor(parent, opener, act) {
     Object.assign(this, { opener, act });
@@ -13,7 +16,7 @@ class DownloadPanel {
     element("button", "", buttons, "Close").onclick = () => this.close();
     this.main = element("button", "bv-primary", buttons, "Save");
     this.main.onclick = () => (this.code.hidden ? act.save() : act.copy(this.code.textContent));
-    this.root.onkeydown = ({ key }) => key === "Escape" && this.close();
+    this.root.addEventListener("keydown", ({ key }) => key === "Escape" && this.close());
   }
 
   toggle(open = this.root.hidden) {
@@ -42,7 +45,7 @@ class DownloadPanel {
   }
 }
 
-function saveFile(name, buffers) {
+export function saveFile(name, buffers) {
   const href = URL.createObjectURL(new Blob(buffers, { type: name.endsWith(".csv") ? "text/csv" : "application/octet-stream" }));
   const link = Object.assign(element("a", "", document.body), { href, download: name }); // VS Code needs it there
   link.click();

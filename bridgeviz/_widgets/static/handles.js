@@ -2,16 +2,18 @@
 //
 // `change(values, moving)` sets controls; `moving` says that more of the same will follow.
 
+import { element } from "./mount.js";
+
 const KEY_STEP = 8; // pixels that an arrow key moves a dot
 const CLEARANCE = 3; // pixels between a label or a dot and the next
 const ARROWS = { ArrowUp: [0, -1], ArrowDown: [0, 1], ArrowLeft: [-1, 0], ArrowRight: [1, 0] };
 
-function clamp(value, least, most) {
+export function clamp(value, least, most) {
   return Math.min(Math.max(value, least ?? -Infinity), most ?? Infinity);
 }
 
 // Rounded to the power of ten just below `resolution`.
-function roundTo(value, resolution) {
+export function roundTo(value, resolution) {
   const digits = -Math.floor(Math.log10(resolution));
   return Number((Math.round(value * 10 ** digits) / 10 ** digits).toPrecision(14));
 }
@@ -126,7 +128,7 @@ function keepApart(fixed, sliding, span) {
   });
 }
 
-class Overlay {
+export class Overlay {
   constructor(box, change) {
     Object.assign(this, { box, change, handles: new Map(), pins: [] });
     box.frame.addEventListener("bv-drawn", () => this.place());

@@ -1,6 +1,9 @@
 // The top of a page: its name, its introduction, the presets and the buttons; and its tabs.
 
-class Header {
+import { element, setText } from "./mount.js";
+import { whereInSite } from "./site.js";
+
+export class Header {
   // `act` has a function for each button, and `preset`.
   constructor(parent, { title, tagline, introduction, presets }, act) {
     const root = element("header", "bv-header", parent);
@@ -61,7 +64,7 @@ class Header {
   }
 }
 
-class Tabs {
+export class Tabs {
   constructor(parent, titles, choose) {
     const list = element("div", "bv-tabs", parent);
     list.setAttribute("role", "tablist");

@@ -5,7 +5,7 @@ const THROTTLE = 50; // milliseconds between the changes of a drag, while Python
 const SILENCE = 12000; // milliseconds; Python reports progress several times a second
 const PIECE = 4e6; // bytes of an upload in one message
 
-class Line {
+export class Line {
   // `hear` gets every message, and `silent` is told whether Python has stopped answering.
   constructor(model, hear, silent) {
     Object.assign(this, { model, hear, silent, count: 0, awaited: new Map() });

@@ -1,5 +1,14 @@
 // The page: controls on one side, tabs of views on the other. Python holds the state.
 
+import { Address } from "./address.js";
+import { DownloadPanel, saveFile } from "./download.js";
+import { Header, Tabs } from "./header.js";
+import { isExported, loadPlotly } from "./library.js";
+import { Line } from "./line.js";
+import { element, mount, setText } from "./mount.js";
+import { Sidebar } from "./sidebar.js";
+import { showNeedOfPython, showOffers, ViewBox } from "./view.js";
+
 const COMPILING = "Compiling the samplers for this machine. That happens once, and takes up to a minute.";
 const SILENT = "Python is not answering. It may be busy: if it does not come back, reload the page or run the cell again.";
 const NOTICE_TIME = 12000; // milliseconds
@@ -263,4 +272,4 @@ class PageBox {
   }
 }
 
-export default mount((model, el) => new PageBox(model, el));
+export default mount((model, el) => (isExported() ? showNeedOfPython(el) : new PageBox(model, el)));

@@ -1,6 +1,9 @@
 // All the controls, in groups that fold.
 
-class Sidebar {
+import { ControlBox } from "./controls.js";
+import { element, setText } from "./mount.js";
+
+export class Sidebar {
   // The controls of a download go in `downloads`.
   constructor(parent, downloads, specs, change) {
     this.root = element("aside", "bv-side", parent);
@@ -30,10 +33,10 @@ class Sidebar {
 
   // `moving` names a control that the user is moving: its slider is theirs, not ours.
   show({ values, typed, looks, order }, moving, outdated) {
-    for (const [name, { spec, root }] of this.controls) {
+    for (const [name, { spec, root, slider }] of this.controls) {
       if (values[name] === this.values[name]) continue;
       if (this.learned[name]) this.learned[name].value = null;
-      if (spec.place === "folded" && values[name] !== spec.default) root.parentElement.open = true;
+      if (spec.place === "folded" && !slider && values[name] !== spec.default) root.parentElement.open = true;
     }
     Object.assign(this, { values, typed, looks, moving });
     this.adapt(outdated ? moving : null);

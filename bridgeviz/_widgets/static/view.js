@@ -1,7 +1,11 @@
 // One view: a sentence, figures, numbers and notes. Text is only ever set as text.
 
+import { Overlay } from "./handles.js";
+import { element, frameShown, setText } from "./mount.js";
+import { PlotBox } from "./plot.js";
+
 // Buttons in `parent`, each of which sets some controls.
-function showOffers(parent, offers, change) {
+export function showOffers(parent, offers, change) {
   const key = JSON.stringify(offers);
   if (parent.dataset.offers === key) return; // a button that is made anew would lose a click
   parent.dataset.offers = key;
@@ -11,7 +15,7 @@ function showOffers(parent, offers, change) {
 }
 
 // In the place of a page or a card, in a notebook that was exported.
-function showNeedOfPython(parent) {
+export function showNeedOfPython(parent) {
   const text = "This is interactive, and needs a running Python. For pictures that an export keeps, call .show() on each of its .figures.";
   return element("p", "bv bv-exported", parent, text);
 }
@@ -70,7 +74,7 @@ class BlankBox {
   }
 }
 
-class ViewBox {
+export class ViewBox {
   // Without `change`, the view is fixed: it has no dots to drag.
   constructor(parent, library, change) {
     Object.assign(this, { library, change, plots: [] });

@@ -6,7 +6,7 @@ from functools import lru_cache
 from bridgeviz._app import calendar, model
 from bridgeviz._app.scenario import CONTROLS, LAW, PROCESSES, Scenario, tidy
 from bridgeviz._app.tabs.data.filling import Filling
-from bridgeviz._app.tabs.data.settings import Settings, is_set
+from bridgeviz._app.tabs.data.settings import Settings
 from bridgeviz._conditioning.calendar import written
 from bridgeviz._imputing.forecast import Forecast
 from bridgeviz._processes import BY_NAME
@@ -55,7 +55,7 @@ def aside(s: Settings, filled: Filling) -> Aside:
         f"Looking ahead from the last value, {fit.start:g} on {written(fit.date)}: "
         f"{PROCESSES[kind]}, fitted to {len(fit.history):,} closes (± one standard error).",
         stats,
-        [Offer("Use this fit", _going_on(s, fit)), *others],
+        [Offer("Use this fit", _going_on(fit)), *others],
     )
 
 
@@ -64,7 +64,7 @@ def _rounded(value: float, error: float, parts: int) -> str:
     return as_text(tidy(float(value), min(error, abs(value)) / parts))
 
 
-def _going_on(s: Settings, fit: Forecast) -> dict[str, object]:
+def _going_on(fit: Forecast) -> dict[str, object]:
     """The settings of a scenario that starts where the table ends, and knows nothing more."""
     steps = _STEPS
     if fit.half_life:
@@ -80,12 +80,12 @@ def _going_on(s: Settings, fit: Forecast) -> dict[str, object]:
     found |= {"ends": "open", "maximum": "free", "minimum": "free", "method": "auto"}
     ahead = Scenario(**found)  # type: ignore[arg-type]
     stop, target = ahead.beyond(fit.start, -0.6), ahead.beyond(fit.start, 0.6)
-    recent = fit.history.iloc[-steps:]
+    recent = fit.history.iloc[-(steps // 2) :]
     history = dict(zip(map(written, recent.index[:-1]), recent.tolist(), strict=False))
     return found | {
         "view": "exits",
-        "lower": s.stop if is_set(s, "stop") and s.stop < fit.start else stop,
-        "upper": s.target if is_set(s, "target") and s.target > fit.start else target,
+        "lower": stop,
+        "upper": target,
         "lower_tilt": 0,
         "upper_tilt": 0,
         "epsilon": tidy(ahead.unit / 7, ahead.unit / 50),

@@ -37,7 +37,7 @@ def view(s: Settings, job: Job) -> View:
     row = _picked(s, filled)
     levels = levels_over(s, filled, row)
     if levels.stop >= levels.target:
-        rule = f"The stop, {levels.stop:g}, must be below the target, {levels.target:g}."
+        rule = f"The stop, {levels.stop:g}, must be below the target: if you are short, swap them."
         raise FieldError("stop", rule, _looks(s, filled, row, levels), [_PLACE])
     picked = filling.part(filled, replace(batch, paths=range(1), rows=range(row, row + 1)))
     shown = window(row, len(intervals), intervals.bars)

@@ -122,6 +122,7 @@ def controls(s: Settings) -> dict[str, Look]:
     looks |= {name: Look(example=text) for name, text in _EXAMPLES.items() if name in looks}
     if s.model != "auto":
         looks["clock"] = Look(dimmed="a fitted process runs on the even clock")
+    del looks["trail"]
     if s.like != "sample":
         del looks["sample"]
     return looks
@@ -133,11 +134,16 @@ def is_set(s: Settings, level: str) -> bool:
 
 
 def settled(before: Scenario | None, after: Scenario, chosen: Collection[str]) -> Scenario:
-    """A bar that is picked takes the place of a date, and a level that is set to 0 alone is set."""
+    """A bar that is picked takes the place of a date, and a level that is set to 0 alone is set.
+    A fit that is used takes the stop and the target along."""
     if before is None or not isinstance(after, Settings):
         return after
     if "bar" in chosen and "date" not in chosen:
         after = replace(after, date="")
+    if "history" in chosen:
+        for level in (getattr(after, name) for name in ("stop", "target") if is_set(after, name)):
+            if level != after.a:
+                after = replace(after, **{"lower" if level < after.a else "upper": level})
     levels = {"stop", "target"} & set(chosen)
     if len(levels) == 1 or after.stop != after.target:
         zeros = {name: "0" for name in levels if getattr(after, name) == 0}

@@ -27,12 +27,17 @@ _FEW = 20  # a longer list holds rows, and is not searched for more tables
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\ufeff?\s*[\[{]\s*[\[\]{}"]|\[\d+,', text[:1000]))
+    return bool(re.match(r'\s*(?:[\[{]\s*[\[\]{}"]|\[\d+,)', _bare(text[:1000])))
+
+
+def _bare(text: str) -> str:
+    """Without a byte-order mark, lines of comment and Markdown's fences."""
+    return re.sub(r"(?m)^(?:```|//).*", "", text.lstrip("\ufeff"))
 
 
 def tables(text: str) -> dict[str, pd.DataFrame]:
     found, columns = {}, defaultdict[object, dict[Keys, Any]](dict)
-    parts = dict(_parts(_parse(text.lstrip("\ufeff")), ()))
+    parts = dict(_parts(_parse(_bare(text)), ()))
     for keys, part in parts.items():
         if isinstance(part, pd.DataFrame):
             found[keys] = _labelled(part, keys, parts)
@@ -46,9 +51,9 @@ def tables(text: str) -> dict[str, pd.DataFrame]:
 
 
 def _parse(text: str) -> Any:
-    bare = re.sub(r'"(?:[^"\\]++|\\.?)*+"?', "", text).encode(errors="replace")
-    brackets = np.frombuffer(re.sub(rb"[^\[\]{}]+", b"", bare), np.uint8)
-    if bare.count(b",") + len(brackets) // 2 > MOST_CELLS:
+    marks = re.sub(r'"(?:[^"\\]++|\\.?)*+"?', "", text).encode(errors="replace")
+    brackets = np.frombuffer(re.sub(rb"[^\[\]{}]+", b"", marks), np.uint8)
+    if marks.count(b",") + len(brackets) // 2 > MOST_CELLS:
         raise ReadError(f"The JSON holds more than {MOST_CELLS:,} values. {ADVICE}")
     if np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum().max() > _DEEPEST:
         raise ReadError(f"The JSON is nested more than {_DEEPEST} deep. {ADVICE}")

@@ -114,7 +114,8 @@ def read_series(
     if as_itself:
         options = _Options(columns={role: role for role in parts})
 
-    found = _one_series(source.columns, options, date_format, dayfirst, markers or [], notes)
+    hints = timing.Hints(date_column, date_format, dayfirst, decimal)
+    found = _one_series(source.columns, options, hints, markers or [], notes)
     picked = _roles(found, options, notes)
     if decimal is None:
         decimal = _decimal_mark(found, picked.bar, source.separator)
@@ -193,16 +194,15 @@ def _markers(missing: object) -> list[str] | None:
 def _one_series(
     columns: list[Column],
     options: _Options,
-    date_format: str | None,
-    dayfirst: bool | None,
+    hints: timing.Hints,
     markers: list[str],
-    notes: Notes,
+    notes: Notes
 ) -> _OneSeries:
     given = [options.column, *(options.columns or {}).values()]
     asked_for = {str(name) for name in given if name is not None}
     if asked_for <= {months.STACKED}:  # column="Jan" reads the Januaries
         columns = months.stack(columns, notes)
-    when = timing.read(columns, options.date_column, date_format, dayfirst, notes)
+    when = timing.read(columns, hints, notes)
     dates, times = when.columns[0], when.times
     columns = [one if one in when.columns else one.without(set(markers)) for one in columns]
     others = [one for one in columns if one not in when.columns]

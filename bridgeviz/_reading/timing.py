@@ -17,7 +17,7 @@ from bridgeviz._checks import Array
 from bridgeviz._reading import counts, dates, stated, words
 from bridgeviz._reading.layout import Column, find, names
 from bridgeviz._reading.notes import Notes, ask, assumption
-from bridgeviz._reading.numerals import lines, rough_numbers
+from bridgeviz._reading.numerals import decimal_mark, lines, rough_numbers, to_numbers
 from bridgeviz._reading.zones import Times
 
 _PERIODS = {"Y": "year", "Q": "quarter", "M": "month", "W": "week"}  # by pandas' codes
@@ -69,16 +69,23 @@ _SECONDS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 _PART_LABELS = set().union(*(part.labels for part in _PARTS), words.YEAR, {"week", "wk"})
 
 
-def read(
-    columns: list[Column], name: object, form: str | None, dayfirst: bool | None, notes: Notes
-) -> Timing:
-    """`name` is the user's `date_column`, and `form` their `date_format`."""
+class Hints(NamedTuple):
+    """The arguments of `read_series` that bear on times."""
+
+    date_column: object
+    date_format: str | None
+    dayfirst: bool | None
+    decimal: str | None
+
+
+def read(columns: list[Column], hints: Hints, notes: Notes) -> Timing:
+    name, form = hints.date_column, hints.date_format
     column = None if name is None else find(columns, name, "date_column", columns)
     if form and "%" in form and not any(one.cells.dtype.kind == "M" for one in columns):
         timing = Timing(*stated.by_format(columns, column, form))
     else:
         column = column or date_column(columns, form)
-        timing = Timing([column], _times(column, stated.unit_named(form), dayfirst, notes))
+        timing = Timing([column], _times(column, columns, hints, notes))
     unit = timing.times.period
     if unit is None and timing.times.wall[:1000].dropna().is_normalized:
         unit = "day"
@@ -206,8 +213,8 @@ def _best_dates(dated: list[Column]) -> Column:
     return max(varied or dated, key=lambda c: (c.kind == "date", words.is_one_of(c.label, starts)))
 
 
-def _times(column: Column, unit: str | None, dayfirst: bool | None, notes: Notes) -> Times:
-    cells = column.cells
+def _times(column: Column, columns: list[Column], hints: Hints, notes: Notes) -> Times:
+    cells, dayfirst, unit = column.cells, hints.dayfirst, stated.unit_named(hints.date_format)
     if isinstance(cells.dtype, pd.PeriodDtype):
         periods = pd.PeriodIndex(cells)
         code = periods.freqstr.partition("-")[0]
@@ -219,7 +226,9 @@ def _times(column: Column, unit: str | None, dayfirst: bool | None, notes: Notes
         times = Times(pd.DatetimeIndex(pd.to_timedelta(cells, errors="coerce") + _ORIGIN))
     elif column.kind == "number" and (unit := unit or _elapsed_unit(column, notes)):
         notes.add("dates", f"The times are elapsed times, read as {unit}s after 1970-01-01.")
-        times = stated.elapsed(rough_numbers(cells), unit)
+        numbers = [one.cells for one in columns if one.kind == "number"]
+        mark = hints.decimal or decimal_mark([cells], numbers, trust_point=True)
+        times = stated.elapsed(to_numbers(cells, mark).values, unit)
     elif counts.are_numerals(column.sample):
         times = counts.read_counts(cells, column.sample, dayfirst, notes)
     else:

@@ -75,6 +75,7 @@ CLOCK = {
     "time", "hour", "hr", "hh", "hhmm", "hora", "zeit", "uhrzeit", "stunde", "heure", "czas",
     "godzina", "时间", "時間",
 }
+_ELAPSED = {"seconds", "minutes", "hours", "days", "weeks", "elapsed"}
 MINUTE = {"minute", "minuto", "minuta", "分"}
 SERIES = {
     "path", "ticker", "symbol", "station", "instrument", "isin", "simbolo", "symbole", "代码",
@@ -178,4 +179,4 @@ def is_time(name: str) -> bool:
 
 
 def is_known(name: str) -> bool:
-    return meaning(name) is not None or is_time(name)
+    return meaning(name) is not None or is_time(name) or is_one_of(name, _ELAPSED)

@@ -2,6 +2,7 @@
 
     python benchmarks/imputation.py                  the speed
     python benchmarks/imputation.py FINE.csv ...     the accuracy
+    python benchmarks/imputation.py SERIES.csv ...   the same for gaps cut from a single series
 
 Each file holds whole days of finer bars, the same number in each, stamped at their start. Its first
 third is the sample for `like=`. The rest is aggregated to days, imputed from those alone, and
@@ -63,16 +64,23 @@ def zigzag(days, steps):
     return np.array([np.interp(np.linspace(0, 3, steps + 1), range(4), row) for row in corners])
 
 
+def crps_and_band(paths, truth):
+    """The CRPS at each point, and the share of points inside the 90% band."""
+    x, n = np.sort(paths, axis=0), len(paths)
+    spread = np.tensordot(2 * np.arange(n) - n + 1.0, x, 1) / max(n * (n - 1), 1)
+    rank = ((x < truth).sum(axis=0) + np.random.default_rng(0).random(truth.shape)) / (n + 1)
+    return np.abs(x - truth).mean(axis=0) - spread, np.mean(np.abs(rank - 0.5) < 0.45)
+
+
 def path_scores(paths, fine, days):
     """`paths` are log prices of shape (paths, days, steps + 1)."""
-    x, truth, n = np.sort(paths[..., 1:-1], axis=0), fine.close[:, :-1], len(paths)
-    spread = np.tensordot(2 * np.arange(n) - n + 1.0, x, 1) / max(n * (n - 1), 1)
-    scores = {"CRPS": np.mean((np.abs(x - truth).mean(axis=0) - spread) / (days.high - days.low))}
+    x, truth, n = paths[..., 1:-1], fine.close[:, :-1], len(paths)
+    error, band = crps_and_band(x, truth)
+    scores = {"CRPS": np.mean(error / (days.high - days.low))}
     own_noise = x.var(axis=0, ddof=1) / n if n > 1 else 0
     scores["RMSE"] = np.sqrt(np.mean((x.mean(axis=0) - truth) ** 2 - own_noise))
     if n > 1:
-        rank = ((x < truth).sum(axis=0) + np.random.default_rng(0).random(truth.shape)) / (n + 1)
-        scores["90% band"] = np.mean(np.abs(rank - 0.5) < 0.45)
+        scores["90% band"] = band
     returns = np.diff(paths[:5], axis=2) / (days.high - days.low)
     scores["kurtosis"] = np.mean(returns**4) / np.mean(returns**2) ** 2
     return scores
@@ -89,8 +97,42 @@ def race(fine, days):
     return np.exp(lower), np.exp(upper), decided, (up.argmax(axis=1) < down.argmax(axis=1))[decided]
 
 
+def trailing_stop(high, low, days, share):
+    """The results of a long and a short position from the open, summed, in daily ranges.
+
+    The stop trails by a share of the last day's range, and moves after each finer bar.
+    """
+    ranges, total = (days.high - days.low)[:, 0], 0
+    trail = share * np.append(ranges[0], ranges[:-1])[:, None]
+    for side, good, bad in (1, high, low), (-1, low, high):
+        gain, loss = side * (good - days.open), side * (bad - days.open)
+        stop = np.maximum.accumulate(gain, axis=-1) - trail
+        stop = np.concatenate([np.broadcast_to(-trail, stop[..., :1].shape), stop[..., :-1]], -1)
+        first_hit = np.where(loss <= stop, stop, np.inf).min(axis=-1)  # a stop only rises
+        total += np.where(np.isinf(first_hit), side * (days.close - days.open)[:, 0], first_hit)
+    return total / ranges
+
+
+def gaps(name, series):
+    """Gaps are cut at even distances, with the rows taken for days, and filled by default."""
+    values, scores = series.to_numpy(), {}
+    series = pd.Series(values, pd.date_range("2000", periods=len(values)))
+    for rows in 7, 30, 90:
+        firsts = np.arange(30, len(values) - rows - 30, 2 * rows + 40)
+        cut = firsts[:, None] + np.arange(1, rows)
+        kept = np.delete(np.arange(len(values)), cut.ravel())
+        filled = bv.impute(series.iloc[kept], steps=rows, paths=PATHS, seed=0)
+        error, band = crps_and_band(filled.values[:, kept.searchsorted(firsts), 1:-1], values[cut])
+        line = np.abs(np.interp(cut, kept, values[kept]) - values[cut]).mean()
+        reverts = any(note.kind == "model" for note in filled.notes)
+        scores[rows] = {"CRPS / line": error.mean() / line, "90% band": band, "reverts": reverts}
+    print(f"\n{name}\n{pd.DataFrame.from_dict(scores, orient='index').round(2)}")
+
+
 def accuracy(file):
     bars = bv.read_series(file)
+    if "open" not in bars:
+        return gaps(Path(file).name, bars.close.dropna())
     count = bars.index.normalize().nunique()
     steps = len(bars) // count
     sample, bars = bars.iloc[: count // 3 * steps], bars.iloc[count // 3 * steps :]
@@ -110,9 +152,13 @@ def accuracy(file):
         return scores | {"range": ranges(np.abs(np.diff(path, axis=1)), 0)}
 
     def imputed(**options):
-        filled = bv.impute(daily, steps=steps, paths=PATHS, **options)
+        filled = bv.impute(daily, steps=steps, paths=PATHS, seed=0, **options)
         scores = path_scores(np.log(filled.values), fine, days)
         scores["range"] = ranges(np.log(filled.highs), np.log(filled.lows))
+        for share in 0.25, 0.5:
+            drawn = trailing_stop(np.log(filled.highs), np.log(filled.lows), days, share)
+            miss = trailing_stop(fine.high, fine.low, days, share).sum() - drawn.mean(axis=0).sum()
+            scores[f"trail {share}"] = miss / np.sqrt(drawn.var(axis=0, ddof=1).sum())
         return scores | brier(filled.exit(lower, upper)["at_upper"])
 
     line = days.open + (days.close - days.open) * np.linspace(0, 1, steps + 1)

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import shutil
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 
 import bridgeviz as bv
 from bridgeviz._checks import Array, cautions
-from bridgeviz._cli.common import add_output_arguments, chosen, with_progress
+from bridgeviz._cli.common import add_output_arguments, chosen, progress_bar
 from bridgeviz._processes import BY_NAME
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format", choices=["bars", "points"], help="default: bars for bars, else points"
     )
+    parser.add_argument("--every", metavar="D", help="write points on this calendar: D, B, 15min")
 
     add = parser.add_argument_group("the paths").add_argument
     add("--process", choices=BY_NAME, help="fit this; default: a volatility for each bar")
@@ -71,8 +73,12 @@ def run(args: argparse.Namespace) -> None:
         if args.output.exists() and Path(source).exists() and args.output.samefile(source):
             raise ValueError(f"output={str(args.output)!r} is the input file: choose another name")
     exits = bool(args.lower or args.upper)
-    if exits and args.format:
-        raise ValueError("--format is for paths, but --lower and --upper write chances")
+    if exits and (args.format or args.every):
+        raise ValueError(
+            "--format and --every are for paths, but --lower and --upper write chances"
+        )
+    if args.every and args.format == "bars":
+        raise ValueError("--every writes points; --steps sets the length of finer bars")
 
     bounds = None if args.bounds is None else parse_bounds(args.bounds)
     options = chosen(args, *_IMPUTING)
@@ -84,11 +90,22 @@ def run(args: argparse.Namespace) -> None:
         opens = model.intervals.start
         lower = args.lower.at(opens) if args.lower else np.full(len(opens), -math.inf)
         upper = args.upper.at(opens) if args.upper else np.full(len(opens), math.inf)
-        pieces = export.exits(model, lower, upper)
+        lines = export.exits(model, lower, upper)
+    elif args.every:
+        lines = export.regular(model, batch, args.every)
     else:
         as_bars = args.format == "bars" if args.format else model.intervals.bars
-        pieces = export.imputed(model, batch, as_bars)
-    export.write_atomically(args.output, with_progress(pieces))
+        lines = export.steps(model, batch, as_bars)
+    size, folder = lines.size(args.output), args.output.resolve().parent
+    if folder.is_dir() and size > 2 * (free := shutil.disk_usage(folder).free):  # it is an estimate
+        raise ValueError(
+            f"output={str(args.output)!r} needs about {size / 1e9:,.1f} GB, and its disk has "
+            f"{free / 1e9:,.1f} GB free: write fewer paths or steps"
+        )
+    asked = chosen(args, "file", "paths", "steps", "process", "bounds", "every", *_IMPUTING)
+    about = {"made by": f"bridgeviz {bv.__version__} impute", **asked, "seed": batch.seed}
+    with progress_bar() as progress:
+        lines.write(args.output, progress, about)
 
 
 def _read(args: argparse.Namespace) -> "pd.DataFrame":

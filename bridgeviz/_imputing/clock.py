@@ -52,6 +52,13 @@ def steady_clocks(weights: Array) -> Array:
     return np.column_stack([np.zeros(len(weights)), passed / passed[:, -1:]])
 
 
+def readings_at(clocks: Array, places: Array) -> Array:
+    """What each clock shows after a row of numbers of steps. It runs evenly within a step."""
+    steps = places.astype(int).clip(max=clocks.shape[1] - 2)
+    before, after = (np.take_along_axis(clocks, steps + k, axis=1) for k in (0, 1))
+    return before + (places - steps) * (after - before)
+
+
 @kernel
 def uneven_clocks(keys: Keys, surprise: Array, weights: Array) -> Array:
     """A clock for each key. The keys come bar by bar, and `weights` has a row for each bar."""

@@ -62,7 +62,7 @@ def chances(model: Model, rows: Rows, lower: Array, upper: Array) -> tuple[Array
 
     if (quick := unsettled & model.brownian[rows]).any():
         some = rows[quick]
-        levels = model.to_units(lower[quick], some), model.to_units(upper[quick], some)
+        levels = map(model.frame(some).inward, (lower[quick], upper[quick]))
         at_upper[quick], at_lower[quick] = exit_chances(model.unit_bars(some), *levels)
     for k in np.flatnonzero(unsettled & ~quick):
         with model.law(rows[k]) as law:

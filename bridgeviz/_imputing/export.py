@@ -1,108 +1,141 @@
-"""Results as CSV text, piece by piece. Every layout of paths reads back with `read_series`."""
+"""Results as tables, piece by piece. Every layout of paths reads back with `read_series`."""
 
-import os
-import secrets
-import shutil
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from pathlib import Path
+import io
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import BinaryIO
 
 import numpy as np
 import pandas as pd
 
+import bridgeviz._writing as writing
 from bridgeviz._checks import Array
 from bridgeviz._imputing.drawing import Batch
 from bridgeviz._imputing.exits import chances
 from bridgeviz._imputing.imputed import Imputed
 from bridgeviz._imputing.model import Model
+from bridgeviz._imputing.zone import Stamps
 
-Piece = tuple[str, float]  # some text, and the share of the work done with it
 ROWS = 100_000  # about how many lines make a piece
 _SOLVED_AT_ONCE = 50  # intervals in a piece, if each needs a law of its own
 
+Columns = tuple[Stamps, dict[str, Array]]  # times, and values with a row for each path
 
-def imputed(model: Model, batch: Batch, as_bars: bool) -> Iterator[Piece]:
-    """Finer bars or points, path after path; with a path column only if there are several."""
-    paths, count, done = len(batch.paths), len(batch.rows), 0
-    size = max(1, ROWS // batch.steps)
-    if not model.brownian.all():
-        size = min(size, _SOLVED_AT_ONCE)
-    together = max(1, ROWS // (count * batch.steps)) if count <= size else 1
-    for first in range(0, paths, together):
-        numbers = batch.paths[first : first + together]
-        for row in range(0, count, size):
-            rows = batch.rows[row : row + size]
-            filled = Imputed(model, replace(batch, paths=numbers, rows=rows, wicks=as_bars))
-            for frame in _frames(filled, numbers, as_bars):
-                if paths == 1:
-                    del frame["path"]
-                text = frame.to_csv(index=False, header=not done, lineterminator="\n")
-                done += len(rows)
-                yield text, done / (paths * count)
+
+@dataclass(frozen=True)
+class Lines:
+    """A table that is made only as it is written."""
+
+    names: list[str]
+    rows: int
+    pieces: Callable[[], Iterator[pd.DataFrame]]
+    ticks_matter: bool = False  # a sheet's dates are too coarse to keep a close from the next open
+
+    def size(self, name: writing.Name) -> int:
+        labels = self.names.index("time") + 1
+        return writing.size(name, self.rows, len(self.names), labels, width=24 + 3 * labels)
+
+    def write(
+        self,
+        name: writing.Name,
+        progress: writing.Progress | None = None,
+        about: dict[str, object] | None = None,
+        into: BinaryIO | None = None,
+    ) -> None:
+        pieces = self.pieces()
+        if writing.check(name, self.rows, len(self.names)) == "xlsx" and self.ticks_matter:
+            pieces = (piece.astype({"time": str}) for piece in pieces)
+        writing.write(name, pieces, rows=self.rows, about=about, into=into, progress=progress)
+
+    def to_bytes(self, name: writing.Name, progress: writing.Progress | None = None) -> bytes:
+        self.write(name, progress, into=(file := io.BytesIO()))
+        return file.getvalue()
+
+
+def steps(model: Model, batch: Batch, as_bars: bool) -> Lines:
+    """A finer bar for each step, or the points between the steps."""
+
+    def bars(filled: Imputed) -> Columns:
+        parts = filled.values[..., :-1], filled.highs, filled.lows, filled.values[..., 1:]
+        return filled._instants[:, :-1].ravel(), dict(zip(names, parts, strict=True))
+
+    def points(filled: Imputed) -> Columns:
+        return filled._instants[filled._fresh], {"value": filled.values[:, filled._fresh]}
+
+    count, has_bars = len(batch.rows), model.intervals.bars
+    names = ["open", "high", "low", "close"] if as_bars else ["value"]
+    each = count * batch.steps + (0 if as_bars else count if has_bars else 1)
+    batch, sizes = replace(batch, wicks=as_bars), np.full(count, batch.steps)
+    lines = _paths(model, batch, names, each, sizes, bars if as_bars else points)
+    return replace(lines, ticks_matter=has_bars and not as_bars)
+
+
+def regular(model: Model, batch: Batch, every: str) -> Lines:
+    """The values on a regular calendar. Times between two bars are left out."""
+    intervals = model.intervals
+    instants, rows = intervals.calendar(every)
+
+    def points(filled: Imputed) -> Columns:
+        held = instants[slice(*rows.searchsorted([filled._rows.start, filled._rows.stop]))]
+        return held, {"value": filled._values_at(held)}
+
+    sizes = batch.steps + np.bincount(rows, minlength=len(intervals))
+    return _paths(model, batch, ["value"], len(instants), sizes, points)
+
+
+def exits(model: Model, lower: Array, upper: Array) -> Lines:
+    """A line for each interval."""
+    intervals = model.intervals
+
+    def pieces() -> Iterator[pd.DataFrame]:
+        for part in _parts(model, range(len(intervals)), np.ones(len(intervals))):
+            rows = np.array(part)
+            at_upper, at_lower = chances(model, rows, lower[rows], upper[rows])
+            times = intervals.zone.index(intervals.stamps[rows])
+            yield pd.DataFrame({"time": times, "at_upper": at_upper, "at_lower": at_lower})
+
+    return Lines(["time", "at_upper", "at_lower"], len(intervals), pieces)
+
+
+def _paths(
+    model: Model,
+    batch: Batch,
+    names: list[str],
+    each: int,
+    sizes: np.ndarray,
+    columns: Callable[[Imputed], Columns],
+) -> Lines:
+    """Path after path, of `each` lines; with a path column only if there are several."""
+    header = ["path"] * (len(batch.paths) > 1) + ["time", *names]
+
+    def pieces() -> Iterator[pd.DataFrame]:
+        parts = _parts(model, batch.rows, sizes)
+        together = max(1, ROWS // int(sizes.sum())) if len(parts) == 1 else 1
+        for first in range(0, len(batch.paths), together):
+            numbers = batch.paths[first : first + together]
+            for rows in parts:
+                instants, values = columns(Imputed(model, replace(batch, paths=numbers, rows=rows)))
+                frame = pd.DataFrame({name: part.ravel() for name, part in values.items()})
+                frame["time"] = model.intervals.zone.index(np.tile(instants, len(numbers)))
+                frame["path"] = np.repeat(numbers, len(instants))
+                if len(frame):
+                    yield frame[header]
+
+    return Lines(header, each * len(batch.paths), pieces)
+
+
+def _parts(model: Model, rows: range, sizes: np.ndarray) -> list[range]:
+    """Runs of intervals that are about equally much work."""
+    solved = ~model.brownian[rows.start : rows.stop]
+    work = np.maximum(sizes, solved * ROWS / _SOLVED_AT_ONCE).cumsum()
+    cuts = np.flatnonzero(np.diff(work // ROWS)) + 1
+    return [rows[first:last] for first, last in pairwise([0, *cuts, len(rows)])]
+
+
+def imputed(model: Model, batch: Batch, as_bars: bool) -> Iterator[tuple[str, float]]:
+    yield steps(model, batch, as_bars).to_bytes("imputed.csv").decode(), 1.0
 
 
 def size_in_bytes(batch: Batch, some: Imputed) -> int:
-    """About how long `imputed` makes a batch, from the first path of some of its intervals."""
-    frame = next(_frames(some, batch.paths[-1:], some.bars))
-    if len(batch.paths) == 1:
-        del frame["path"]
-    line = len(frame.to_csv(index=False, header=False, lineterminator="\n")) / len(frame)
-    return round(line * len(batch.paths) * len(batch.rows) * batch.steps)
-
-
-def _frames(filled: Imputed, numbers: range, as_bars: bool) -> Iterator[pd.DataFrame]:
-    points = None if as_bars else filled.to_frame()
-    for k, number in enumerate(numbers):
-        frame = filled.to_bars(k) if points is None else points.iloc[:, k].to_frame("value")
-        frame.insert(0, "time", _iso(frame.index))
-        frame.insert(0, "path", number)
-        yield frame
-
-
-def exits(model: Model, lower: Array, upper: Array) -> Iterator[Piece]:
-    """Lines of time, at_upper, at_lower: one for each interval."""
-    intervals = model.intervals
-    size = ROWS if model.brownian.all() else _SOLVED_AT_ONCE
-    for first in range(0, len(intervals), size):
-        rows = np.arange(first, min(first + size, len(intervals)))
-        at_upper, at_lower = chances(model, rows, lower[rows], upper[rows])
-        times = _iso(intervals.zone.index(intervals.stamps[rows]))
-        frame = pd.DataFrame({"time": times, "at_upper": at_upper, "at_lower": at_lower})
-        text = frame.to_csv(index=False, header=first == 0, lineterminator="\n")
-        yield text, (rows[-1] + 1) / len(intervals)
-
-
-def _iso(times: pd.DatetimeIndex) -> np.ndarray:
-    """ISO 8601, with the offset from UTC if there is a zone. Quicker than pandas' own."""
-    wall = times.tz_localize(None)
-    text = np.datetime_as_string(wall.to_numpy())
-    if times.tz is None:
-        return text
-    _, first, kind = np.unique(
-        wall - times.tz_convert(None), return_index=True, return_inverse=True
-    )
-    offsets = [times[k].isoformat(timespec="seconds")[len("2024-01-15T09:30:00") :] for k in first]
-    return np.strings.add(text, np.array(offsets)[kind])
-
-
-def write_atomically(target: Path, pieces: Iterable[str]) -> None:
-    """The target is whole or untouched, whatever happens on the way.
-
-    The draft lies beside it, not in a private folder, whose rights Windows would let it keep.
-    """
-    target = target.resolve()
-    if target.exists() and not target.is_file():
-        raise ValueError(f"output={str(target)!r}: must be a regular file")
-    if not target.parent.is_dir():
-        raise ValueError(f"output={str(target)!r}: its folder does not exist")
-    draft = target.with_name(f".bridgeviz-{secrets.token_hex(8)}")
-    try:
-        with draft.open("x", encoding="utf-8", newline="") as file:
-            if target.exists():
-                shutil.copymode(target, draft)
-            file.writelines(pieces)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+    return steps(some._model, batch, some.bars).size("imputed.csv")

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bridgeviz._checks import Array, whole
+from bridgeviz._checks import Array, Mask, whole
+from bridgeviz._conditioning.memory import check_memory
 from bridgeviz._imputing import exits
-from bridgeviz._imputing.drawing import Batch, Drawn, draw
+from bridgeviz._imputing.drawing import Batch, Drawn, draw, drawdowns, values_at
 from bridgeviz._imputing.intervals import Intervals
 from bridgeviz._imputing.model import Model
 from bridgeviz._imputing.zone import Stamps
@@ -91,7 +92,7 @@ class Imputed:
             facts["bounds"] = f"{model.floor:g} to {model.ceiling:g}"
         if self.notes:
             facts["notes"] = " ".join(self.notes)
-        return html_table("Imputed paths: see .plot(), .to_bars() and .exit()", facts)
+        return html_table("Imputed paths: see .plot(), .at(), .to_bars() and .exit()", facts)
 
     def plot(self, at: When | None = None, **options: object) -> "Figure":
         """A figure of the paths around one bar: see `bv.plot.imputed`.
@@ -161,14 +162,73 @@ class Imputed:
             self._drawn, self._batch = draw(self._model, batch, self._workers), batch
         return self._drawn
 
+    @cached_property
+    def _fresh(self) -> Mask:
+        """The points that repeat no other: an observation ends one interval and starts the next."""
+        fresh = np.ones(self.times.shape, bool)
+        if not self.bars:
+            fresh[:, 0] = np.array(self._batch.rows) == 0
+        return fresh
+
+    def _frame(self, instants: Stamps, values: Array) -> pd.DataFrame:
+        paths = pd.Index(self._batch.paths, name="path")
+        return pd.DataFrame(values.T, self._zone.index(instants), paths, copy=False)
+
     def to_frame(self) -> pd.DataFrame:
         """One row a timestamp, one column a path."""
-        fresh = np.ones(self.times.shape, bool)
-        if not self.bars:  # an observation ends one interval and starts the next
-            fresh[:, 0] = np.array(self._batch.rows) == 0
-        index = self._zone.index(self._instants[fresh])
-        paths = pd.Index(self._batch.paths, name="path")
-        return pd.DataFrame(self.values[:, fresh].T, index, paths)
+        check_memory("to_frame()", self.values.size + 4 * self.times.size, "use .values")
+        return self._frame(self._instants[self._fresh], self.values[:, self._fresh])
+
+    def at(self, timestamps: object) -> pd.DataFrame:
+        """The same paths at any times inside the table, laid out as by `to_frame`.
+
+        >>> import bridgeviz as bv, pandas as pd
+        >>> filled = bv.impute(b"date,value\\n2024-01-15,1\\n2024-01-18,2", paths=5)
+        >>> daily = filled.at(pd.date_range("2024-01-15", "2024-01-18"))
+        >>> daily.shape, daily[0].tolist()[::3]
+        ((4, 5), [1.0, 2.0])
+
+        Between one bar's close and the next open there is no path, and the values are NaN.
+        """
+        instants = self._zone.instants("timestamps", timestamps).astype(self._instants.dtype)
+        ends = np.array([self._instants[0, 0], self._model.intervals.closes_at[self._rows][-1]])
+        if (outside := (instants < ends[0]) | (instants > ends[1])).any():
+            stray, first, last = self._zone.index(np.append(instants[outside.argmax()], ends))
+            raise ValueError(f"timestamps has {stray}: the table runs from {first} to {last}")
+        return self._frame(instants, self._values_at(instants))
+
+    def _values_at(self, instants: Stamps) -> Array:
+        paths, grid, steps = len(self.values), self._instants, self._batch.steps
+        what = f"{paths:,} paths at {len(instants):,} times"
+        check_memory(what, (2 * paths + 12) * len(instants), "ask for fewer at once")
+        row, step = np.divmod(grid.ravel().searchsorted(instants, "right") - 1, steps + 1)
+        values = self.values[:, row, step]
+        values[:, instants > self._model.intervals.closes_at[self._rows][row]] = np.nan
+        between = (instants > grid[row, step]) & (step < steps)
+        row, step = row[between], step[between]
+        places = step + (instants[between] - grid[row, step]) / (
+            grid[row, step + 1] - grid[row, step]
+        )
+        rows = row + self._rows.start
+        values[:, between] = values_at(self._model, self._batch, rows, places, self._workers)
+        return values
+
+    def drawdown(self, relative: bool = False) -> Array:
+        """The deepest fall from a running high within each interval, shape (paths, intervals).
+
+        With `relative` it is a share of that high, so this is the chance that a trailing stop of
+        1%, set at the open, is hit:
+
+        >>> import bridgeviz as bv
+        >>> bar = b"date,open,high,low,close\\n2024-01-15,100,103,99.5,101"
+        >>> (bv.impute(bar).drawdown(relative=True) >= 0.01).mean(axis=0).tolist()
+        [1.0]
+
+        It is that of the continuous path, with no bias from the steps.
+        """
+        if not isinstance(relative, bool | np.bool_):
+            raise TypeError(f"relative={relative!r}: must be True or False")
+        return drawdowns(self._model, self._batch, bool(relative), self._workers)
 
     def to_bars(self, path: int = 0) -> pd.DataFrame:
         """One path as a bar for each step, stamped at its start, with its true high and low.

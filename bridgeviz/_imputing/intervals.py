@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from pandas.tseries.frequencies import to_offset
 
-from bridgeviz._checks import Array
+from bridgeviz._checks import Array, Indices
+from bridgeviz._conditioning.memory import check_memory
 from bridgeviz._imputing.edges import Edges, Timing, edges
 from bridgeviz._imputing.options import (
     BUSINESS_DAY,
@@ -83,20 +85,43 @@ class Intervals:
 
     def locate(self, option: str, when: object) -> int:
         """The interval that goes by this date; else the first that has not ended, or the last."""
-        try:
-            time = pd.Timestamp(when)
-        except (ValueError, TypeError, OverflowError):
-            time = pd.NaT
-        if time is pd.NaT or isinstance(when, float):
-            raise OptionError(option, when, "must be a date, such as '2024-01-15'")
-        if time.tz is not None:
-            zone = "UTC" if self.zone.shown_as == "utc" else self.zone.local or time.tz
-            time = time.tz_convert(zone).tz_localize(None)
+        instants = self.zone.instants(option, when)
+        if len(instants) != 1:
+            raise OptionError(option, when, "must be one date")
+        time = self.zone.shown(instants)[0]
         named = self.dates(np.arange(len(self))) == time
         if named.any():
             return int(named.argmax())
         ends = self.zone.shown(self.closes_at)
         return int(np.argmax(ends > time)) if ends[-1] > time else len(self) - 1
+
+    def calendar(self, every: str) -> tuple[Stamps, Indices]:
+        """The times of a pandas frequency that lie in an interval, and the number of that.
+
+        They are in step with the first stamp if most stamps then are, and else with midnight.
+        """
+        ends = np.array([self.opens_at[0], self.closes_at[-1]])
+        first, last = self.zone.local_index(ends)
+        try:
+            step = to_offset(every)
+            if (length := first + 2 * step - (first + step)) < pd.Timedelta(microseconds=1):
+                raise ValueError
+        except (ValueError, OverflowError):
+            raise OptionError(
+                "every", every, "must be a frequency, such as D, B or 15min"
+            ) from None
+        count = (last - first.normalize()) // length
+        check_memory(f"every={every!r}", 8 * count, "choose a longer step")
+        for origin in first, first.normalize():
+            instants = instants_of(pd.date_range(origin, last, freq=step)).astype(ends.dtype)
+            if np.isin(self.opens_at, instants).sum() > max(min(len(self), len(instants)) / 2, 1):
+                break
+        rows = self.opens_at.searchsorted(instants, "right") - 1
+        # A bar's end belongs to the next one.
+        inside = (rows >= 0) & ((instants < self.closes_at[rows]) | (not self.bars))
+        if not inside.any():
+            raise OptionError("every", every, "none of those times lies inside the table")
+        return instants[inside], rows[inside]
 
     def dates(self, rows: ArrayLike) -> pd.DatetimeIndex:
         """A bar goes by its stamp, and a stretch of a series by its start."""

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bridgeviz._checks import Array
+from bridgeviz._checks import Array, UnsupportedError, evaluated
 from bridgeviz._conditioning.law import Law, condition
 from bridgeviz._imputing import clock as clocks
 from bridgeviz._imputing import gaps
@@ -23,8 +23,8 @@ from bridgeviz._imputing.intervals import Intervals, Moves, intervals_of, timing
 from bridgeviz._imputing.options import Bounds, Duration, OptionError, floor_and_ceiling, one_of
 from bridgeviz._imputing.profile import Profile, profile_of
 from bridgeviz._imputing.zone import Source, ZoneName, read_zoned
-from bridgeviz._laws.frame import log_ratio
-from bridgeviz._processes import Brownian, GeometricBrownian, OrnsteinUhlenbeck, Process
+from bridgeviz._laws.frame import Frame
+from bridgeviz._processes import OrnsteinUhlenbeck, Process
 from bridgeviz._samplers.bars import Bars
 
 Rows = NDArray[np.intp]  # numbers of intervals
@@ -53,6 +53,11 @@ def model_of(
     one_of("clock", clock, "even", "uneven")
     if not isinstance(process, Process | type | None):
         raise TypeError(f"process={process!r}: must be None, a process, or its class to be fitted")
+    if isinstance(process, Process) and process._varies:
+        raise UnsupportedError(
+            "process: its parameters vary with time, but each interval of a table starts at its "
+            "own time 0. Give constant ones, or omit it for a volatility in each interval"
+        )
     if clock == "uneven" and process is not None:
         raise OptionError("clock", clock, "a process keeps its own law, on the even clock")
 
@@ -92,8 +97,10 @@ class Model:
         if process is None:
             self.geometric = intervals.positive
             self.sigma = local_sigma(intervals, self.geometric)
+        elif callable(process.sigma):  # of the value
+            self.geometric, self.sigma = False, evaluated("sigma", process.sigma, x=intervals.start)
         else:
-            self.geometric = isinstance(process, GeometricBrownian)
+            self.geometric = process._frame(1.0, 1.0).geometric
             self.sigma = np.full(len(intervals), process.sigma)
         if uneven:
             ranged = ~np.isnan(intervals.high - intervals.low)
@@ -106,7 +113,7 @@ class Model:
         spread, most = self.sigma * np.sqrt(intervals.length), (moves.high - moves.low) / _NARROWEST
         self.unit = np.fmin(spread, most)
         self.flat = self.unit == 0
-        brownian = isinstance(process, Brownian | GeometricBrownian | None)
+        brownian = process is None or process._reversion == 0
         self.brownian = brownian | self.flat | (most < spread)
         self.moves = Moves(*(np.array(moves) / np.where(self.flat, 1, self.unit)))
         self._check_proportions()
@@ -151,29 +158,18 @@ class Model:
     def unit_bars(self, rows: Rows) -> Bars:
         """These intervals, none of them flat, as the kernels take them."""
         end, high, low = (move[rows] for move in self.moves)
-        floor, ceiling = self.to_units(self.floor, rows), self.to_units(self.ceiling, rows)
+        frame = self.frame(rows)
+        floor, ceiling = (frame.inward(np.full(len(rows), x)) for x in (self.floor, self.ceiling))
         return Bars(end, high, low, floor, ceiling)
 
-    def to_units(self, levels: Array | float, rows: Rows) -> Array:
-        """A level for each of these intervals, as its unit bridge sees it."""
-        start = self.intervals.start[rows]
-        levels = np.broadcast_to(levels, start.shape)
-        if not self.geometric:
-            return (levels - start) / self.unit[rows]
-        moves = np.where(levels > 0, math.inf, -math.inf)
-        finite = (levels > 0) & (levels < math.inf)
-        moves[finite] = log_ratio(levels[finite], start[finite])
-        return moves / self.unit[rows]
+    def frame(self, rows: Any) -> Frame:
+        """Of these intervals' unit bridges, all at once."""
+        return Frame(self.intervals.start[rows], self.unit[rows], self.geometric)
 
     def from_units(self, x: Array, rows: Rows) -> Array:
         """Unit bridges of shape (rows, paths, points) as values, in place."""
         intervals, column = self.intervals, (rows, None, None)
-        x *= self.unit[column]
-        if self.geometric:
-            np.exp(x, out=x)
-            x *= intervals.start[column]
-        else:
-            x += intervals.start[column]
+        self.frame(column).outward(x, out=x)
         # The bridges keep within these, but for the rounding just above.
         np.minimum(x, np.fmin(intervals.high[column], self.ceiling), out=x)
         return np.maximum(x, np.fmax(intervals.low[column], self.floor), out=x)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from bridgeviz._imputing.options import OptionError
 from bridgeviz._reading.read import read_series
 
 Stamps = NDArray[np.datetime64]
@@ -20,12 +21,33 @@ class Zone:
     local: datetime.tzinfo | None  # None if the table does not say; instants are then its stamps
     shown_as: Literal["zoned", "wall", "utc"]
 
+    def local_index(self, instants: Stamps) -> pd.DatetimeIndex:
+        """In the local zone, if that is known."""
+        index = pd.DatetimeIndex(instants)
+        return index if self.local is None else index.tz_localize("UTC").tz_convert(self.local)
+
+    def instants(self, option: str, times: object) -> Stamps:
+        """From a user's dates, which are read as results show them. Durations count from 1970."""
+        rule = "must be a date, such as '2024-01-15'"
+        try:
+            index = pd.Index(times if pd.api.types.is_list_like(times) else [times])
+            if index.dtype.kind == "m":
+                index += pd.Timestamp(0)
+            if index.inferred_type in ("integer", "floating", "boolean"):
+                raise ValueError
+            index = pd.DatetimeIndex(index)
+        except (ValueError, TypeError, OverflowError):
+            raise OptionError(option, times, rule) from None
+        if index.hasnans:
+            raise OptionError(option, times, rule)
+        if self.local is None:
+            return index.tz_localize(None).to_numpy()
+        on_our_wall = index.tz is None and self.shown_as != "utc"
+        return instants_of(on_the_wall(index, self.local) if on_our_wall else index)
+
     def wall(self, instants: Stamps) -> pd.DatetimeIndex:
         """What the local clock shows, with no zone."""
-        index = pd.DatetimeIndex(instants)
-        if self.local is None:
-            return index
-        return index.tz_localize("UTC").tz_convert(self.local).tz_localize(None)
+        return self.local_index(instants).tz_localize(None)
 
     def index(self, instants: Stamps) -> pd.DatetimeIndex:
         """The instants as an index of results."""

@@ -192,11 +192,7 @@ def _markers(missing: object) -> list[str] | None:
 
 
 def _one_series(
-    columns: list[Column],
-    options: _Options,
-    hints: timing.Hints,
-    markers: list[str],
-    notes: Notes
+    columns: list[Column], options: _Options, hints: timing.Hints, markers: list[str], notes: Notes
 ) -> _OneSeries:
     given = [options.column, *(options.columns or {}).values()]
     asked_for = {str(name) for name in given if name is not None}

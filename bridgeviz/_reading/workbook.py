@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 XLS = b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""")
+_UNPLACED_CELL = re.compile(rb"<c(?:>|\s(?![^>]*\br=))")
 _SHARED_TEXT = re.compile(rb"""\st=["']s["'][^>]*>\s*<[\w:]*v>(\d{1,9})""")
 
 
@@ -31,7 +32,12 @@ def check_size(archive: zipfile.ZipFile, spend: Spend) -> None:
         for cell in _FILLED_CELL.finditer(xml):
             columns.add(cell[1])
             height = max(height, int(cell[2]))
-        _refuse_beyond_limit(height * max(map(_column_number, columns), default=0))
+        width = max(map(_column_number, columns), default=0)
+        if _UNPLACED_CELL.search(xml):  # such a cell follows the one before, in its row
+            rows = xml.split(b"</row>")
+            width += max(row.count(b"<c") for row in rows)
+            height = max(height, len(rows), *map(int, re.findall(rb"<row[^>]* r=.(\d+)", xml)))
+        _refuse_beyond_limit(height * width)
         spend(sum(lengths.get(int(cell[1]), 0) for cell in _SHARED_TEXT.finditer(xml)))
 
 

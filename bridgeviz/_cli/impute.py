@@ -64,8 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from bridgeviz._imputing import export
-    from bridgeviz._imputing.impute import cautions as notes_of
-    from bridgeviz._imputing.impute import whole_batch
+    from bridgeviz._imputing.impute import notes_of, whole_batch
     from bridgeviz._imputing.model import model_of
     from bridgeviz._imputing.options import parse_bounds
 

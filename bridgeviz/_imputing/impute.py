@@ -85,7 +85,7 @@ def impute(
             f"paths={paths:,} × {count:,} intervals × {points:,} points is more than the "
             f"{MOST_VALUES:,} values that one call holds: ask for fewer, or use `bridgeviz impute`"
         )
-    if notes := [note for note in cautions(model, batch.steps) if note.caution]:
+    if notes := [note for note in notes_of(model, batch.steps) if note.caution]:
         caution(DataWarning("\n".join(notes), notes), stacklevel=2)
     return Imputed(model, batch, workers)
 
@@ -113,8 +113,8 @@ def _seed_of(model: Model, seed: int | np.random.Generator | str | None) -> int:
     return int.from_bytes(hashlib.blake2b(values.tobytes(), digest_size=6).digest())
 
 
-def cautions(model: Model, steps: int) -> list[Note]:
-    """What was left out or assumed, and whether times with no zone will repeat."""
+def notes_of(model: Model, steps: int) -> list[Note]:
+    """What was chosen, left out or assumed, and whether times with no zone will repeat."""
     intervals, zone = model.intervals, model.intervals.zone
     if zone.local is None or zone.shown_as != "wall":
         return model.notes
@@ -125,3 +125,6 @@ def cautions(model: Model, steps: int) -> list[Note]:
             fact = f"The clock goes back during {intervals.name(row)}, so some times come twice."
             return [*model.notes, assumption("zone", fact, "Set tz='keep' to tell them apart.")]
     return model.notes
+
+
+cautions = notes_of

@@ -129,8 +129,8 @@ def _draft(target: Path) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
-def _cells(piece: "pd.DataFrame", texts: Texts) -> list[list[str]]:
-    """Row by row. All floats are taken together, and a value that repeats is written once."""
+def _cells(piece: "pd.DataFrame", texts: Texts) -> np.ndarray:
+    """The text of each. All floats are taken together, and a value that repeats is written once."""
     import pandas as pd
 
     floats = (piece.dtypes == np.float64).to_numpy()
@@ -140,7 +140,7 @@ def _cells(piece: "pd.DataFrame", texts: Texts) -> list[list[str]]:
         codes, values = pd.factorize(flat)  # what is missing gets the code -1
         written = np.array([*texts(pd.Index(values)), *texts(pd.Index([""]))], object)
         cells[:, columns] = written[codes].reshape(cells[:, columns].shape)
-    return cells.tolist()
+    return cells
 
 
 def _iso(times: "pd.DatetimeIndex", days: bool) -> list[str]:
@@ -166,7 +166,9 @@ def _csv(
 
     file.write((",".join(map(_quoted, first.columns)) + "\n").encode())
     for piece in pieces:
-        file.write("\n".join([*map(",".join, _cells(piece, texts)), ""]).encode())
+        parts = np.full((len(piece), 2 * piece.shape[1]), ",", object)
+        parts[:, ::2], parts[:, -1] = _cells(piece, texts), "\n"
+        file.write("".join(parts.ravel().tolist()).encode())
 
 
 def _quoted(value: object) -> str:
@@ -222,8 +224,10 @@ def _workbook(
             sheet.write(head.encode())
             numbers = itertools.count(2)
             for piece in pieces:
-                lines = map("".join, _cells(piece, texts))
-                sheet.write("".join(f'<row r="{next(numbers)}">{x}</row>' for x in lines).encode())
+                parts = np.full((len(piece), piece.shape[1] + 2), "</row>", object)
+                parts[:, 0] = [f'<row r="{next(numbers)}">' for _ in range(len(piece))]
+                parts[:, 1:-1] = _cells(piece, texts)
+                sheet.write("".join(parts.ravel().tolist()).encode())
             sheet.write(tail.encode())
 
 

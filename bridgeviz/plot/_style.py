@@ -234,7 +234,7 @@ def bars(edges: ArrayLike, heights: ArrayLike, name: str | None, colour: str = B
 def says(texts: Sequence[str]) -> Trace:
     """The settings by which each point of a trace has a text for the pointer."""
     template = "%{customdata}<extra></extra>"
-    return {"customdata": list(texts), "hovertemplate": template, "hoverlabel": _HOVER}
+    return {"customdata": np.array(texts), "hovertemplate": template, "hoverlabel": _HOVER}
 
 
 def readout(

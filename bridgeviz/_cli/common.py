@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ def add_output_arguments(parser: argparse.ArgumentParser, paths: int, steps: int
     )
     parser.add_argument("-n", "--paths", type=count, default=paths, help="how many (%(default)s)")
     parser.add_argument("--steps", type=count, default=steps, help="per interval (%(default)s)")
-    parser.add_argument("--seed", type=int, default=0, help="of the noise (%(default)s)")
+    parser.add_argument("--seed", type=int, default=0, help="give another for other paths")
 
 
 def count(text: str) -> int:
@@ -57,20 +57,3 @@ def progress_bar() -> Iterator[Progress]:
 
     with ExitStack() as stack:
         yield report
-
-
-def with_progress(pieces: Iterable[tuple[str, float]]) -> Iterator[str]:
-    """The text of each (text, share done) pair, with a bar once a second has passed.
-
-    The bar starts after the first piece, whose time may be mostly that of compiling.
-    """
-    from tqdm import tqdm
-
-    rest = iter(pieces)
-    text, done = next(rest, ("", 1.0))
-    yield text
-    shape = "{l_bar}{bar}| {elapsed}<{remaining}"
-    with tqdm(total=1.0, initial=done, delay=1, bar_format=shape) as bar:
-        for text, done in rest:
-            yield text
-            bar.update(done - bar.n)

@@ -259,10 +259,15 @@ def _fields(instance: Any) -> dict[str, Any]:
 
 def _frequency(calendar: Calendar) -> str | None:
     """One of pandas' that gives just these dates."""
-    dates = calendar.dates
-    for every in filter(None, [dates.inferred_freq, "B", "D"]):
+    from pandas.tseries.frequencies import to_offset
+
+    first, second = (dates := calendar.dates)[:2]
+    day, month = first.day_name()[:3].upper(), first.month_name()[:3].upper()
+    yearly = [f"{period}-{month}" for period in ("QE", "QS", "YE", "YS")]
+    fixed = to_offset(second - first).freqstr
+    for every in "B", "D", f"W-{day}", "ME", "MS", "BME", "BMS", *yearly, fixed:
         with suppress(ValueError):
-            if (regular(dates[0], every, len(dates) - 1) == dates).all():
+            if all(regular(first, every, k).equals(dates[: k + 1]) for k in (1, len(dates) - 1)):
                 return every
     return None
 

@@ -95,6 +95,6 @@ def test_daily_scenarios_go_to_a_workbook(tmp_path):
     days = pd.bdate_range("2027-01-04", periods=11)
     known = {"start": 100, "minimum": 70, "through": {0.4: 90}}
     paths = bv.condition(bv.GeometricBrownian(0.25), **known).sample(1000, 10, seed=0)
-    table = pd.read_excel(tmp_path / "paths.xlsx", index_col=0)
+    table = pd.read_excel(tmp_path / "paths.xlsx", index_col=0, engine="openpyxl")
     assert table.index.equals(days)
     np.testing.assert_array_equal(table.T, paths.values)

@@ -34,7 +34,8 @@ def test_dates_are_only_names_for_times(law):
 
 
 def test_the_dates_are_the_default_grid(law):
-    assert (law.sample(4).values[:, DAYS.get_loc("2027-03-19")] == 90).all()
+    frame = law.sample(4).to_frame()
+    assert frame.index.equals(DAYS) and (frame.loc["2027-03-19"] == 90).all()
     assert next(law.chunks(4)).values.shape == (4, 253)
     assert law.sample(1, times=DAYS[::126]).times.tolist() == [0, 0.5, 1]
 

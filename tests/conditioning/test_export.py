@@ -1,7 +1,9 @@
 """Files of paths hold the sample to the last bit, and say how to draw it again."""
 
 import io
+import os
 import shlex
+import stat
 from math import inf, nan
 
 import numpy as np
@@ -17,13 +19,16 @@ from bridgeviz._conditioning import notation
 DAYS = pd.bdate_range("2027-01-04", periods=253)
 STOCK, W = bv.GeometricBrownian(sigma=0.25), bv.Brownian()
 FALL = bv.condition(STOCK, start=100, minimum=70, through={"2027-03-19": 90}, dates=DAYS)
+NUMBERS = ["0", "1", "2", "value", "low"]  # pandas' own parser may lose the last bit
 KINDS = ["csv", "xlsx", "parquet"]
 
 
 def read(data, kind):
     if kind == "csv":
-        return pd.read_csv(io.BytesIO(data), float_precision="round_trip")
-    return (pd.read_excel if kind == "xlsx" else pd.read_parquet)(io.BytesIO(data))
+        return pd.read_csv(io.BytesIO(data), converters=dict.fromkeys(NUMBERS, float))
+    if kind == "xlsx":
+        return pd.read_excel(io.BytesIO(data), engine="openpyxl")
+    return pd.read_parquet(io.BytesIO(data))
 
 
 @pytest.fixture
@@ -84,7 +89,7 @@ def test_the_second_sheet_draws_the_first_again(law, options, tmp_path, monkeypa
     assert about["Process"] == repr(law.process)
     for again in lambda: main(shlex.split(about["Command"])[1:]), lambda: exec(about["Python"], {}):
         again()
-        assert pd.read_excel("my paths.xlsx").equals(read(book, "xlsx"))
+        assert read((tmp_path / "my paths.xlsx").read_bytes(), "xlsx").equals(read(book, "xlsx"))
         (tmp_path / "my paths.xlsx").unlink()
 
 
@@ -97,6 +102,28 @@ def test_uneven_dates_need_python(zone, tmp_path, monkeypatch):
     exec(export.python, {})
     assert (tmp_path / "a.csv").read_bytes() == export.to_bytes()
     assert read(export.to_bytes(), "csv")["date"][8] == dates[8].isoformat()
+
+
+@pytest.mark.parametrize("every", ["B", "D", "W-FRI", "ME", "BMS", "QE-MAR", "YS-JAN", "15min"])
+def test_the_command_finds_the_frequency_of_the_dates(every):
+    dates = list(pd.date_range("2027-01-01", periods=14, freq=every))
+    assert f"--every {every} " in Export(bv.condition(W, start=0, dates=dates), "a.csv").command
+
+
+def test_a_file_has_the_rights_of_its_folder_or_of_the_file_that_it_replaces(tmp_path):
+    """Windows gives a file the rights of the folder in which it is made."""
+    target, plain = tmp_path / "a.csv", tmp_path / "plain"
+
+    def beside_the_target(_):
+        assert [entry.is_file() for entry in tmp_path.iterdir()] == [True]
+
+    Export(FALL, target).write(beside_the_target)
+    plain.touch()
+    assert target.stat().st_mode == plain.stat().st_mode
+    if os.name == "posix":
+        target.chmod(0o640)
+        FALL.export(target)
+        assert stat.S_IMODE(target.stat().st_mode) == 0o640
 
 
 def test_a_workbook_has_real_dates_and_says_its_size():

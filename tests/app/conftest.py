@@ -2,12 +2,6 @@ import driver
 import pytest
 
 
-@pytest.fixture(scope="module")
-def server(browser):
-    with driver.served() as process:
-        yield process
-
-
 @pytest.fixture
 def visit(browser, server):
     """Opens the served dashboard on a query. No page may log an error."""

@@ -52,6 +52,7 @@ def test_a_reading_can_be_corrected():
         ("tz", "Atlantis"),
         ("date", "soon"),
         ("model", "ou"),
+        ("trail", "far"),
     ],
 )
 def test_a_setting_that_cannot_apply_gets_a_sentence_beside_it(name, value):
@@ -138,6 +139,14 @@ def test_the_levels_keep_to_their_sides_of_every_open(table):
         target, stop = shown.plots[CANDLES].handles
         assert stop.least <= stop.y <= stop.most < start < target.least <= target.y <= target.most
         assert shown.controls["stop"].value == stop.y and not shown.actions
+
+
+@pytest.mark.parametrize(("text", "distance"), [("2", 2), ("1,1%", 0.011)])
+def test_a_trailing_stop_is_hit_as_often_as_imputed_paths_fall_so_far(text, distance):
+    bar = bv.example_table()[9:10]
+    falls = bv.impute(bar, paths=2500, seed=0).drawdown(relative="%" in text)
+    _, shown = view(*uploaded(bar, trail=text)).stats[-1]
+    assert shown == f"{(falls >= distance).mean():.0%}" and shown not in ("0%", "100%")
 
 
 def test_a_missing_code_and_a_date_format_can_be_given():

@@ -13,17 +13,19 @@ from bridgeviz._app.tabs.data.filling import Filling
 from bridgeviz._app.tabs.data.levels import Levels, levels_over
 from bridgeviz._app.tabs.data.plots import candles_plot, noun, paths_plot, strip_plot
 from bridgeviz._app.tabs.data.settings import Settings, is_set
+from bridgeviz._checks import Array
 from bridgeviz._imputing import export
 from bridgeviz._imputing.drawing import Batch
 from bridgeviz._imputing.options import OptionError
 from bridgeviz._processes import BY_NAME
 from bridgeviz._widgets.form import FieldError, Look, Offer
 from bridgeviz._widgets.job import Job
+from bridgeviz._widgets.numerals import number
 from bridgeviz._widgets.view import Download, View
 from bridgeviz.plot._candles import window
 
 MOST_ROWS = 2_000_000  # in a download
-_BAND_PATHS = 400
+_BAND_PATHS, _TRAILED_PATHS = 400, 2500  # the second gives a standard error of at most 1%
 _PLACE = Offer("Place both levels within reach", {"stop": 0, "target": 0})
 # The control that settles each kind of note.
 _SETTLED_BY = {"zone": "tz", "process": "model"} | {
@@ -52,7 +54,7 @@ def view(s: Settings, job: Job) -> View:
             candles_plot(picked, levels),
             strip_plot(intervals, shown, row),
         ],
-        _stats(picked, at_target, at_stop),
+        [*_stats(picked, at_target, at_stop), *_trailing(s, filled, row)],
         notes=[*notes, f"The download has {_rows(batch):,} steps: {size}."],
         cautions=cautions,
         controls=_looks(s, filled, row, levels),
@@ -153,6 +155,31 @@ def _stats(picked: bv.Imputed, at_target: float, at_stop: float) -> list[tuple[s
     return [*stats, (f"σ of this {noun(picked.bars)}, per √day", f"{picked.sigma[0]:.3g}")]
 
 
+def _trail(s: Settings) -> tuple[float, bool]:
+    """The trailing stop's distance, and whether that is a share of the running high."""
+    distance = number(s.trail)
+    if not 0 < distance < math.inf:
+        raise ValueError(f"A trailing stop must be above 0, as 1.5 or 1.5%, not “{s.trail[:30]}”.")
+    return distance, s.trail.strip().endswith("%")
+
+
+def _trailing(s: Settings, filled: Filling, row: int) -> list[tuple[str, str]]:
+    if not s.trail.strip():
+        return []
+    batch = replace(filled.batch(s), paths=range(_TRAILED_PATHS), rows=range(row, row + 1))
+    try:
+        distance, relative = _trail(s)
+        falls = _drawdowns(filling.part(filled, batch), relative)
+    except ValueError as error:
+        raise FieldError("trail", str(error), filling.looks(filled.table)) from error
+    return [(f"Trailing stop hit, of {len(falls):,} paths", f"{(falls >= distance).mean():.0%}")]
+
+
+@lru_cache(maxsize=1)
+def _drawdowns(paths: bv.Imputed, relative: bool) -> Array:
+    return paths.drawdown(relative)[:, 0]
+
+
 @lru_cache(maxsize=1)
 def _high_first(picked: bv.Imputed) -> float | None:
     bar = picked.observed.iloc[0]
@@ -163,7 +190,7 @@ def _remarks(s: Settings, filled: Filling) -> tuple[list[str], list[str]]:
     """The cautions, for the top of the page, and the notes, for its foot."""
     cautions = []
     notes = [
-        "The chances come from theory, and are about the past: each path knows how its bar ends.",
+        "Looking back, each path knows how its bar ends. The chances of levels come from theory.",
         source.account(filled.table),
     ]
     for note in filling.notes(filled, s.fine):
@@ -224,10 +251,14 @@ def python(s: Settings, job: Job) -> str:
         options["like"] = job.uploads["sample"].name
     process = "None" if s.model == "auto" else f"bv.{BY_NAME[s.model].__name__}"
     keywords = ", ".join(f"{name}={value!r}" for name, value in options.items())
+    trailing = ""
+    if s.trail.strip():
+        distance, relative = _trail(s)
+        trailing = f"stopped = filled.drawdown({relative=})[:, {row}] >= {distance!r}  # by path\n"
     return (
         "import bridgeviz as bv\n\n"
         f"table = {table}\n"
         f"filled = bv.impute(table, {process}, {keywords})\n"
-        f"chances = filled.exit({levels.stop!r}, {levels.target!r}).iloc[{row}]\n"
+        f"chances = filled.exit({levels.stop!r}, {levels.target!r}).iloc[{row}]\n{trailing}"
         f"bv.plot.candles(filled, {row}, lower={levels.stop!r}, upper={levels.target!r})\n"
     )

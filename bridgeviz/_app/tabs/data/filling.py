@@ -100,7 +100,7 @@ def errors_beside_controls(table: pd.DataFrame) -> Iterator[None]:
         raise FieldError(name, f"{source.label(name)}: {error.rule}", looks(table)) from error
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=3)
 def part(filling: Filling, batch: Batch) -> bv.Imputed:
     """Some paths of some intervals; kept, since a dragged level leaves them as they are."""
     return bv.Imputed(filling.model, batch)

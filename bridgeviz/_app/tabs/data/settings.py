@@ -122,7 +122,6 @@ def controls(s: Settings) -> dict[str, Look]:
     looks |= {name: Look(example=text) for name, text in _EXAMPLES.items() if name in looks}
     if s.model != "auto":
         looks["clock"] = Look(dimmed="a fitted process runs on the even clock")
-    del looks["trail"]
     if s.like != "sample":
         del looks["sample"]
     return looks

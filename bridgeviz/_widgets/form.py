@@ -64,6 +64,7 @@ class Look:
     limits: Span | None = None  # the slider stops here, though a typed value may go further
     options: Mapping[str, str] | None = None
     hidden: bool | None = None
+    unfolded: bool | None = None  # a view has found that it is needed, so its group opens
     dimmed: str | None = None  # why the control has no effect
     offer: Offer | None = None
     example: str | None = None  # shown in an empty box

@@ -173,7 +173,9 @@ def test_a_fit_starts_the_scenario_that_a_forecast_gives(source, kind):
 
 def test_a_doubt_about_the_stamps_names_its_control():
     sundays = bars_at(pd.date_range("2024", periods=5, freq="W"))
-    (caution,) = view(*uploaded(sundays)).cautions
+    shown = view(*uploaded(sundays))
+    (caution,) = shown.cautions
+    assert shown.controls["stamped"].unfolded
     assert "Sundays" in caution and "“Stamps mark”" in caution
     assert not view(*uploaded(sundays, stamped="end")).cautions
 

@@ -1,5 +1,6 @@
 """The dashboard from Python, with no browser."""
 
+import asyncio
 import math
 
 import ipywidgets
@@ -53,6 +54,20 @@ def test_traits_are_set_observed_and_linked():
     page.M = 6
     page.a = 100  # M goes along
     assert seen == [(6, 6), (103, 103)]
+
+
+def test_a_linked_slider_is_put_back_and_the_page_says_why():
+    async def slide():
+        with pytest.raises(TraitError):
+            slider.value = 3
+        await asyncio.sleep(0)
+
+    page, slider, sent = bv.dashboard(), ipywidgets.FloatSlider(6), []
+    ipywidgets.link((slider, "value"), (page, "M"))
+    page._opened, page.send = True, sent.append
+    asyncio.run(slide())
+    assert slider.value == page.M == 6
+    assert "M = 3 is below the end" in sent[-1]["error"]["text"]
 
 
 def test_settings_that_only_fit_together_can_be_set_together():

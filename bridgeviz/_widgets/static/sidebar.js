@@ -45,6 +45,9 @@ export class Sidebar {
 
   // What a view has found out about the controls holds until another view says otherwise.
   learn(looks) {
+    for (const [name, { unfolded }] of Object.entries(looks)) {
+      if (unfolded && !this.learned[name]?.unfolded) this.controls.get(name).root.parentElement.open = true;
+    }
     this.learned = looks;
     this.adapt();
   }

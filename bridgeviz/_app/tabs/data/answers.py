@@ -15,7 +15,6 @@ from bridgeviz._app.tabs.data.plots import candles_plot, noun, paths_plot, strip
 from bridgeviz._app.tabs.data.settings import Settings, is_set
 from bridgeviz._checks import Array
 from bridgeviz._imputing import export
-from bridgeviz._imputing.drawing import Batch
 from bridgeviz._imputing.options import OptionError
 from bridgeviz._processes import BY_NAME
 from bridgeviz._widgets.form import FieldError, Look, Offer
@@ -25,6 +24,7 @@ from bridgeviz._widgets.view import Download, View
 from bridgeviz.plot._candles import window
 
 MOST_ROWS = 2_000_000  # in a download
+_FILE = "imputed.csv"
 _BAND_PATHS, _TRAILED_PATHS = 400, 2500  # the second gives a standard error of at most 1%
 _PLACE = Offer("Place both levels within reach", {"stop": 0, "target": 0})
 # The control that settles each kind of note.
@@ -46,7 +46,8 @@ def view(s: Settings, job: Job) -> View:
     around = filling.part(filled, replace(batch, paths=range(s.fills + _BAND_PATHS), rows=shown))
     at_target, at_stop = picked.exit(levels.stop, levels.target).iloc[0]
     cautions, notes = _remarks(s, filled)
-    size = _size(batch, picked)
+    lines = _lines(s, filled)
+    size = downloads.in_words(lines.size(_FILE)) if lines.rows <= MOST_ROWS else "too large"
     return View(
         _sentence(s, job, filled, row),
         [
@@ -55,7 +56,7 @@ def view(s: Settings, job: Job) -> View:
             strip_plot(intervals, shown, row),
         ],
         [*_stats(picked, at_target, at_stop), *_trailing(s, filled, row)],
-        notes=[*notes, f"The download has {_rows(batch):,} steps: {size}."],
+        notes=[*notes, f"The download has {lines.rows:,} rows: {size}."],
         cautions=cautions,
         controls=_looks(s, filled, row, levels),
         download_size=size,
@@ -100,6 +101,10 @@ def _looks(s: Settings, filled: Filling, row: int, levels: Levels) -> source.Men
             limits=limits,
             value=None if is_set(s, name) else level,
         )
+    for note in filling.notes(filled, s.fine):
+        if note.caution and note.kind in _SETTLED_BY:
+            name = _SETTLED_BY[note.kind]
+            looks[name] = replace(looks.get(name, Look()), unfolded=True)
     if s.like == "stock" and "like" not in filled.options:
         looks["like"] = Look(dimmed="that profile is for daily bars")
     return looks
@@ -196,11 +201,12 @@ def _remarks(s: Settings, filled: Filling) -> tuple[list[str], list[str]]:
     for note in filling.notes(filled, s.fine):
         if not note.caution:
             notes.append(note)
+        elif note.kind in _SETTLED_BY:
+            cautions.append(f"{note.summary} See “{source.label(_SETTLED_BY[note.kind])}”.")
+            notes += [note] * bool(note.rows)
         elif note.rows:
             cautions.append(f"{note.summary} See the notes below.")
             notes.append(note)
-        elif note.kind in _SETTLED_BY:
-            cautions.append(f"{note.summary} See “{source.label(_SETTLED_BY[note.kind])}”.")
         else:
             cautions.append(note)
     if s.like == "sample" and "like" not in filled.options:
@@ -213,26 +219,19 @@ def _remarks(s: Settings, filled: Filling) -> tuple[list[str], list[str]]:
 # What a visitor takes away
 
 
-def _rows(batch: Batch) -> int:
-    return len(batch.paths) * len(batch.rows) * batch.steps
-
-
-def _size(batch: Batch, picked: bv.Imputed) -> str:
-    if _rows(batch) > MOST_ROWS:
-        return "too large"
-    return downloads.in_words(export.size_in_bytes(batch, picked))
+def _lines(s: Settings, filled: Filling) -> export.Lines:
+    return export.steps(filled.model, filled.batch(s), filled.model.intervals.bars)
 
 
 def download(s: Settings, job: Job) -> Download:
-    filled = filling.of(s, job)
-    model, batch = filled.model, filled.batch(s)
-    if _rows(batch) > MOST_ROWS:
+    lines = _lines(s, filling.of(s, job))
+    if lines.rows > MOST_ROWS:
         raise FieldError(
             "fills",
-            f"That is {_rows(batch):,} rows, and a download holds {MOST_ROWS:,}: use fewer paths "
+            f"That is {lines.rows:,} rows, and a download holds {MOST_ROWS:,}: use fewer paths "
             "or steps, or `bridgeviz impute`.",
         )
-    return Download("imputed.csv", export.imputed(model, batch, model.intervals.bars))
+    return Download(_FILE, [(lines.to_bytes(_FILE, job.tick), 1.0)])
 
 
 def python(s: Settings, job: Job) -> str:

@@ -94,7 +94,10 @@ def test_copied_python_gives_what_the_page_shows(settings):
 )
 def test_the_download_is_what_impute_gives_and_has_its_stated_size(table, settings, options):
     settings, job = uploaded(table, fine=200, **settings)
-    file, filled = downloaded(settings, job), bv.impute(table, steps=200, paths=3, **options)
+    file, filled = (
+        downloaded(settings, job),
+        bv.impute(table, steps=200, paths=3, seed=0, **options),
+    )
     found = bv.read_series(file, series=2, tz="keep")
     expected = filled.to_bars(2) if filled.bars else filled.to_frame()[[2]]
     assert (found.index == expected.index).all()
@@ -141,7 +144,7 @@ def test_the_levels_keep_to_their_sides_of_every_open(table):
         assert shown.controls["stop"].value == stop.y and not shown.actions
 
 
-@pytest.mark.parametrize(("text", "distance"), [("2", 2), ("1,1%", 0.011)])
+@pytest.mark.parametrize(("text", "distance"), [("2.4", 2.4), ("1,3%", 0.013)])
 def test_a_trailing_stop_is_hit_as_often_as_imputed_paths_fall_so_far(text, distance):
     bar = bv.example_table()[9:10]
     falls = bv.impute(bar, paths=2500, seed=0).drawdown(relative="%" in text)
@@ -150,8 +153,8 @@ def test_a_trailing_stop_is_hit_as_often_as_imputed_paths_fall_so_far(text, dist
 
 
 def test_a_missing_code_and_a_date_format_can_be_given():
-    text = b"when,n\n01|02|2024,4\n02|02|2024,7\n03|02|2024,-1\n04|02|2024,5\n"
-    settings, job = uploaded(bytearray(text), missing="-1 M", date_format="%d|%m|%Y")
+    text = b"when,n\n01x02x2024,4\n02x02x2024,7\n03x02x2024,-1\n04x02x2024,5\n"
+    settings, job = uploaded(bytearray(text), missing="-1 M", date_format="%dx%mx%Y")
     assert set(trace(view(settings, job), "Observed")["y"]) == {4, 5, 7}
     assert "missing=('-1', 'M'), date_format=" in answer(APP, "python", settings, job)["python"]
 

@@ -16,7 +16,7 @@ import bridgeviz as bv
 from bridgeviz._app.tabs.data import source
 from bridgeviz._app.tabs.data.settings import NAMES, Settings
 from bridgeviz._imputing.drawing import Batch
-from bridgeviz._imputing.impute import cautions, whole_batch
+from bridgeviz._imputing.impute import notes_of, whole_batch
 from bridgeviz._imputing.model import Model, model_of
 from bridgeviz._imputing.options import OptionError, parse_bounds
 from bridgeviz._processes import BY_NAME
@@ -109,4 +109,4 @@ def part(filling: Filling, batch: Batch) -> bv.Imputed:
 @lru_cache(maxsize=1)
 def notes(filling: Filling, steps: int) -> list[Note]:
     """What was changed, left out or assumed, from the file to the paths."""
-    return [*filling.table.attrs["reading"]["notes"], *cautions(filling.model, steps)]
+    return [*filling.table.attrs["reading"]["notes"], *notes_of(filling.model, steps)]

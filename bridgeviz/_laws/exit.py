@@ -7,7 +7,7 @@ import numpy as np
 
 from bridgeviz._checks import real
 from bridgeviz._laws.distribution import ABOVE, BELOW, Atom, Distribution, html_table
-from bridgeviz._laws.hitting.passage import PassageTime, Truncated
+from bridgeviz._laws.hitting.passage import Truncated
 from bridgeviz._laws.mixture import Chance, Mixture, log_of, rest_of
 
 Way = tuple[float, Distribution]  # the chance of one side, and the law of the time given that side
@@ -85,7 +85,7 @@ def cut_off(ever: Exit, horizon: float) -> Exit:
     """The exit within a horizon, of a path with an open end, from the exit with no horizon."""
     ways, staying = [], [log_of(ever._never)]
     for chance, law in ever._ways.values():
-        if not isinstance(law, PassageTime):  # no way, or one that is taken at once
+        if log_of(chance) == -math.inf:
             ways.append((chance, law))
             continue
         logs = np.fmax(law._log_tails(np.array([horizon], float))[:, 0], -np.inf)

@@ -8,7 +8,7 @@ import numpy as np
 
 from bridgeviz._checks import Array
 from bridgeviz._laws.distribution import ABOVE, BELOW, Distribution, from_smaller, log_rest
-from bridgeviz._laws.quantiles import search
+from bridgeviz._laws.quantiles import MANY, in_bulk, search
 
 _CERTAIN = 1e-12  # a smaller chance of never coming leaves no mass at infinity
 
@@ -81,6 +81,8 @@ class Mixture(Distribution):
     def _quantile(self, below: Array, above: Array) -> Array:
         if self._chance == 0:
             return np.full_like(below, math.inf)
+        if len(below) > MANY:
+            return in_bulk(self, below, above)
         never = 0.0 if self._certain else self._never
         late = np.where(below <= above, self._chance - below, above - never)
         shares = np.clip(np.array([below, late]) / self._chance, 0, 1)  # of the times that come

@@ -1,11 +1,13 @@
 """Quantiles of a law that knows only its tails."""
 
 import numpy as np
+from scipy.special import expit
 
 from bridgeviz._checks import Array, Indices
 from bridgeviz._laws.distribution import Distribution
 
-_CLOSE = 1e-13  # in the log of a tail; about the rounding error of a numerical one
+_CLOSE = 1e-11  # in the log of a tail; ten times the rounding error of a numerical one
+MANY = 500  # quantiles; more than these are worth a table of brackets
 _SIGN = np.int64(-(2**63))
 
 
@@ -42,6 +44,19 @@ def search(law: Distribution, below: Array, above: Array, low: Array, high: Arra
         close = (np.abs(miss) < _CLOSE) & (not law.atoms)
         found[rows] = np.where(close, x, high)
         going = ~close & (_between(low, high) > low)
+    return found
+
+
+def in_bulk(law: Distribution, below: Array, above: Array) -> Array:
+    """Many quantiles, each sought between two of a few."""
+    found, inner = np.empty_like(below), (below > 0) & (above > 0)
+    if not inner.all():
+        found[:] = np.where(below == 0, *law.support())
+    if inner.any():
+        odds = np.log(below[inner]) - np.log(above[inner])
+        marks = np.linspace(odds.min() - 0.01, odds.max() + 0.01, MANY // 2)
+        places, k = law._quantile(expit(marks), expit(-marks)), np.searchsorted(marks, odds)
+        found[inner] = search(law, below[inner], above[inner], places[k - 1], places[k])
     return found
 
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from bridgeviz._checks import Array, Indices
 from bridgeviz._numerics import interrupt, panels
@@ -18,8 +17,7 @@ _LAYERS = 4.0 ** -np.arange(3, 9)  # thin layers form at a wall
 _THIN_TAIL = (
     1e-5  # below this share, a table's absolute error would show in a tail's leading digits
 )
-_STEP = 0.25  # of the trapezoid rule for a thin tail; it then errs by 1e-9 on a normal one
-_LOGITS = np.arange(-36, 20, _STEP)
+_STEPS = 1 / 4, 1 / 32  # of the rule for a thin tail; the second is for one that bends sharply
 
 
 class Table:
@@ -110,18 +108,28 @@ class Density(Table):
         logs = super().log_tails(y, ends)
         for row, end in zip(logs, ends, strict=True):
             thin = np.flatnonzero((row < math.log(_THIN_TAIL)) & (np.abs(y) < 1e100) & self.exact)
-            for first in range(0, len(thin), 1000):
-                some = thin[first : first + 1000]
-                row[some] = self._log_mass_between(y[some], end)
+            for some in np.split(thin, range(2000, len(thin), 2000)) if len(thin) else ():
+                with np.errstate(all="ignore"):
+                    found = self._log_mass_between(y[some, None], end, _STEPS[0])
+                    same = np.abs(np.exp(found) - np.exp(row[some])) < 1e-8  # or it missed a mode
+                row[some] = np.where(same, found, row[some])
         return logs
 
-    def _log_mass_between(self, y: Array, end: float) -> Array:
-        """By the trapezoid rule in the logit of the way from y, which suits any rate of decay."""
-        way = np.clip(end - y, -self._span, self._span)[:, None]
-        with np.errstate(all="ignore"):
-            logs = np.fmax(self.log_pdf(y[:, None] + way * special.expit(_LOGITS)), -np.inf)
-            logs += special.log_expit(_LOGITS) + special.log_expit(-_LOGITS)
-            return np.logaddexp.reduce(logs + np.log(np.abs(way) * _STEP), axis=1)
+    def _log_mass_between(self, y: Array, end: float, step: float) -> Array:
+        """From a column of places, by a double-exponential rule on the scale of the decay there."""
+        way = np.clip(end - y, -self._span, self._span)
+        nudge = 1e-6 * np.clip(way, -1, 1)
+        slope = np.diff(self.log_pdf(y + nudge * [0, 1])) / nudge
+        scale = 1 / (1 + np.nan_to_num(np.abs(slope * way)))
+        v = np.arange(-3, 4, step)
+        folds = scale * np.exp(v - np.exp(-v))  # by which the way that is left has shrunk
+        logs = np.fmax(self.log_pdf(y - way * np.expm1(-folds)), -np.inf) - folds
+        logs += np.log(np.abs(way) * folds * (1 + np.exp(-v)) * step)
+        found = np.logaddexp.reduce(logs, axis=1)
+        rough = np.abs(found - np.logaddexp.reduce(logs[:, ::2], axis=1) - math.log(2)) > 1e-4
+        if step == _STEPS[0] and rough.any():
+            found[rough] = self._log_mass_between(y[rough], end, _STEPS[1])
+        return found
 
 
 def refine(log_density: LogDensity, edges: Array, tolerance: float) -> tuple[Array, Array]:

@@ -116,9 +116,20 @@ def corridor_series(drift, start, t):
 
 @pytest.mark.parametrize(("drift", "start"), [(0, 0.5), (1, 0.999), (-10, 0.01), (200, 0.3)])
 def test_a_corridor_early_and_late(drift, start):
-    law = bv.Brownian(1, drift).exit(start, 0, 1).time_at_upper
+    steady = bv.Diffusion(1, lambda x: np.full_like(x, drift))
+    one, other = (p.exit(start, 0, 1).time_at_upper for p in (bv.Brownian(1, drift), steady))
     for t in np.geomspace(1e-12, 0.9, 25), np.geomspace(1, 1e12, 25):
-        assert_logs(law.logpdf(t), corridor_series(drift, start, t), 1e-6)
+        assert_logs(one.logpdf(t), corridor_series(drift, start, t), 1e-6)
+        assert_logs(other.logpdf(t), corridor_series(drift, start, t), 1e-6)
+        assert_logs(one.logcdf(t), other.logcdf(t), 1e-6)
+
+
+@pytest.mark.parametrize("start", [1e-7, 0.3])
+def test_staying_in_a_corridor(start):
+    n, t = np.arange(1, 400, 2)[:, None], np.geomspace(1e-3, 1e6, 19)
+    right = special.logsumexp(-((n * pi) ** 2) * t / 2, 0, 4 / pi / n * np.sin(n * pi * start))
+    for process in bv.Brownian(), bv.Diffusion(1, np.zeros_like):
+        assert_logs(process.exit(start, 0, 1).time.logsf(t), right, 1e-6)
 
 
 @pytest.mark.parametrize(("process", "error"), [(bv.OrnsteinUhlenbeck(), 1e-4), (PULLED, 1e-4)])

@@ -35,8 +35,9 @@ class InverseGaussian(PassageTime):
             common = -((gap - travel) ** 2) - math.log(2)
             mirrored = common + np.log(erfcx(gap + travel))
             below = np.logaddexp(log_ndtr(math.sqrt(2) * (travel - gap)), mirrored)
-            above = common + _log_fall(travel, gap)
-        return np.array([below, np.where(below < -1, log_rest(below), above)])
+            above, late = log_rest(below), below > -0.01
+            above[late] = common[late] + _log_fall(travel[late], gap[late])
+        return np.array([below, above])
 
     def mean(self) -> float:
         return self._distance / self._speed if self._speed > 0 else math.inf

@@ -1,19 +1,23 @@
 """Leaving an interval with no horizon, for Brownian motion with a constant drift c.
 
-Each side is one cell of constant drift, so the transform is exact. Given the side, the time does
-not depend on the sign of c.
+Given the side, the time does not depend on the sign of c. Its density is the flux into that wall
+with no drift, times exp(−c²t/2), and is tabulated over log t.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy.special import exprel
 
-from bridgeviz._checks import TooExtremeError
+from bridgeviz._checks import Array, TooExtremeError
+from bridgeviz._laws.brownian import BrownianTheory
 from bridgeviz._laws.exit import Exit, Way
-from bridgeviz._laws.hitting.laplace import Inverted
-from bridgeviz._laws.hitting.transform import CellTransform
+from bridgeviz._laws.families import Tabulated
+from bridgeviz._laws.frame import Frame
 from bridgeviz._laws.mixture import Chance
+from bridgeviz._laws.problem import FREE, NEAR, Problem, Side
+from bridgeviz._numerics.density import Density
 
 
 def leave(drift: float, low: float, high: float) -> Exit:
@@ -22,12 +26,26 @@ def leave(drift: float, low: float, high: float) -> Exit:
 
 
 def _way(drift: float, behind: float, ahead: float) -> Way:
-    width, speed = behind + ahead, abs(drift)
-    if not (speed * width < 1e10 and 1e-140 < width < 1e140 and min(ahead, behind) > 1e-140):
+    width = behind + ahead
+    pace = abs(drift) * width  # lengths are now in widths, and times in widths²
+    if not (pace < 1e10 and 1e-150 < width < 1e150 and ahead > 1e-20 * width):
         raise TooExtremeError("the levels, the drift and sigma differ by too many powers of ten")
+    speed = abs(drift)  # the odds against this side, with the drift towards it:
     odds = ahead * exprel(-2 * speed * ahead) / (behind * exprel(-2 * speed * behind))
-    log_chance = -math.log1p(odds * math.exp(-2 * speed * behind))  # with the drift towards it
-    transform = CellTransform(
-        np.array([behind, ahead]), np.full(2, speed), 1, (0.0, 0.0), log_chance
-    )
-    return Chance(log_chance + 2 * min(drift, 0) * ahead), Inverted(transform)
+    log_chance = 2 * min(drift, 0) * ahead - math.log1p(odds * math.exp(-2 * speed * behind))
+    distance = min(ahead / width, 1 - 1e-12)
+    sides = Side(FREE[NEAR].inner, 0.0), Side(-math.inf, 1.0)
+    theory = BrownianTheory(Problem((0.0, 1.0), (distance, math.nan), sides))
+    log_density = partial(_log_density, theory, pace)
+    scan = np.linspace(2 * math.log(distance / (40 + math.sqrt(pace * distance))) - 3, 4, 65)
+    # A start next to the level has its moments far out in the tail.
+    depth, tolerance = 40 - math.log(distance), max(1e-10, 1e-15 * pace)
+    table = Density(log_density, scan, depth=depth, tolerance=tolerance, walled=False)
+    time = Tabulated(table, Frame(width * width, 1.0, geometric=True), (0.0, math.inf))
+    return Chance(log_chance), time
+
+
+def _log_density(theory: BrownianTheory, pace: float, log_t: Array) -> Array:
+    t, distance = np.exp(np.clip(log_t, -600, 600)), theory.problem.start
+    with np.errstate(over="ignore"):
+        return theory.leaving(0, t, 0.0)[0] + (pace * distance - pace * pace * t / 2) + log_t

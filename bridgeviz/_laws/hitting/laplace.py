@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
 from bridgeviz._checks import Array, TooExtremeError
@@ -29,6 +30,8 @@ _LOSS = 4.0  # the log of the cancellation that is allowed at a bin's ends
 _ROUNDING = 1e-10  # the share of a vast log that is given up, with the integral itself
 _LATE = 1e-4  # from this chance of waiting on, it has a contour of its own
 _LADDER = np.linspace(0, 1, 12)
+_CHEBYSHEV = chebyshev.chebpts1(22)
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_CHEBYSHEV, len(_CHEBYSHEV) - 1))
 
 
 class Transform(Protocol):
@@ -121,6 +124,7 @@ class _Inverse:
         self._log_transform, self._rate, self._typical = log_transform, rate, typical
         self._is_density, self._error = is_density, error
         self._saddles: dict[tuple[float, float], _Saddle] = {}
+        self._series: dict[tuple[float, float], Array] = {}
         self._contours: dict[tuple[_Saddle, int], tuple[Complex, Complex]] = {}
 
     def __call__(self, t: Array, least: float) -> Array:
@@ -146,12 +150,26 @@ class _Inverse:
             return np.full_like(t, -np.inf)
         if saddle.suits:
             vast = np.abs(height).min() * _ROUNDING > 1
-            return height if vast else self._integral(t, saddle, 0)
+            return height if vast else self._interpolated(t, early, late)
         logs, edges = np.empty(len(t)), np.linspace(early, late, 5).tolist()
         quarters = np.searchsorted(edges[1:-1], t)
         for k in np.unique(quarters).tolist():
             logs[quarters == k] = self._in_bin(t[quarters == k], edges[k], edges[k + 1], least)
         return logs
+
+    def _interpolated(self, t: Array, early: float, late: float) -> Array:
+        """The integral, from a polynomial for the bin if one fits it."""
+        saddle, middle, half = self._saddles[early, late], (late + early) / 2, (late - early) / 2
+        if (early, late) not in self._series:
+            try:
+                logs = self._integral(middle + half * _CHEBYSHEV, saddle, 0)
+            except TooExtremeError:
+                logs = np.full_like(_CHEBYSHEV, np.nan)
+            self._series[early, late] = _TO_SERIES @ logs
+        series = self._series[early, late]
+        if np.abs(series[-3:]).max() < 1e-13 * (10 + abs(series[0])):
+            return np.asarray(chebyshev.chebval((t - middle) / half, series))
+        return self._integral(t, saddle, 0)
 
     def _saddle(self, early: float, late: float) -> _Saddle:
         """A double pole is added at −rate, to keep the vertex clear of what is there."""

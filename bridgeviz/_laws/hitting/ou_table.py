@@ -81,7 +81,10 @@ class TabulatedPassage(PassageTime):
     def _log_chances(self, t: Array, least: float) -> Array:
         panel, held, waits = self._locate(t)
         before = self._before[panel] + self._mass(panel, self.edges[panel], held)
-        after = self._after[panel] + self._mass(panel, held, self.edges[panel + 1])
+        after = self._before[-1] - before
+        late = after < 0.01
+        rest = self._mass(panel[late], held[late], self.edges[panel[late] + 1])
+        after[late] = self._after[panel[late]] + rest
         with np.errstate(divide="ignore"):
             below = np.log(before - np.exp(self._log_mass) * np.expm1(-waits))
             above = np.logaddexp(np.log(after), self._log_mass - waits)

@@ -1,6 +1,7 @@
 """What all passage times share: the two ends of the time axis, quantiles, and a horizon."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +16,9 @@ from bridgeviz._laws.distribution import (
     from_smaller,
     log_rest,
 )
-from bridgeviz._laws.quantiles import search
+from bridgeviz._laws.quantiles import MANY, in_bulk, search
+
+Function = Callable[[Array], Array]
 
 _OCTAVES = np.unique(np.round(1.35 ** np.arange(27)))  # steps that span the floats, short at first
 _UNDERFLOW = -750.0
@@ -61,6 +64,8 @@ class PassageTime(Distribution):
         return tails
 
     def _quantile(self, below: Array, above: Array) -> Array:
+        if len(below) > MANY:
+            return in_bulk(self, below, above)
         found, inner = np.where(below == 0, 0.0, np.inf), (below > 0) & (above > 0)
         if inner.any():
             odds = np.log(below[inner]) - np.log(above[inner])
@@ -88,17 +93,23 @@ class PassageTime(Distribution):
 class Truncated(PassageTime):
     """A time, given that it comes by the horizon. `at_horizon` are the logs of its tails there."""
 
-    def __init__(self, law: PassageTime, horizon: float, at_horizon: Array) -> None:
+    def __init__(self, law: Distribution, horizon: float, at_horizon: Array) -> None:
         self._law, self._latest, (self._early, self._late) = law, horizon, at_horizon
-        self._typical = min(law._typical, horizon)
+        self._typical = min(law._typical, horizon) if isinstance(law, PassageTime) else horizon
+
+    def _logs(self, of_values: Function, of_logs: Function, t: Array, least: float) -> Array:
+        """Values are quicker than logs, and serve unless the horizon itself is rare."""
+        with np.errstate(divide="ignore"):
+            return np.log(of_values(t)) if least > -np.inf and self._early > -30 else of_logs(t)
 
     def _log_density(self, t: Array, least: float) -> Array:
         logs, within = np.full_like(t, -np.inf), t <= self._latest
-        logs[within] = self._law._logpdf(t[within], least + self._early) - self._early
+        logs[within] = self._logs(self._law._pdf, self._law._logpdf, t[within], least) - self._early
         return logs
 
     def _log_chances(self, t: Array, least: float) -> Array:
-        below, above = self._law._log_tails(np.minimum(t, self._latest), least + self._early)
+        law, held = self._law, np.minimum(t, self._latest)
+        below, above = self._logs(law._tails, law._log_tails, held, least)
         with np.errstate(invalid="ignore"):  # of two tails, the smaller differ with more digits
             if self._late < self._early:
                 between = above + log_rest(self._late - above)

@@ -8,7 +8,6 @@ from bridgeviz._checks import Array, TooExtremeError, UnsupportedError
 from bridgeviz._laws import hitting
 from bridgeviz._laws.distribution import Distribution
 from bridgeviz._laws.exit import NO_WAY, Exit, Way, check_levels, cut_off
-from bridgeviz._laws.hitting import interval
 from bridgeviz._processes.base import Equation
 
 
@@ -83,6 +82,8 @@ class Process(Equation):
 
     def _leave(self, start: float, lower: float, upper: float, horizon: float) -> Exit:
         """For any drift."""
+        from bridgeviz._laws.hitting import interval  # it needs Numba
+
         frame = self._frame(start, self._noise)
         low, high = frame.inward(np.array([lower, upper])).tolist()
 

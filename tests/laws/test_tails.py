@@ -144,6 +144,12 @@ def test_passage_to_the_mean_early_and_late(process, error, start):
     assert_logs(law.logsf(t), np.log(special.erf(z / 2**0.5)), error)
 
 
+def test_the_late_tail_of_a_steep_fall_to_a_level():
+    t, process = np.array([0.4, 0.6, 1.0]), bv.OrnsteinUhlenbeck()
+    law, walled = process.hitting_time(40, 30), process.exit(40, 30, 60).time
+    assert_logs([law.logsf(t), law.logpdf(t)], [walled.logsf(t), walled.logpdf(t)], 1e-3)
+
+
 def test_a_heavy_tail():
     law, t = bv.Diffusion(1, np.zeros_like).hitting_time(0, 1), np.geomspace(1, 1e200, 9)
     assert_logs(law.logsf(t), np.log(special.erf((2 * t) ** -0.5)), 1e-8)

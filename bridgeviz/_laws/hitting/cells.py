@@ -26,7 +26,9 @@ _SAMPLES = np.concatenate([[1e-9], _NODES, [1 - 1e-9]])  # a jump on an edge doe
 _TO_LEGENDRE = np.linalg.inv(legendre.legvander(_ROOTS, 7)).T
 _TO_POWERS = np.linalg.inv(np.vander(_ROOTS)).T
 _TO_ENDS = _TO_POWERS @ np.vander(2 * _SAMPLES[[0, -1]] - 1, 8).T
-_PROBES = (np.arange(4096) + 0.381966) / 4096  # of each span; the golden section is no round number
+_PROBES = (
+    np.arange(2**14) + 0.381966
+) / 2**14  # of each span; the golden section is no round number
 
 MOST_CELLS = 20_000
 _BEND = 0.02  # the drift's range on a cell, times its width; the error goes with its square

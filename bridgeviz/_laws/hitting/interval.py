@@ -16,6 +16,7 @@ from bridgeviz._checks import Array, TooExtremeError
 from bridgeviz._laws.exit import NO_WAY, Exit, cut_off
 from bridgeviz._laws.hitting.cells import MOST_CELLS, Cells, Drift, survey
 from bridgeviz._laws.hitting.laplace import Inverted
+from bridgeviz._laws.hitting.transform import CellTransform
 from bridgeviz._laws.mixture import Chance
 
 _NAMES = "lower", "upper"
@@ -66,8 +67,6 @@ def _log_chances(sides: list[Cells]) -> list[float]:
 
 
 def _time(sides: list[Cells], side: int, log_chance: float) -> Inverted:
-    from bridgeviz._laws.hitting.transform import CellTransform  # it needs Numba
-
     ahead, behind = sides[side], sides[1 - side]
     widths = np.append(behind.steps[0][::-1], ahead.steps[0])
     drifts = np.append(-behind.steps[1][::-1], ahead.steps[1])

@@ -9,17 +9,15 @@ hyperbola serves a bin of times, an octave or less, and is made when first asked
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from numpy.typing import NDArray
 
 from bridgeviz._checks import Array, TooExtremeError
 from bridgeviz._laws.distribution import log_rest
 from bridgeviz._laws.hitting.passage import PassageTime
-
-Complex = NDArray[np.complex128]
+from bridgeviz._laws.hitting.transform import CellTransform, Complex
 
 _LEAN = 0.42  # of the asymptotes from the vertical; a normal law's transform grows beyond 1
 _STEP, _LENGTH = 0.08, 4.8  # of the trapezoid rule, which then errs by exp(−2π·atan(LEAN)/STEP)
@@ -34,27 +32,8 @@ _CHEBYSHEV = chebyshev.chebpts1(22)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_CHEBYSHEV, len(_CHEBYSHEV) - 1))
 
 
-class Transform(Protocol):
-    """log E[exp(−sT)] of a time that is finite for certain."""
-
-    error: float  # its absolute rounding error near s = 0
-
-    def __call__(self, s: Complex) -> Complex: ...
-
-    @property
-    def rate(self) -> float:
-        """That of the slowest mode: the transform has no singularity right of −rate."""
-
-    @property
-    def typical(self) -> float: ...
-
-    def mean(self) -> float: ...
-
-    def std(self) -> float: ...
-
-
 class Inverted(PassageTime):
-    def __init__(self, transform: Transform) -> None:
+    def __init__(self, transform: CellTransform) -> None:
         self._transform, self._typical = transform, transform.typical
         self._arrived = _Inverse(self._of_cdf, 0.0, self._typical)
 
@@ -223,15 +202,14 @@ class _Inverse:
         terms = np.exp(exponents - peak[:, None])
         total = terms.real.sum(axis=1)
         error = np.abs(total - 2 * terms.real[:, ::2].sum(axis=1)) + 1e4 * np.abs(terms[:, -1])
+        rounding = 1e-13 * (1 + np.abs(s[0] * t))
+        improves = (error > rounding) & (refinement < _REFINEMENTS - 1)
         error += 1e-14 + (self._error * np.exp(-peak) if saddle.vertex > 0 < self._error else 0)
         found, lost = peak + np.log(total), ~(error < _RESOLVED * total)
-        if lost.any() and refinement < _REFINEMENTS - 1:
-            found[lost] = self._integral(t[lost], saddle, refinement + 1)
-        elif lost.any():
-            size = peak + np.log(error + np.abs(total)) + np.log(t) * self._is_density
-            if not (size[lost] < math.log(_NEGLIGIBLE)).all():
-                raise TooExtremeError(
-                    f"the law of this time cannot be resolved at {t[lost][0]:.6g}"
-                )
-            found[lost] = np.nan
+        size = peak + np.log(error + np.abs(total)) + np.log(t) * self._is_density
+        found[lost] = np.nan
+        if (again := lost & improves).any():
+            found[again] = self._integral(t[again], saddle, refinement + 1)
+        if (bad := lost & ~improves & ~(size < math.log(_NEGLIGIBLE))).any():
+            raise TooExtremeError(f"the law of this time cannot be resolved at {t[bad][0]:.6g}")
         return found

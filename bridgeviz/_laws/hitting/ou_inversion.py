@@ -17,6 +17,7 @@ from bridgeviz._laws.hitting.ou_table import WEIGHTS, TabulatedPassage, nodes
 from bridgeviz._laws.hitting.ou_transform import EDGE, FAR, log_transform
 
 _RARE = -4.5  # below this level the wait from the mean exceeds 1e8, and is all but exponential
+_CROWDED = 20.0  # above this level, several modes are still alive where the table ends
 _DEPTH = 800.0  # e^−800 is 0 in floating point
 _PANELS = 4  # of the table, for each contour
 _U = 0.07 * (np.arange(68) + 0.5)  # midpoint rule on the upper half of a hyperbola
@@ -35,6 +36,8 @@ def invert(b: float, distance: float, kappa: float) -> TabulatedPassage:
         edges, values = edges[: clear + 1], values[:clear]
         log_mass, log_rate = _slowest_mode(b, distance)
         log_mass -= math.exp(edges[-1] + log_rate)
+        excess = values[-1, -1] - edges[-1] - log_mass - log_rate  # of quicker modes, in logs
+        settled = math.exp(edges[-1]) + excess + 7 if excess > 0.01 else 0.0  # at rates above 1
     else:  # the slowest mode is all that is left where the table ends
         clear = np.flatnonzero(survival > 1e-8)[-1] + 1
         edges, values = edges[: clear + 1], values[:clear]
@@ -42,6 +45,7 @@ def invert(b: float, distance: float, kappa: float) -> TabulatedPassage:
         slope, last = np.polyfit(np.exp(log_t - edges[-1]) - 1, values[-1] - log_t, 1)
         log_rate = math.log(-slope) - edges[-1]
         log_mass = last - log_rate
+        settled = math.inf if b > _CROWDED else 0.0
     earliest = 2 * math.log(distance) - math.log(2 * _DEPTH)
     if earliest < edges[0] < -50:  # too soon for the drift to change
         early = np.linspace(earliest, edges[0], 2 + int(6 * (edges[0] - earliest)))
@@ -51,7 +55,12 @@ def invert(b: float, distance: float, kappa: float) -> TabulatedPassage:
         values = np.vstack([brownian, values])
         edges = np.append(early[:-1], edges)
     law = TabulatedPassage(
-        edges - math.log(kappa), values, log_mass, log_rate + math.log(kappa), general
+        edges - math.log(kappa),
+        values,
+        log_mass,
+        log_rate + math.log(kappa),
+        settled / kappa,
+        general,
     )
     if not abs(law.total - 1) < 1e-6:
         raise UnsupportedError(

@@ -27,8 +27,9 @@ def nodes(low: Array, high: Array) -> Array:
 class TabulatedPassage(PassageTime):
     """`values` is the log density of log T at the `nodes` of the panels between `edges`.
 
-    Past the last edge, a mass of e^log_mass arrives at the rate e^log_rate. `general` makes the
-    same law by a slower route, for the logs of what underflows early on.
+    Past the last edge, a mass of e^log_mass arrives at the rate e^log_rate; that is exact from the
+    time `settled` on. `general` makes the same law by a slower route, for what lies between the
+    two, and for the logs of what underflows early on.
     """
 
     def __init__(
@@ -37,6 +38,7 @@ class TabulatedPassage(PassageTime):
         values: Array,
         log_mass: float,
         log_rate: float,
+        settled: float,
         general: Callable[[], Distribution],
     ) -> None:
         self.edges, self._log_mass, self._log_rate = edges, log_mass, log_rate
@@ -47,7 +49,7 @@ class TabulatedPassage(PassageTime):
         self._after = np.append(np.cumsum(masses[::-1])[-2::-1], 0)
         self.total = self._before[-1] + np.exp(log_mass)
         self._typical = float(np.exp(np.clip(edges[masses.argmax()], -700, 700)))
-        self._make_general = general
+        self._settled, self._make_general = settled, general
 
     @cached_property
     def _general(self) -> Distribution:
@@ -74,8 +76,9 @@ class TabulatedPassage(PassageTime):
         panel, held, waits = self._locate(t)
         body = np.where(held > self.edges[0], self._interpolate(panel, held) - held, -np.inf)
         logs = np.where(held < self.edges[-1], body, self._log_mass + self._log_rate - waits)
-        if least == -np.inf and (early := held == self.edges[0]).any():
-            logs[early] = self._general._logpdf(t[early])
+        unknown = (held == self.edges[0]) | ((held == self.edges[-1]) & (t < self._settled))
+        if (wanted := unknown & (logs >= least)).any():
+            logs[wanted] = self._general._logpdf(t[wanted])
         return logs
 
     def _log_chances(self, t: Array, least: float) -> Array:
@@ -90,6 +93,8 @@ class TabulatedPassage(PassageTime):
             above = np.logaddexp(np.log(after), self._log_mass - waits)
         if least == -np.inf and (early := below < -700).any():
             below[early] = self._general._log_tails(t[early])[0]
+        if self._settled == np.inf and (late := (waits > 0) & (above >= least)).any():
+            above[late] = self._general._log_tails(t[late])[1]
         return np.array([below, above]) - np.log(self.total)
 
     def _moments(self) -> Array:

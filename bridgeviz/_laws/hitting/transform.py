@@ -10,13 +10,16 @@ import math
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bridgeviz._checks import Array, TooExtremeError
-from bridgeviz._laws.hitting.laplace import Complex
-from bridgeviz._numerics.jit import inner, lean
+from bridgeviz._numerics.jit import inline, inner, lean
+
+Complex = NDArray[np.complex128]
 
 _FORGOTTEN = 22.0  # a way back of this length, over √(2s), and its return weigh exp(−44)
 _SMALL = 0.25  # below this size of a cell's exponents, a Taylor series keeps more digits
+_INVERSES = 1 / np.maximum(np.arange(18), 1)
 _SLOWEST = 1e-290  # a slower rate counts as 0
 
 
@@ -39,17 +42,19 @@ class CellTransform:
     ) -> None:
         self._cells = widths, drifts, start, *beyond
         self._log_chance, self._power = log_chance, power
-        self.error = 1e-14 * abs(log_chance)
+        self.error = 1e-14 * abs(log_chance)  # of its log near s = 0, from rounding
         speeds = np.abs(drifts[start:]) + 1 / widths[start:].sum()
         self.typical = max(float((widths[start:] / speeds).sum()), 1e-290)
 
     def __call__(self, s: Complex) -> Complex:
+        """Its log."""
         logs = np.empty_like(s)
         _log_transforms(*self._cells, s, logs)
         return logs - self._log_chance
 
     @cached_property
     def rate(self) -> float:
+        """That of the slowest mode: the transform has no singularity right of −rate."""
         return 0.0 if self._power < math.inf else _slowest_rate(*self._cells)
 
     def _tilted_means(self, s: Array) -> Array:
@@ -110,8 +115,9 @@ def _log_growth(
     total, gain, size = 0j, 0j, math.sqrt(2 * abs(s))  # u has grown by exp(total)·(1 + gain)
     for k in range(first, len(widths)):
         width, drift = widths[k], drifts[k]
-        if width * (abs(drift) + size) < _SMALL:
-            area, end, end_slope = _taylor(drift * width, 2 * s * width * width)
+        exponent = width * (abs(drift) + size)
+        if exponent < _SMALL:
+            area, end, end_slope = _taylor(drift * width, 2 * s * width * width, exponent)
             change = (value * 2 * s * width * area + slope * end) * width
             grown = value + change
             slope = value * 2 * s * width * end + slope * end_slope
@@ -147,14 +153,30 @@ def _log_growth(
 
 
 @inner
-def _taylor(a: float, b: complex) -> tuple[complex, complex, complex]:
-    """∫φ, φ and φ′ at 1, where φ″ + 2aφ′ = bφ, φ(0) = 0 and φ′(0) = 1."""
+def _taylor(a: float, b: complex, size: float) -> tuple[complex, complex, complex]:
+    """∫φ, φ and φ′ at 1, where φ″ + 2aφ′ = bφ, φ(0) = 0 and φ′(0) = 1. `size` is |a| + √|b|."""
     before, term, area, end, slope = 0j, 1 + 0j, 0.5 + 0j, 1 + 0j, 1 + 0j
-    for n in range(2, 16):
-        share = 1 / n
-        before, term = term, (b * before * (1 / (n - 1)) - 2 * a * term) * share
-        area, end, slope = area + term * (1 / (n + 1)), end + term, slope + n * term
+    bound = 1.0  # of the term
+    for n in range(2, len(_INVERSES) - 1):
+        before, term = (
+            term,
+            _scaled(b * _scaled(before, _INVERSES[n - 1]) - _scaled(term, 2 * a), _INVERSES[n]),
+        )
+        area, end, slope = (
+            area + _scaled(term, _INVERSES[n + 1]),
+            end + term,
+            slope + _scaled(term, n),
+        )
+        bound *= 2 * size * _INVERSES[n]
+        if bound < 1e-16 and n > 3:
+            break
     return area, end, slope
+
+
+@inline
+def _scaled(z: complex, factor: float) -> complex:
+    """Numba would make the factor complex, for twice the work."""
+    return complex(z.real * factor, z.imag * factor)
 
 
 @inner

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 Values = Any  # a float for a number, an array for an array
 BELOW, ABOVE = range(2)  # the two tails
+NEGLIGIBLE = 1e-8  # only a smaller value may be lost in rounding errors
 
 
 class Distribution(ABC):

@@ -7,7 +7,14 @@ from typing import Self
 import numpy as np
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.distribution import ABOVE, BELOW, Distribution, from_smaller, log_rest
+from bridgeviz._laws.distribution import (
+    ABOVE,
+    BELOW,
+    NEGLIGIBLE,
+    Distribution,
+    from_smaller,
+    log_rest,
+)
 from bridgeviz._laws.quantiles import MANY, in_bulk, search
 
 _CERTAIN = 1e-12  # a smaller chance of never coming leaves no mass at infinity
@@ -60,7 +67,7 @@ class Mixture(Distribution):
         return sum(each, np.zeros_like(x))
 
     def _logpdf(self, x: Array) -> Array:
-        return _log_sum([log_of(chance) + law._logpdf(x) for chance, law in self._parts], x.shape)
+        return self._log_sum([law._logpdf(x) for _, law in self._parts], np.full_like(x, -np.inf))
 
     def _tails(self, x: Array) -> Array:
         each = (chance * law._tails(x) for chance, law in self._parts if chance > 0)
@@ -72,8 +79,15 @@ class Mixture(Distribution):
     def _log_tails(self, x: Array) -> Array:
         never = np.full((2, len(x)), -np.inf)
         never[ABOVE, self._waiting(x)] = log_of(self._never)
-        each = [log_of(chance) + law._log_tails(x) for chance, law in self._parts]
-        return from_smaller(_log_sum([never, *each], never.shape))
+        return from_smaller(self._log_sum([law._log_tails(x) for _, law in self._parts], never))
+
+    def _log_sum(self, each: list[Array], total: Array) -> Array:
+        """A part that is lost in rounding errors counts as 0, if the rest stand well above it."""
+        doubt = np.full_like(total, -np.inf)
+        for (chance, _), logs in zip(self._parts, each, strict=True):
+            total = np.logaddexp(total, log_of(chance) + np.fmax(logs, -np.inf))
+            doubt[np.isnan(logs) & (doubt < log_of(chance))] = log_of(chance)
+        return np.where(total < doubt + math.log(1e3 * NEGLIGIBLE), np.nan, total)
 
     def _waiting(self, x: Array) -> Array:
         return (x < math.inf) | (not self._certain)
@@ -104,10 +118,3 @@ class Mixture(Distribution):
             return math.inf
         parts = [(math.sqrt(chance), law) for chance, law in self._parts if chance > 0]
         return math.hypot(*(root * math.hypot(law.std(), law.mean() - mean) for root, law in parts))
-
-
-def _log_sum(logs: list[Array], shape: tuple[int, ...]) -> Array:
-    """A term that is lost in rounding errors counts as 0 beside one that stands well above them."""
-    terms = np.array([np.full(shape, -np.inf), *logs])
-    total = np.logaddexp.reduce(np.fmax(terms, -np.inf))
-    return np.where(np.isnan(terms).any(axis=0) & (total < math.log(1e-5)), np.nan, total)

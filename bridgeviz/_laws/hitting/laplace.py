@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from bridgeviz._checks import Array, TooExtremeError
-from bridgeviz._laws.distribution import log_rest
+from bridgeviz._laws.distribution import NEGLIGIBLE, log_rest
 from bridgeviz._laws.hitting.passage import PassageTime
 from bridgeviz._laws.hitting.transform import CellTransform, Complex
 
@@ -23,7 +23,6 @@ _LEAN = 0.42  # of the asymptotes from the vertical; a normal law's transform gr
 _STEP, _LENGTH = 0.08, 4.8  # of the trapezoid rule, which then errs by exp(−2π·atan(LEAN)/STEP)
 _REFINEMENTS = 4
 _RESOLVED = 1e-4  # how far every second node alone may be off; the error is about its square
-_NEGLIGIBLE = 1e-8  # an error this small may swamp a value, which then counts as 0
 _LOSS = 4.0  # the log of the cancellation that is allowed at a bin's ends
 _ROUNDING = 1e-10  # the share of a vast log that is given up, with the integral itself
 _LATE = 1e-4  # from this chance of waiting on, it has a contour of its own
@@ -210,6 +209,6 @@ class _Inverse:
         found[lost] = np.nan
         if (again := lost & improves).any():
             found[again] = self._integral(t[again], saddle, refinement + 1)
-        if (bad := lost & ~improves & ~(size < math.log(_NEGLIGIBLE))).any():
+        if (bad := lost & ~improves & ~(size < math.log(NEGLIGIBLE))).any():
             raise TooExtremeError(f"the law of this time cannot be resolved at {t[bad][0]:.6g}")
         return found

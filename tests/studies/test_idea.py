@@ -132,11 +132,11 @@ def test_the_two_mistakes_are_shown_on_paths_that_make_them():
 
 def test_a_narrow_band_peaks_late_and_a_wide_one_early():
     """The means are each within about 0.008 of their own; these margins are over 6 times that."""
-    narrow, fitting, wide = (
+    narrow, wide, fitting, exact = (
         np.average(bars.x, weights=bars.y) - stage.law(DEFAULT.known).time_of_maximum.mean()
         for bars in (plot.figure.data[0] for plot in SCENES["bias"].view(DEFAULT).plots)
     )
-    assert narrow > 0.1 and abs(fitting) < 0.06 and wide < -0.07
+    assert narrow > 0.1 and wide < -0.07 and max(abs(fitting), abs(exact)) < 0.06
 
 
 @pytest.mark.parametrize("known", [{}, {"b": 4.8}, {"a": 4.8, "epsilon": 0.9}])
@@ -186,7 +186,7 @@ def test_the_served_page_is_reached_from_the_dashboard_and_plays(browser):
         page.get_by_role("button", name="Play").click()
         settled(tab)
         page.locator("[data-handle=M]").press("ArrowUp")
-        page.get_by_text("a peak of exactly 5 ").wait_for(state="detached")
+        page.get_by_text("a peak of exactly 5 at").wait_for(state="detached")
         settled(tab)
         peak = float(tab.control("M", "input[type=text]").input_value())
         assert peak > 5 and tab.trace("Right")[0] == pytest.approx(peak)

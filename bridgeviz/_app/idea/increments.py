@@ -35,7 +35,12 @@ from bridgeviz.plot._style import (
 LEVELS = 50  # so few that each can be seen; the histograms of the bias use the usual 1,000
 _DT = T / COARSE
 _MOVE = math.sqrt(_DT)  # of a typical step, σ√(T/N)
-_WIDTHS = {"too narrow": 0.1, "one step's typical move": _MOVE, "too wide": 0.8}
+_RULES = {
+    "Too narrow, ε = 0.1": 0.1,
+    "Too wide, ε = 0.8": 0.8,
+    f"A typical move, ε = {_MOVE:.2f}": _MOVE,
+    "The exact rule": None,
+}
 _PANELS = "Free<br>density", "×<br>weight", "=<br>chance"
 _COUNTED = 3000  # paths in each histogram of the bias
 
@@ -107,13 +112,14 @@ def walk(s: Settings, panels: int, with_band: bool = False) -> View:
     if within.size:
         first = within[0]
         traces.append(dots([t[first]], [x[first]], "Counted", ORANGE, 13, "circle-open"))
-        traces.append(label(t[first], s.M, "counted as the peak", ORANGE))
+        traces.append(label(t[first], x[first], " counted as the peak ", ORANGE))
     elif with_band:
         traces.append(label(T, s.M, "ε band", ORANGE))
 
     axes = {}
     for i, title in enumerate(_PANELS):
         place = {"domain": [0.57 + 0.145 * i, 0.7 + 0.145 * i], "range": [0, 1.08], "side": "top"}
+        title = title if panels > 2 else title.removeprefix("×")
         heading = {"title": {"text": title, "font": {"size": 11}}, "visible": i < panels}
         axes[f"xaxis{i + 2}"] = BARE | place | heading | {"anchor": "y", "showline": False}
     plot = stage.plot(s, traces, shown, width=0.54, margin={"t": 40}, **axes)
@@ -122,7 +128,7 @@ def walk(s: Settings, panels: int, with_band: bool = False) -> View:
         to_come = "stay below M" if within.size else "touch M, and never pass it"
         sentence += f" Still to happen: {to_come}."
     if panels > 2:
-        sentence += " Dotted: the free density again."
+        sentence += " The dark bar is the pick; dotted, the free density."
     return View(sentence, [plot])
 
 
@@ -194,31 +200,32 @@ def bias(s: Settings) -> View:
         return [100 * count / len(paths) for count in counts]
 
     right, plots = shares(true), []
-    for name, epsilon in _WIDTHS.items():
+    for name, epsilon in _RULES.items():
         found = shares(
             law.sample(_COUNTED, COARSE, seed=s.seed, method=bv.Bayesian(epsilon=epsilon))
         )
         traces = []
         for k, (edges, axes) in enumerate([(times, {}), (heights, {"xaxis": "x2", "yaxis": "y2"})]):
-            traces.append(bars(edges, found[k], "ε rule", ORANGE) | axes)
+            traces.append(bars(edges, found[k], "Rule", ORANGE if epsilon else GREEN) | axes)
             traces.append(line(edges.repeat(2)[1:-1], right[k].repeat(2), "True", INK, 1.8) | axes)
-        height = {"title": {"text": "How high"}, "domain": [0.64, 1], "anchor": "y2"}
+        when, high = ("", "") if epsilon else ("Time of the highest point", "Its value")
+        height = {"title": {"text": high}, "domain": [0.64, 1], "anchor": "y2"}
         made = figure(
             traces,
-            "When it peaks",
+            when,
             "Paths",
             xaxis=STILL | {"range": [0, T], "domain": [0, 0.58]},
             yaxis=BARE,
             xaxis2=STILL | height | {"range": [s.M - 1, s.M]},
             yaxis2=BARE | {"anchor": "x2"},
-            margin={"t": 4, "l": 24},
+            margin={"t": 2, "l": 24, "b": 20},
             showlegend=False,
             hovermode=False,
         )
-        plots.append(Plot(made, f"ε = {epsilon:.2g}: {name}", "strip"))
+        plots.append(Plot(made, name, "strip"))
     return View(
-        f"Bars: the highest point of {_COUNTED:,} paths of the ε rule. Outline: that of true "
-        "paths, read at the same points. Without bias the two would agree.",
+        f"Bars: Method 2, {_COUNTED:,} paths a row. Outline: true paths, seen at the same points, "
+        "which miss the touch itself. Bias is a gap between the two.",
         plots,
     )
 
@@ -229,17 +236,19 @@ _WITH_BAND = {"epsilon": Look()}
 SCENES = {
     "free": Scene(
         "Or walk forward, point by point",
-        "Meanders have a formula only for the simplest kind of randomness. Method 2 needs none: "
-        f"it cuts time into steps, {COARSE} here, and picks one point after another.\n"
-        "Where might the next point be? Forget _M_ for now. For a plain bridge the answer is "
-        "this bell, drawn on its side: the *free density*.",
+        "Method 1 suits only plain random wiggles like these. Method 2 also serves others, such "
+        f"as a price that is pulled to an average. It cuts time into steps, {COARSE} here, and "
+        "picks one point after another.\n"
+        "Where might the next point be? Forget _M_ for now. For a bridge the answer is this "
+        "bell, on its side: the *free density*.",
         partial(walk, panels=1),
         Play("point", _POINT, _POINT, 4),
     ),
     "weight": Scene(
         "Weigh what must still happen",
-        "Until it has peaked, the path must still touch _M_, and never pass it.\n"
-        "So each value gets a *weight*: how likely that is, if the path goes there next.\n"
+        "Now remember _M_. A path that has not peaked must still touch it, and never pass it.\n"
+        "So a formula gives each possible next value a *weight*: how likely the path is to do "
+        "both, if it goes there.\n"
         "Low values weigh little, as _M_ would be hard to reach in time. Above _M_ the weight is "
         "zero.",
         partial(walk, panels=2),
@@ -247,10 +256,11 @@ SCENES = {
     ),
     "pick": Scene(
         "Multiply, pick, repeat",
-        "Free density times weight gives the chance of each next value. That is Bayes' rule, and "
-        "it pulls the path up towards _M_.\n"
-        f"The pick is among _L_ evenly spaced *levels*, {LEVELS} here. They end at a *floor*, so "
-        "low that at most 1 path in 1,000 would pass it.",
+        "A value is likely if the bridge would go there and it suits what must happen. So its "
+        "chance is in proportion to free density × weight. That is *Bayes' rule*, and it pulls "
+        "the path up to _M_.\n"
+        f"To keep the choice finite, the pick is among _L_ = {LEVELS} *levels*. They end at a "
+        "*floor*, so low that about 1 true path in 1,000 passes it.",
         partial(walk, panels=3),
         Play("point", 1, _POINT, 4.5),
     ),
@@ -258,30 +268,31 @@ SCENES = {
         "Has it peaked yet?",
         "After the peak the weight must change: the path need only stay below _M_, so the pull "
         "stops.\n"
-        "But no point ever lands exactly on _M_. So the paper counts the first point within a "
-        "distance *ε* (epsilon) of _M_ as the peak. That is the *ε rule*.",
+        "But a random point never lands exactly on _M_. So the paper lays a *band* of width *ε* "
+        "(epsilon) under _M_, and counts the first point in it as the peak. That is the "
+        "*ε\N{NO-BREAK SPACE}rule*.",
         partial(walk, panels=3, with_band=True),
         Play("point", _POINT, COARSE - 1, 4),
         _WITH_BAND,
     ),
     "near": Scene(
         "But near is not touching",
-        "A true path touches _M_ between its points, so the rule makes two mistakes.\n"
+        "The points are only snapshots. A true path wiggles between them, and touches _M_ there. "
+        "So the rule makes two mistakes.\n"
         "A point can fall in the band though the path has not touched _M_. The pull then stops "
         "too soon.\n"
-        "Or the path touches _M_ with no point in the band. The pull then goes on, and drags it "
-        "back up.",
+        "Or the path touches _M_ with no point in the band. The pull then goes on too long.",
         mistakes,
         looks=_WITH_BAND,
     ),
     "bias": Scene(
         "So ε biases Method 2",
-        "A narrow band misses touches, so paths peak late. A wide one lets go too soon, so they "
-        "peak early, and low.\n"
-        "With ε near one step's typical move, the two mistakes cancel in the time of the peak, "
-        "but not in its height.\n"
-        "Our *exact rule* needs no band and has no bias: at each step it tosses a coin, with the "
-        "true odds, for whether the path touched _M_ on the way.",
+        "A narrow band misses touches, so paths peak late. A wide one stops the pull too soon, "
+        "so they peak early, and low.\n"
+        "The mistakes nearly cancel when ε is as wide as a typical move between points. Even "
+        "then, too many paths top out just inside the band.\n"
+        "This package adds an *exact rule*, with no band: after each step it works out the "
+        "chance that the path touched _M_ on the way, and tosses a coin with those odds.",
         bias,
     ),
 }

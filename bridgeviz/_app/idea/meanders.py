@@ -130,7 +130,7 @@ def many(s: Settings) -> View:
     top = x.argmax()
     traces = [
         bars(_EDGES, heights, "Peaks") | _ABOVE,
-        lines(latest[:, 0], latest[:, 1], "Paths", tint(GREY, 0.35)),
+        lines(latest[:, 0], latest[:, 1], "Paths", tint(SKY, 0.4)),
         line(t[: top + 1], x[: top + 1], "Left", BLUE, 1.8),
         line(t[top:], x[top:], "Right", GREEN, 1.8),
     ]
@@ -144,19 +144,19 @@ SCENES = {
     "when": Scene(
         "First, draw when it peaks",
         "The hard part is to touch _M_ once and never pass it. So Method 1 settles that first: "
-        "it draws the time of the peak, _θ_, at random.\n"
-        "The *density* of _θ_ is known: the higher that curve, the likelier the time.\n"
-        "With the peak pinned, the path falls into two easy, independent halves. Each has known "
-        "ends, and need only stay below _M_.",
+        "it draws the time of the peak, _θ_.\n"
+        "A formula gives the *density* of _θ_: the higher that curve, the likelier the time.\n"
+        "With the peak pinned, the path falls into two easy halves, which do not affect each "
+        "other. Each has known ends, and need only stay below _M_.",
         when,
         Play("done", 0, 100),
     ),
     "left": Scene(
         "Hang a meander on the left",
-        "A *meander* is a random path that leaves a level and never comes back to it.\n"
-        "That is just what each half must do, seen from the peak. This one leaves _M_ at _θ_ and "
-        "runs back in time, down to _a_.\n"
-        "A formula gives meanders directly, with no trial and error.",
+        "A *meander* is a random path that leaves a level and never comes back to it. A formula "
+        "draws one directly, to any end that we choose.\n"
+        "Seen from the peak, each half is just that. This one leaves _M_ at _θ_ and ends at _a_. "
+        "It runs back in time, which is fine: random wiggles look alike both ways.",
         left,
         Play("done", 0, 100),
     ),
@@ -170,9 +170,9 @@ SCENES = {
     ),
     "many": Scene(
         "Now do it many times",
-        "Each path gets its own _θ_ and its own two meanders. The bars count when they peak, and "
-        "fill the density.\n"
-        "These paths are just like the rare ones that we kept at first, and none is thrown away. "
+        "Each path gets its own _θ_ and its own two meanders. The bars count when the paths "
+        "peak, and fill the density that _θ_ was drawn from.\n"
+        "All are true paths, like the rare ones that we kept at first, and none is thrown away. "
         "Method\N{NO-BREAK SPACE}1 has no bias.",
         many,
         Play("drawn", 1, MANY, 4.5),

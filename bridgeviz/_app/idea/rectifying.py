@@ -63,10 +63,10 @@ def second(s: Settings) -> View:
 SCENES = {
     "raise": Scene(
         "Stretch it up to M",
-        "The ε rule's path only came near _M_. *Rectification* closes the gap with two small "
-        "stretches.\n"
-        "The first stretches the whole path away from the level of _a_, until its top touches "
-        "_M_. That also moves the end off _b_.",
+        "The ε rule's path only came near _M_. The paper's *rectification* closes the gap by "
+        "stretching. That adds some bias, but the gap is now small, so far less than before.\n"
+        "The first of two stretches pulls the whole path away from the level of _a_, until its "
+        "top touches _M_. That also moves the end off _b_.",
         first,
         Play("done", 0, 100, 2),
         {"epsilon": Look()},
@@ -75,9 +75,10 @@ SCENES = {
         "Then put the end back",
         "The second stretches only what follows the peak, away from _M_, until the end is back "
         "at _b_.\n"
-        "The wiggles change a little, and the time of the peak keeps its bias. Method 1 and the "
-        "exact rule need no such repair.\n"
-        "The dashboard lets you try them all.",
+        "The wiggles have changed, the more so the wider the band, and a wrong time of the peak "
+        "stays wrong.\n"
+        "Method 1 and the exact rule need no repair: their paths do touch _M_, between two "
+        "points.",
         second,
         Play("done", 0, 100, 2),
         {"epsilon": Look()},

@@ -62,8 +62,8 @@ def stretched(s: Settings) -> View:
     ratio = stage.roughness(moved) / stage.roughness(free)
     spoilt = np.mean(np.abs(factors - 1) > 0.25)
     return View(
-        f"The grey bridge's wiggles are now {ratio:.1f} times their true size. For {spoilt:.0%} of "
-        "bridges, reaching M changes them by more than a quarter.",
+        f"The orange wiggles are {ratio:.1f} times the size of the grey bridge's. For {spoilt:.0%} "
+        "of bridges, reaching M changes them by more than a quarter.",
         [stage.plot(s, traces, shown)],
     )
 
@@ -71,10 +71,10 @@ def stretched(s: Settings) -> View:
 SCENES = {
     "filter": Scene(
         "What happened in between?",
-        "A price started at _a_, ended at _b_ and peaked at exactly _M_. We want random paths "
-        "that do the same.\n"
-        "A random path with both ends fixed is a *bridge*. Bridges are easy to draw, but they "
-        "ignore _M_. Why not draw many, and keep those that peak there?\n"
+        "A price started at _a_, ended at _b_ and peaked at exactly _M_. We want to *draw* such "
+        "paths: to generate them at random.\n"
+        "A random path with both ends fixed is a *bridge*. Bridges are easy to draw, but ignore "
+        "_M_. Those that happen to peak there are the *true* paths. Why not keep just them?\n"
         "Few come near, and none is exact. Drag _M_ up, and they run out.",
         filtered,
         Play("drawn", 1, MANY, 4),
@@ -83,8 +83,8 @@ SCENES = {
         "Why not stretch one to fit?",
         "Then nothing is thrown away. But every wiggle is stretched too, so the path comes out "
         "too rough, or too calm.\n"
-        "That is *bias*: the paths meet _a_, _b_ and _M_, yet are unlike the true ones that we "
-        "kept.\n"
+        "That is *bias*: the paths meet _a_, _b_ and _M_, yet on the whole they are unlike true "
+        "ones.\n"
         "A paper by Schaug and Chandra gives two better ways.",
         stretched,
         Play("done", 0, 100, 2),

@@ -34,7 +34,7 @@ class Settings:
                              (0.05, 0.9), (0.05, 0.9))
     seed: int = control(_FIRST_SEED, "number", "Seed", limits=(0, 2**32 - 1))
     drawn: int = control(MANY, "log", "Paths", "", "How many are drawn.", "", (1, MANY), (1, MANY))
-    done: int = control(100, "slider", "Done, %", "", "How far this step has got.", "",
+    done: int = control(100, "slider", "Progress, %", "", "How far this step has got.", "",
                         (0, 100), (0, 100))
     point: int = control(1, "slider", "Point", "", "Which point is being picked.", "",
                          (1, COARSE - 1), (1, COARSE - 1))

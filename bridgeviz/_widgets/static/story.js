@@ -91,18 +91,18 @@ class StoryBox {
       const marked = (part) => element(part[0] === "*" ? "dfn" : "var", "", null, part.slice(1, -1));
       element("p", "", this.words).append(...paragraph.split(/(\*.+?\*|_._)/).map((part, k) => (k % 2 ? marked(part) : part)));
     }
+    const href = this.at === this.scenes.length - 1 && whereInSite()?.address("dashboard");
+    if (href) Object.assign(element("a", "", element("p", "", this.words), "Try it all in the dashboard"), { href });
   }
 
   follow(values, moving) {
     if (this.playing?.name in values) this.pause();
-    this.send(values, moving ? Object.keys(values)[0] : null);
+    this.send(values, moving);
   }
 
-  // `moving` names a control that is in the reader's hand, and so must not be put back.
-  send(values, moving = null) {
-    this.moving = moving;
+  send(values, moving = false) {
     this.root.ariaBusy = true;
-    this.line.change(values, moving in values);
+    this.line.change(values, moving);
   }
 
   // Playing
@@ -137,7 +137,7 @@ class StoryBox {
       playing.done = Math.min(1, playing.done + Math.min(playing.shown - shown, LONGEST_FRAME) / (1000 * seconds));
       const log = this.controls.get(name).spec.kind === "log";
       const value = Math.round(log ? first * (last / first) ** playing.done : first + (last - first) * playing.done);
-      if (value !== Number(this.values[name])) this.send({ [name]: value }, this.moving);
+      if (value !== Number(this.values[name])) this.send({ [name]: value });
       if (value === last) this.pause();
     }
   }
@@ -162,7 +162,7 @@ class StoryBox {
     this.refusal = error?.text;
     for (const [name, control] of this.controls) {
       control.root.hidden = Boolean(looks[name].hidden);
-      if (control.root.hidden || name === this.moving) continue;
+      if (control.root.hidden) continue;
       control.adapt(Object.fromEntries(Object.entries(looks[name]).filter(([, look]) => look !== null)));
       control.show(values[name]);
       control.placeSlider();

@@ -1,30 +1,30 @@
 """Sweep one numerical knob of Method 2, and see the error and the time that it buys."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import bridgeviz as bv
 from bridgeviz._app import looks, model
 from bridgeviz._app.scenario import Scenario, tidy
 from bridgeviz._app.tabs.rectify import DOES_NOT_APPLY
-from bridgeviz._studies.compare import Timing, part, timing
+from bridgeviz._checks import cautions
+from bridgeviz._studies.compare import Distance, Timing, part, timing
 from bridgeviz._widgets import form
 from bridgeviz._widgets.form import Look, Offer, control
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Download, Plot, View
 from bridgeviz._widgets.worker import OutOfTime, clock, time_limit
 from bridgeviz.plot._charts import curves_figure
-from bridgeviz.plot._style import GREEN, GREY, ORANGE, band, padded, tint
+from bridgeviz.plot._style import GREEN, GREY, INK, ORANGE, band, padded, tint
 
 _RULES = {"epsilon": ("ε rule", (ORANGE, "solid")), "exact": ("Exact rule", (GREEN, "dash"))}
 _FIRST_LOOK = 100  # paths
 _FALSE_ALARM = 1e-3  # for each point, so about 1 in 100 for a curve
 _MOST_SECONDS = 50
 _SILENCE = 0.25  # seconds; a first look that takes longer is shown as it grows
+_SHARES = 0.14, 0.35, 0.7, 1, 1.4, 2.8, 5.6  # the values of ε, in typical steps
 _VALUES: dict[str, list[float]] = {
     "N": [5, 10, 25, 50, 100, 200, 400],
     "delta": [1e-6, 1e-4, 1e-2, 0.1, 0.3, 0.6, 0.9],
@@ -51,6 +51,12 @@ class Point(NamedTuple):
     epsilon: Timing
     exact: Timing
 
+    @property
+    def height(self) -> Distance:
+        """The ε rule's error in the value of the grid's extremum."""
+        assert self.epsilon.height
+        return self.epsilon.height
+
 
 def controls(s: Settings) -> dict[str, Look]:
     knobs = looks.knobs(s, ["epsilon"])
@@ -63,12 +69,8 @@ def controls(s: Settings) -> dict[str, Look]:
 def values(s: Settings) -> list[float]:
     if s.knob != "epsilon":
         return _VALUES[s.knob]
-    step = s.sigma * math.sqrt(s.T / s.N)  # ε runs from a small share of one step to several steps
-    if s.geometric:
-        step *= getattr(s, s.given[0].level)
-    return [
-        tidy(step * share, step * share / 15) for share in (0.14, 0.35, 0.7, 1.0, 1.4, 2.8, 5.6)
-    ]
+    step = looks.typical_step(s)
+    return [step if share == 1 else tidy(step * share, step * share / 15) for share in _SHARES]
 
 
 def _point(
@@ -78,7 +80,7 @@ def _point(
     law, name = model.law(s), s.given[0].name
     at = replace(s, **{s.knob: value})  # type: ignore[arg-type]
     reference = first.epsilon.reference if first and s.knob != "N" else None
-    with warnings.catch_warnings(action="ignore", category=bv.AccuracyWarning):
+    with cautions():  # a sweep goes to bad settings on purpose
         method = model.bayesian(at, "epsilon")
         rough = timing(law, name, method, n, at.N, s.seed, part(tick, 0, 2), reference)
         if first and s.knob == "epsilon":  # the exact rule has no ε
@@ -111,6 +113,34 @@ def _verdict(points: list[Point], rule: str) -> str:
     )
 
 
+def _at_one_step(s: Settings, points: list[Point]) -> str:
+    """What ε = σ√(T/N) cures, and what it leaves."""
+    point = points[_SHARES.index(1)]
+    time, height = (
+        f"{one.value:.3f} ({'bias' if one.value >= one.limit(_FALSE_ALARM) else 'within noise'})"
+        for one in (point.epsilon.distance, point.height)
+    )
+    return (
+        f"At ε = σ√(T/N) = {point.value:g}, one step's typical move, its error is {time} in the "
+        f"time of the {s.given[0].name}, and {height} in its height on the grid."
+    )
+
+
+def _mark(s: Settings) -> dict[str, object]:
+    """A line up the plot at ε = σ√(T/N)."""
+    step = looks.typical_step(s)
+    label = {
+        "text": "σ√(T/N)",
+        "textposition": "end",
+        "textangle": 0,
+        "xanchor": "left",
+        "yanchor": "top",
+    }
+    place = {"x0": step, "x1": step, "y0": 0, "y1": 1, "yref": "paper"}
+    style = {"color": INK, "width": 1, "dash": "dot"}
+    return {"type": "line", "line": style, "label": label} | place
+
+
 def _plots(s: Settings, points: list[Point], full: list[Point]) -> list[Plot]:
     swept, knob = values(s), form.controls(Settings)[s.knob]
     label = f"{knob.label} {knob.symbol}"
@@ -127,9 +157,12 @@ def _plots(s: Settings, points: list[Point], full: list[Point]) -> list[Plot]:
     for rule, (name, style) in _RULES.items():
         errors[name] = [getattr(point, rule).distance.value for point in points], style
         times[name] = [1e3 * getattr(point, rule).seconds for point in full], style
+    errors["ε rule, in height"] = [point.height.value for point in points], (ORANGE, "dot")
     error_figure = curves_figure(
         swept, errors, label, "Error (KS distance)", under=[noise], xaxis=xaxis, yaxis=yaxis
     )
+    if s.knob == "epsilon":
+        error_figure.layout.shapes = [_mark(s)]
     time_figure = curves_figure(swept, times, label, "Milliseconds", xaxis=xaxis, yaxis=yaxis)
     return [
         Plot(error_figure, "Error", "half"),
@@ -144,9 +177,11 @@ def _view(s: Settings, points: list[Point], stopped: bool = False) -> View:
     sentence, offers = f"Sweeping {symbol}: {progress}", []
     if len(full) == count:
         sentence = (
-            f"As {symbol} varies, the paper's ε rule {_verdict(points, 'epsilon')}.\n"
-            f"The exact rule {_verdict(points, 'exact')}."
+            f"As {symbol} varies, the time of the {s.given[0].name} by the paper's ε rule "
+            f"{_verdict(points, 'epsilon')}. The exact rule {_verdict(points, 'exact')}."
         )
+        if s.knob == "epsilon":
+            sentence += f"\n{_at_one_step(s, points)}"
     elif stopped:
         sentence = f"The sweep of {symbol} stopped at its limit of {s.seconds} s: {progress}"
         if s.seconds < _MOST_SECONDS:
@@ -156,12 +191,13 @@ def _view(s: Settings, points: list[Point], stopped: bool = False) -> View:
     if s.knob == "epsilon":
         notes.append(
             "With a small ε, paths miss the band and try again, late or never. With a "
-            "large ε, they count the level as reached too soon. The exact rule has no ε."
+            "large ε, they count the level as reached too soon. Near σ√(T/N) the two errors "
+            "cancel in the time, but paths still bunch inside the band. The exact rule has no ε."
         )
     notes.append(
         f"The error is the KS distance of the time of the {s.given[0].name}: from theory for the "
-        "exact rule, and from exact paths on the same grid for the ε rule. Above the grey band "
-        "it is bias."
+        "exact rule, and from exact paths on the same grid for the ε rule, as is that of the "
+        "height. Above the grey band it is bias."
     )
     return View(sentence, _plots(s, points, full) if points else [], notes=notes, offers=offers)
 
@@ -183,6 +219,7 @@ def download(s: Settings, job: Job) -> Download:
     for rule in _RULES:
         columns[f"{rule}_rule_ks"] = [getattr(point, rule).distance.value for point in points]
         columns[f"{rule}_rule_seconds"] = [getattr(point, rule).seconds for point in points]
+    columns["epsilon_rule_height_ks"] = [point.height.value for point in points]
     return Download.table("sweep.csv", columns)
 
 

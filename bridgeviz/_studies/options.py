@@ -129,16 +129,11 @@ def values_given(market: Market, law: Law, n: int, seed: int) -> tuple[Estimate,
 
 
 def drawdowns(law: Law, n: int, steps: int, seed: int, tick: Tick = ignore) -> Drawdowns:
-    """Peaks and the time under water are read off the grid; the low is the true one."""
+    """The falls and the low are the continuous paths'; time under water is read off the grid."""
 
     def keep(paths: Paths) -> Drawdowns:
-        x = paths.values
-        peaks = np.maximum.accumulate(x, axis=1)
-        before_low = np.searchsorted(paths.times, paths.time_of_minimum, "right") - 1
-        left_at_low = paths.minimum / peaks[np.arange(len(x)), before_low]
-        least_left = np.minimum((x / peaks).min(axis=1), left_at_low)
-        under_water = (x[:, 1:] < law.start).mean(axis=1)
-        return Drawdowns(1 - least_left, under_water, paths.time_of_minimum)
+        under_water = (paths.values[:, 1:] < law.start).mean(axis=1)
+        return Drawdowns(paths.drawdown(relative=True), under_water, paths.time_of_minimum)
 
     return Drawdowns(*collect(law, n, keep, tick, steps=steps, seed=seed))
 

@@ -86,6 +86,6 @@ def test_a_knock_out_is_a_conditioned_value_times_its_chance(name, minimum):
 
 def test_a_drawdown_is_at_least_the_stated_fall():
     found = options.drawdowns(options.stock_law(MARKET, minimum=70), 2000, 4, 0)
-    assert found.deepest.min() == pytest.approx(0.3)
+    assert 0.3 < found.deepest.min() < 0.301  # a continuous path first rises above its start
     assert found.deepest.max() > 0.35
     assert 0.5 < found.under_water.mean() < 1

@@ -8,7 +8,6 @@ from bridgeviz._checks import Array
 from bridgeviz._conditioning.law import Law
 from bridgeviz._conditioning.methods import Bayesian
 from bridgeviz._conditioning.paths import Paths
-from bridgeviz._processes import GeometricBrownian
 from bridgeviz._studies.compare import Tick, collect, ignore
 
 
@@ -44,6 +43,6 @@ def _miss(paths: Paths) -> Array:
 
 
 def _volatility(paths: Paths) -> Array:
-    geometric = isinstance(paths.law.process, GeometricBrownian)
+    geometric = paths.law.process._frame(paths.law.start, 1.0).geometric
     moves = np.diff(np.log(paths.values) if geometric else paths.values)
     return np.sqrt((moves**2).sum(axis=1) / paths.law.horizon)

@@ -31,7 +31,7 @@ class Scene:
 
 
 class Story(Card):
-    _esm = script("controls", "line", "story")
+    _esm = script("story")
     _css = style("story")
 
     def __init__(

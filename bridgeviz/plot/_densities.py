@@ -303,8 +303,9 @@ def method_name(law: Law, method: Method) -> str:
         return "Method 2, exact rule" if method.epsilon is None else "Method 2, ε rule"
     if method == "reflection":
         return "Reflection"
-    simple = len(given_extrema(law)) == 1 and not law.through
-    return "Meanders" if simple and law.process._reversion == 0 else "Default sampler"
+    facts = law.given.keys() - {"start", "end", "horizon", "dates"}
+    brownian = law.process._reversion == 0 and not law.process._varies
+    return "Meanders" if brownian and facts in ({"maximum"}, {"minimum"}) else "Default sampler"
 
 
 def method_colour(method: Method) -> str:

@@ -168,34 +168,33 @@ def read_through(tab):
 
 
 @pytest.mark.slow
-def test_the_served_page_is_reached_from_the_dashboard_and_plays(browser):
-    with driver.served() as server:
-        tab = driver.Visit(browser, server.url).ready()
-        page = tab.page
-        page.get_by_role("button", name="What is this?").click()
-        assert page.locator("a[href='https://arxiv.org/abs/1911.10972']").is_visible()
-        page.get_by_role("link", name="See one built").click()
-        settled(tab)
-        assert page.evaluate("paints") > 5 and "of 2,000 drawn" in tab.text()
-        assert page.locator("#bv-nav [aria-current]").get_attribute("data-page") == "idea"
+def test_the_served_page_is_reached_from_the_dashboard_and_plays(browser, server):
+    tab = driver.Visit(browser, server.url).ready()
+    page = tab.page
+    page.get_by_role("button", name="What is this?").click()
+    assert page.locator("a[href='https://arxiv.org/abs/1911.10972']").is_visible()
+    page.get_by_role("link", name="See one built").click()
+    settled(tab)
+    assert page.evaluate("paints") > 5 and "of 2,000 drawn" in tab.text()
+    assert page.locator("#bv-nav [aria-current]").get_attribute("data-page") == "idea"
 
-        page.get_by_role("button", name="And another on the right").click()
-        tab.enter("done", 40)  # which stops the play
-        settled(tab)
-        assert 2 < len(tab.trace("Right")) < 40 and tab.trace("Right")[-1] != 4
-        page.get_by_role("button", name="Play").click()
-        settled(tab)
-        page.locator("[data-handle=M]").press("ArrowUp")
-        page.get_by_text("a peak of exactly 5 at").wait_for(state="detached")
-        settled(tab)
-        peak = float(tab.control("M", "input[type=text]").input_value())
-        assert peak > 5 and tab.trace("Right")[0] == pytest.approx(peak)
-        assert tab.trace("Right")[-1] == 4
+    page.get_by_role("button", name="And another on the right").click()
+    tab.enter("done", 40)  # which stops the play
+    settled(tab)
+    assert 2 < len(tab.trace("Right")) < 40 and tab.trace("Right")[-1] != 4
+    page.get_by_role("button", name="Play").click()
+    settled(tab)
+    page.locator("[data-handle=M]").press("ArrowUp")
+    page.get_by_text("a peak of exactly 5 at").wait_for(state="detached")
+    settled(tab)
+    peak = float(tab.control("M", "input[type=text]").input_value())
+    assert peak > 5 and tab.trace("Right")[0] == pytest.approx(peak)
+    assert tab.trace("Right")[-1] == 4
 
-        tab.enter("M", 50)
-        page.get_by_text("Peak must be between").wait_for()
-        assert not tab.errors
-        tab.close()
+    tab.enter("M", 50)
+    page.get_by_text("Peak must be between").wait_for()
+    assert not tab.errors
+    tab.close()
 
 
 @pytest.mark.slow

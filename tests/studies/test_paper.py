@@ -155,50 +155,49 @@ def test_a_reader_who_moves_on_before_voila_has_started_frees_their_place(browse
 
 
 @pytest.mark.slow
-def test_every_figure_comes_in_turn_and_can_be_varied(browser):
-    with driver.served() as server:
-        tab = driver.Visit(browser, f"{server.url}paper", script=RECORD_TURNS).ready()
-        page = tab.page
-        assert page.evaluate("[...turns][0]") == "By reflection"
+def test_every_figure_comes_in_turn_and_can_be_varied(browser, server):
+    tab = driver.Visit(browser, f"{server.url}paper", script=RECORD_TURNS).ready()
+    page = tab.page
+    assert page.evaluate("[...turns][0]") == "By reflection"
 
-        # What the reader turns to is drawn next, and a moved control goes ahead of that.
-        page.get_by_role("link", name="A table").click()
-        page.get_by_text("Testing claim").wait_for()
-        assert "Figure 6" not in page.evaluate("[...turns]")
-        first = card(tab, "By reflection")
-        enter(first, "M", 2)
-        first.get_by_text("peak at exactly 2.").wait_for()
-        assert page.get_by_text("Testing claim").count() == 1
+    # What the reader turns to is drawn next, and a moved control goes ahead of that.
+    page.get_by_role("link", name="A table").click()
+    page.get_by_text("Testing claim").wait_for()
+    assert "Figure 6" not in page.evaluate("[...turns]")
+    first = card(tab, "By reflection")
+    enter(first, "M", 2)
+    first.get_by_text("peak at exactly 2.").wait_for()
+    assert page.get_by_text("Testing claim").count() == 1
 
-        page.get_by_text(f"of the paper's {len(CLAIMS) - 1} tested claims hold").wait_for()
-        page.get_by_text(f"of our own {len(OURS)} claims pass").wait_for()
-        page.wait_for_function(f"turns.size == {FIGURES}")
-        page.wait_for_function("!document.querySelector('.bv-card[aria-busy=true]')")
-        assert page.locator(".bv-card-status:visible").all_inner_texts() == []
+    page.get_by_text(f"of the paper's {len(CLAIMS) - 1} tested claims hold").wait_for()
+    page.get_by_text(f"of our own {len(OURS)} claims pass").wait_for()
+    page.wait_for_function(f"turns.size == {FIGURES}")
+    page.wait_for_function("!document.querySelector('.bv-card[aria-busy=true]')")
+    assert page.locator(".bv-card-status:visible").all_inner_texts() == []
 
-        formulas = sum(cell.source.count("$$") for cell in CELLS) // 2
-        assert page.locator("mjx-container[display]").count() == formulas > 10
-        assert page.locator("mjx-merror").count() == 0
-        for title in ("Figure 5", "Figure 7"):
-            assert "agree" not in card(tab, title).inner_text()
-        assert "✗ Biased" in card(tab, "Figure 5, with more runs").inner_text()
+    formulas = sum(cell.source.count("$$") for cell in CELLS) // 2
+    assert page.locator("mjx-container[display]").count() == formulas > 10
+    assert page.locator("mjx-merror").count() == 0
+    for title in ("Figure 5", "Figure 7"):
+        assert "agree" not in card(tab, title).inner_text()
+    assert "✗ Biased" in card(tab, "Figure 5, with more runs").inner_text()
 
-        enter(first, "M", -1)
-        assert "maximum" in first.locator(".bv-card-status:visible").inner_text().lower()
-        first.get_by_role("button", name="Reset").click()
-        first.get_by_text("peak at exactly 1.").wait_for()
+    enter(first, "M", -1)
+    assert "maximum" in first.locator(".bv-card-status:visible").inner_text().lower()
+    first.get_by_role("button", name="Reset").click()
+    first.get_by_text("peak at exactly 1.").wait_for()
 
-        second = card(tab, "Figure 2")
-        second.locator("[data-control=M] input[type=range]").press("End")
-        second.get_by_text("peak at exactly 5.").wait_for(state="detached")
-        sentence = second.locator(".bv-sentence").inner_text()
-        paths = "graph => Array.from(graph._fullData.find(one => one.name == 'Paths').y, String)"
-        page.wait_for_function("!document.querySelector('.bv-card[aria-busy=true]')")
-        tab.next_frame()
-        drawn = second.locator(".bv-graph").evaluate(paths)
-        second.get_by_role("link", name="Open in the dashboard").click()
-        page.locator(".bv-page .bv-graph .main-svg").first.wait_for()
-        assert tab.text() == sentence
-        assert page.locator(".bv-view:not([hidden]) .bv-graph").evaluate(paths) == drawn
-        assert not tab.errors
-        tab.close()
+    second = card(tab, "Figure 2")
+    second.locator("[data-control=M] input[type=range]").press("End")
+    second.get_by_text("peak at exactly 5.").wait_for(state="detached")
+    sentence = second.locator(".bv-sentence").inner_text()
+    paths = "graph => Array.from(graph._fullData.find(one => one.name == 'Paths').y, String)"
+    page.wait_for_function("!document.querySelector('.bv-card[aria-busy=true]')")
+    tab.next_frame()
+    drawn = second.locator(".bv-graph").evaluate(paths)
+    second.get_by_role("link", name="Open in the dashboard").click()
+    page.locator(".bv-page .bv-graph .main-svg").first.wait_for()
+    assert tab.text() == sentence
+    assert page.locator(".bv-view:not([hidden]) .bv-graph").evaluate(paths) == drawn
+    assert not tab.errors
+    tab.close()

@@ -130,13 +130,17 @@ def _plots(law: bv.Law, name: str, found: Mapping[Method, Timing], steps: int) -
 def _fact(law: bv.Law, name: str) -> str:
     """When the "maximum" or the "minimum" falls, in a sentence."""
     theory = getattr(law, f"time_of_{name}")
-    low, median, high = theory.ppf([0.05, 0.5, 0.95])
-    if low in theory.atoms and high in theory.atoms:
-        times = f"{low:g}" if low == high else f"{low:g} or {high:g}"
-        return f"The {name} equals a known point, so it falls at time {times}."
+    times = theory.ppf([0.05, 0.5, 0.95])
+    low, median, high = (f"{t:.3g}" for t in times)
+    unit = "time "
+    if law._calendar is not None:
+        step = law.horizon / (len(law._calendar.dates) - 1)  # to the nearest of the dates
+        (low, median, high), unit = map(law._calendar.written, step * np.round(times / step)), ""
+    if times[0] in theory.atoms and times[-1] in theory.atoms:
+        either = low if low == high else f"{low} or {high}"
+        return f"The {name} equals a known point, so it falls at {unit}{either}."
     return (
-        f"The {name} falls between time {low:.3g} and {high:.3g} in 9 paths of 10; "
-        f"the median is {median:.3g}."
+        f"The {name} falls between {unit}{low} and {high} in 9 paths of 10; the median is {median}."
     )
 
 

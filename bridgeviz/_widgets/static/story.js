@@ -1,6 +1,13 @@
 // A story: one scene at a time, with its words, its view and a control that plays. Python draws
 // each frame, and the next is asked for once the last has come, so a slow line only drops frames.
 
+import { ControlBox } from "./controls.js";
+import { isExported, loadPlotly } from "./library.js";
+import { Line } from "./line.js";
+import { element, frameShown, mount, setText } from "./mount.js";
+import { whereInSite } from "./site.js";
+import { ViewBox } from "./view.js";
+
 const LESS_MOTION = matchMedia("(prefers-reduced-motion: reduce)");
 const LONGEST_FRAME = 400; // milliseconds; a longer wait, as for compiling, is not taken off a play
 

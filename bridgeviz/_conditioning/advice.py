@@ -7,10 +7,12 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from bridgeviz._checks import TooExtremeError
 from bridgeviz._conditioning.given import Given
 from bridgeviz._conditioning.reduce import check_sizes, reduce
-from bridgeviz._laws.lattice.solve import least_steps, solve
+from bridgeviz._laws.lattice.solve import Unresolved, least_steps, solve
 
 _UNIT = "sigma·√horizon"
 _NOTABLE = 30  # a cause that is smaller than this is not worth naming
@@ -28,10 +30,32 @@ class _Cause(NamedTuple):
 def explained(given: Given) -> Iterator[None]:
     try:
         yield
+    except Unresolved as error:
+        raise _unresolved(given, error) from None
     except TooExtremeError as error:
         if error.argument:
             raise
         raise _advise(given, str(error)) from None
+
+
+def _unresolved(given: Given, error: Unresolved) -> TooExtremeError:
+    problem, frame = reduce(given)
+    x = float(frame.outward(np.array([error.place]))[0])
+    if abs(error.place - frame.inward(np.zeros(1))[0]) < 0.2:  # within about a panel
+        x = 0.0
+    when = ", or at some time" * problem.varying
+    words = (
+        "the drift explodes, or is too strong to follow, as paths run off"
+        if error.runaway
+        else f"paths can reach x≈{x:.3g} or come close to it, and there{when} the drift or sigma "
+        "is not finite, or not smooth enough to follow"
+    )
+    if error.side is None:
+        return TooExtremeError(words, "drift")
+    name = given.names[error.side]
+    wall = "maximum=(-inf, a level)" if name == "maximum" else "minimum=(a level, inf)"
+    level = "upper=" if name == "maximum" else "lower="
+    return TooExtremeError(f"{words}; keep them away with {wall}, or in an exit with {level}", name)
 
 
 def _advise(given: Given, reason: str) -> TooExtremeError:

@@ -20,6 +20,8 @@ from bridgeviz._samplers.meander import Meanders
 from bridgeviz._samplers.outline import Sampler
 from bridgeviz._samplers.reflection import Reflection
 
+_NARROW = 0.09  # in σ√T: a wider corridor takes under 2,000 steps, so the lattice serves it
+
 
 @dataclass(frozen=True, kw_only=True)
 class Bayesian:
@@ -69,8 +71,31 @@ class Samplers:
         self._last: tuple[Method, Array, Sampler] | None = None
         self._tables: tuple[tuple[bytes, float, int], Tables] | None = None
 
-    def get(self, method: Method, times: Array) -> Sampler:
+    def check(self, method: Method) -> None:
+        """Refuse a method that cannot serve this law. Nothing is solved for that."""
         check_method(method)
+        problem = self._solution.problem
+        if isinstance(method, Bayesian) and not (problem.simple and problem.exact(NEAR)):
+            raise UnsupportedError(
+                "method=Bayesian needs exactly one extremum, given as a number, no moving level, "
+                "and no known point but the ends; omit method"
+            )
+        if isinstance(method, str) and not problem.brownian:
+            plain = self._solution.given.process._reversion == 0
+            raise UnsupportedError(
+                f"method={method!r} is for Brownian and GeometricBrownian only"
+                f"{', with no moving level and a constant drift/sigma²' * plain}; omit method"
+            )
+        if method == "reflection" and not (
+            problem.simple and problem.open_ended and abs(problem.drift) <= 1e-12
+        ):
+            raise UnsupportedError(
+                "method='reflection' needs an open end, no other known point, at most one "
+                "extremum and no drift (of log X, for a geometric process); omit method"
+            )
+
+    def get(self, method: Method, times: Array) -> Sampler:
+        self.check(method)
         last = self._last
         if last is None or last[0] != method or not np.array_equal(last[1], times):
             last = self._last = method, times, self._choose(method, times)
@@ -80,16 +105,7 @@ class Samplers:
         solution, problem = self._solution, self._solution.problem
         if isinstance(method, Bayesian):
             return self._bayesian(method, times)
-        if method and not problem.brownian:
-            raise UnsupportedError(
-                f"method={method!r} is for Brownian and GeometricBrownian only; omit method"
-            )
         if method == "reflection":
-            if not (problem.simple and problem.open_ended and abs(problem.drift) <= 1e-12):
-                raise UnsupportedError(
-                    "method='reflection' needs an open end, no other known point, at most one "
-                    "extremum and no drift (of log X, for a geometric process); omit method"
-                )
             return Reflection(problem, times)
         wanted = method or getattr(solution.given, solution.given.names[NEAR]) is not None
         if wanted and problem.brownian and problem.simple:
@@ -104,11 +120,6 @@ class Samplers:
     def _bayesian(self, method: Bayesian, times: Array) -> Sampler:
         """The last tables are kept, since both rules and every ε share them."""
         solution, problem = self._solution, self._solution.problem
-        if not (problem.simple and problem.exact(NEAR)):
-            raise UnsupportedError(
-                "method=Bayesian needs exactly one extremum, given as a number, and no known "
-                "point but the ends; omit method"
-            )
         key, kept = (times.tobytes(), method.delta, method.levels), self._tables
         if kept is None or kept[0] != key:
             kept = self._tables = key, tabulate(solution.theory, times, method.delta, method.levels)
@@ -123,9 +134,9 @@ def _too_narrow_to_pull(problem: Problem) -> bool:
     moves any chance by at most 0.03·V′·w², here below 5e-5.
     """
     width = problem.sides[FAR].outer - problem.sides[NEAR].outer
-    if problem.field is not None or problem.open_ended or width >= 0.09:
+    if problem.field or not problem.steady or problem.open_ended or width >= _NARROW:
         return False
-    return problem.rate * (abs(problem.drift) + problem.rate * width) * width**2 < 1.6e-3
+    return problem.rate * (abs(problem.drift) + problem.rate * width) * width**2 < 5e-5 / 0.03
 
 
 def _distance(frame: Frame, epsilon: float) -> float:
@@ -133,4 +144,6 @@ def _distance(frame: Frame, epsilon: float) -> float:
     offset = np.array([np.copysign(epsilon, frame.scale)])
     if frame.geometric:
         return max(float(replace(frame, origin=1.0).inward(1 + offset / frame.origin)[0]), 1e-300)
-    return max(float(offset[0]) / frame.scale, 1e-300)
+    if frame.linear:
+        return max(float(offset[0]) / frame.scale, 1e-300)
+    return max(float(frame.inward(frame.origin + offset)[0]), 1e-300)

@@ -88,5 +88,6 @@ class _Field:
     frame: Frame
     pace: float
 
-    def __call__(self, r: Array, check: bool) -> Array:
-        return self.process._drift(self.frame.outward(r), np.zeros_like(r), check) * self.pace
+    def __call__(self, r: Array, t: Array, check: bool) -> Array:
+        drift = self.process._drift(self.frame.outward(r), t, check) * self.pace
+        return np.where(np.abs(drift) < 1e50, drift, 1e50 if check else math.nan)

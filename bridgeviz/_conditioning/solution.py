@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import special
 
-from bridgeviz._checks import Array, Indices, TooExtremeError
+from bridgeviz._checks import Array, Indices
 from bridgeviz._conditioning.given import SAME_TIME, Given
 from bridgeviz._conditioning.reduce import check_sizes, reduce
 from bridgeviz._laws import tables
@@ -17,7 +17,7 @@ from bridgeviz._laws.exit import Exit, Way
 from bridgeviz._laws.families import Atom, Clock, Normal, Tabulated
 from bridgeviz._laws.gaussian import step_towards
 from bridgeviz._laws.lattice.solve import solve
-from bridgeviz._laws.leaving import exit_tables, must_leave
+from bridgeviz._laws.leaving import leave
 from bridgeviz._laws.mixture import Mixture
 from bridgeviz._laws.problem import FAR, FREE, NEAR, Problem
 from bridgeviz._laws.theory import Moment, Theory
@@ -131,15 +131,14 @@ class Solution:
         level = partial(self._level, side)
         return self._over_time(tables.mixed_time_tables(self.theory, side, level))[1]
 
-    def _over_time(self, found: list[Table]) -> Way:
-        """The mass of a table for each stretch, and their law together."""
+    def _over_time(self, found: list[Table], times: tuple[float, ...] = ()) -> Way:
+        """The mass of a table for each stretch, or between other `times`, and their law."""
+        ends = self.times if times in ((), self.problem.times) else self.user_time(np.array(times))
         logs = np.array([table.log_mass for table in found])
         total = np.logaddexp.reduce(logs)
         parts = [
             (math.exp(log - total), Tabulated(table, Clock(since, until), (since, until)))
-            for log, table, since, until in zip(
-                logs, found, self.times, self.times[1:], strict=False
-            )
+            for log, table, since, until in zip(logs, found, ends, ends[1:], strict=False)
             if log > total - 100
         ]
         return math.exp(total), parts[0][1] if len(parts) == 1 else Mixture(parts)
@@ -147,13 +146,10 @@ class Solution:
     def exit(self, lower: float, upper: float) -> Exit:
         if at_once := Exit._at_once(self.given.start, lower, upper):
             return at_once
-        interval = self.interval(lower, upper)
-        ways = [self._over_time(found) for found in exit_tables(self.theory, interval)]
-        total, certain = ways[NEAR][0] + ways[FAR][0], must_leave(self.problem, interval)
-        if total > 1.002 or (certain and total < 0.998):
-            raise TooExtremeError(f"the chances of leaving add up to {total:.6g}")
-        if certain or total > 1:
-            ways = [(chance / total, time) for chance, time in ways]
+        found = leave(self.problem, lambda: self.theory, self.interval(lower, upper))
+        ways = [self._over_time(tables, found.times) for tables in found.tables]
+        total = ways[NEAR][0] + ways[FAR][0]
+        ways = [(chance * found.scaling(total), time) for chance, time in ways]
         return Exit(*(ways if self.frame.scale > 0 else ways[::-1]))
 
     def interval(self, lower: float, upper: float) -> tuple[float, float]:

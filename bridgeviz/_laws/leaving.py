@@ -1,94 +1,207 @@
-"""When a conditioned path first leaves an interval.
+"""When a conditioned path first leaves an interval, whose levels may move.
 
 It leaves at a level at time t with the density
 
     flux of the past that stayed inside, into that level × the law's own future from it / total.
 
 That past is a theory of its own, with the interval as its walls. At a distance ε from a wall, a
-weight is 2ε times the flux into it.
+weight is 2ε times the flux into it. Where a level jumps inwards, the paths beyond it leave at once.
+
+If nothing is known but the start, every future counts, and paths simply stop at the levels. The
+drift beyond those is then never asked for.
 """
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from bridgeviz._checks import Array, TooExtremeError
+from bridgeviz._laws.barrier import Barrier, after
 from bridgeviz._laws.brownian import BrownianTheory
-from bridgeviz._laws.lattice.mesh import steps_apart
-from bridgeviz._laws.lattice.solve import fits, steps_at
+from bridgeviz._laws.lattice.mesh import MOST_CELLS, steps_apart
+from bridgeviz._laws.lattice.solve import fits, least_steps, solve, steps_at
 from bridgeviz._laws.lattice.sweep import Lattice
-from bridgeviz._laws.problem import FAR, FREE, NEAR, TIE, Problem, Side
+from bridgeviz._laws.problem import FAR, FREE, NEAR, OUTWARD, TIE, Problem, Side
 from bridgeviz._laws.tables import over_time
 from bridgeviz._laws.theory import Moment, Theory
-from bridgeviz._numerics.density import Table
+from bridgeviz._numerics.density import Table, refine
 
-Interval = tuple[float, float]
+Interval = tuple[float | Barrier, float | Barrier]
 
-
-def must_leave(problem: Problem, interval: Interval) -> bool:
-    return problem.reached(NEAR) <= interval[NEAR] or problem.reached(FAR) >= interval[FAR]
+_EMPTIED = 14  # in w²: after so long, exp(−69) of the paths are left between walls w apart
 
 
-def exit_tables(theory: Theory, interval: Interval) -> list[list[Table]]:
-    """For each side, a table for each stretch in which it can happen. The start lies inside."""
-    possible = [theory.bounds[0] <= level <= theory.bounds[1] for level in interval]
-    if not any(possible):
-        return [[], []]
-    problem = _staying_inside(theory.problem, interval)
-    if isinstance(theory, Lattice):
-        inside: Theory = _lattice(theory, problem, np.compress(possible, interval))
+class Leaving(NamedTuple):
+    times: tuple[float, ...]  # between which each table lies
+    tables: list[list[Table]]  # for each side, one for each stretch in which it can happen
+    atoms: list[dict[float, float]]  # for each side, the chance to leave just at some times
+    staying: float  # the chance never to leave, found on its own; NaN if that is not needed
+
+    def scaling(self, total: float) -> float:
+        """What makes the chances of leaving, which add up to `total`, agree with `staying`."""
+        staying = max(1 - total, 0) if math.isnan(self.staying) else self.staying
+        if not abs(total + staying - 1) < 5e-4:
+            raise TooExtremeError(f"the chances to leave and to stay add up to {total + staying:g}")
+        return 1 / (total + staying * (staying > 1e-9))
+
+
+def leave(problem: Problem, law: Callable[[], Theory], interval: Interval) -> Leaving:
+    """The start lies inside. `law` gives the problem's own theory."""
+    levels = [_moving(level) for level in interval]
+    within = _staying_inside(problem, interval)
+    if within.brownian:
+        theory = law()
+        inside: Theory = BrownianTheory(within)
+    elif problem.free and len(problem.known) == 1:
+        within = replace(_until_empty(within, problem, least_steps(problem)), stopped=True)
+        theory = inside = _covering(solve(within), interval)
     else:
-        inside = BrownianTheory(problem)
-
-    stretches = range(len(inside.problem.lengths))
-    return [
+        own = solve(problem) if problem.brownian else law()
+        assert isinstance(own, Lattice)
+        theory = _covering(own, interval)
+        inside = _lattice(theory, _until_empty(within, problem, theory.steps), levels)
+    tables = [
         [
-            over_time(theory, k, partial(_log_flux, theory, inside, level))
-            for k in stretches
-            if is_possible
+            over_time(theory, k, partial(_log_flux, theory, inside, level), like=inside.problem)
+            for k in range(len(inside.problem.lengths))
+            if level.values.max() >= theory.bounds[0] and level.values.min() <= theory.bounds[1]
         ]
-        for level, is_possible in zip(interval, possible, strict=True)
+        for level in levels
     ]
+    atoms = [_atoms(theory, inside, levels[side], side) for side in (NEAR, FAR)]
+    certain = inside.problem.times[-1] < 1 or _must_leave(problem, levels)
+    if certain or within.brownian:
+        return Leaving(theory.problem.times, tables, atoms, 0.0 if certain else math.nan)
+    staying = _chance(theory, inside, 1.0, *within.room_at(np.ones(())))
+    return Leaving(theory.problem.times, tables, atoms, staying)
 
 
-def _log_flux(theory: Theory, inside: Theory, level: float, when: Moment) -> Array:
-    whole = theory.log_whole(inside.past(when, level), theory.future(when, level))
-    alive = when.elapsed <= inside.problem.lengths[when.stretch]
-    return np.where(alive, whole - math.log(2 * TIE), -math.inf)
+def _moving(level: float | Barrier) -> Barrier:
+    return level if isinstance(level, Barrier) else Barrier.level(level)
+
+
+def _must_leave(problem: Problem, levels: list[Barrier]) -> bool:
+    return (
+        problem.reached(NEAR) <= levels[NEAR].values.min()
+        or problem.reached(FAR) >= levels[FAR].values.max()
+    )
+
+
+def _log_flux(theory: Theory, inside: Theory, level: Barrier, when: Moment) -> Array:
+    problem = inside.problem
+    now = problem.moment(when.stretch, problem.times[when.stretch] + when.elapsed)
+    r = level.at(now)
+    alive = (when.elapsed <= problem.lengths[when.stretch]) & np.isfinite(r)
+    r, when = r[alive], Moment(when.stretch, when.elapsed[alive], when.remaining[alive])
+    found = np.full(len(alive), -math.inf)
+    found[alive] = theory.log_whole(inside.past(when, r), theory.future(when, r))
+    return found - math.log(2 * TIE)
+
+
+def _atoms(theory: Theory, inside: Theory, level: Barrier, side: int) -> dict[float, float]:
+    found = {}
+    for t in level.jumps[level.jumps <= inside.problem.times[-1]]:
+        before, later = level.at(t), level.at(after(t))
+        low, high = (before, later) if side == NEAR else (later, before)
+        found[float(t)] = _chance(theory, inside, t, low, high)
+    return found
+
+
+def _chance(theory: Theory, inside: Theory, t: float, low: Array, high: Array) -> float:
+    """To have stayed inside until just before t, and to lie between two levels then."""
+    problem = theory.problem
+    k = int(np.searchsorted(problem.times, t)) - 1
+    when = Moment(k, np.array(t - problem.times[k]), np.array(problem.times[k + 1] - t))
+    if when.remaining == 0 and not math.isnan(known := problem.values[k + 1]):
+        log = theory.log_whole(inside.past(when, known), theory.after[k]) - theory.log_total
+        return math.exp(log) if low <= known <= high else 0.0
+    least, most = (-math.inf, math.inf) if problem.stopped else problem.room_at(np.array(t))
+    walls = [inside.problem.wall_at(side, np.array(t)) for side in (NEAR, FAR)]
+    low = np.max([low, least, walls[NEAR], inside.bounds[NEAR]])
+    high = np.min([high, most, walls[FAR], inside.bounds[FAR]])
+    if not low < high:
+        return 0.0
+
+    def log_density(r: Array) -> Array:
+        return theory.log_whole(inside.past(when, r), theory.future(when, r)) - theory.log_total
+
+    kinks = np.clip([*problem.sides[NEAR], *problem.sides[FAR], *problem.known], low, high)
+    edges = np.union1d(np.linspace(low, high, 17), kinks)
+    return math.exp(Table(*refine(log_density, edges, 1e-5)).log_mass)
 
 
 def _staying_inside(problem: Problem, interval: Interval) -> Problem:
     """Up to the first known point that is not inside. A flag beyond a level is not set yet."""
-    low, high = interval
-    count = 1
-    while count < len(problem.lengths) and low < problem.values[count] < high:
+    sides, barriers = list(problem.sides), list(problem.barriers)
+    for side, (level, out) in enumerate(zip(interval, OUTWARD, strict=True)):
+        inner, outer = sides[side]
+        if isinstance(level, Barrier):
+            barriers[side] += (level,)
+        else:
+            inner = inner if out * inner < out * level else FREE[side].inner
+            sides[side] = Side(inner, out * min(out * level, out * outer))
+    within = replace(problem, sides=(sides[0], sides[1]), barriers=(barriers[0], barriers[1]))
+    times = np.array([problem.times, after(problem.times)])
+    lows, highs = (_moving(level).at(times) for level in interval)
+    inside, count = ((lows < problem.values) & (problem.values < highs)).all(axis=0), 1
+    while count < len(problem.lengths) and inside[count]:
         count += 1
-    walls = max(low, problem.sides[NEAR].outer), min(high, problem.sides[FAR].outer)
-    near, far = (
-        Side(own.inner if low < own.inner < high else free.inner, wall)
-        for own, free, wall in zip(problem.sides, FREE, walls, strict=True)
+    return replace(
+        within, times=problem.times[: count + 1], values=(*problem.values[:count], math.nan)
     )
-    times, values = problem.times[: count + 1], (*problem.values[:count], math.nan)
-    return replace(problem, times=times, values=values, sides=(near, far))
 
 
-def _lattice(law: Lattice, problem: Problem, levels: Array) -> Lattice:
-    low = max(law.bounds[0], problem.sides[NEAR].outer)
-    high = min(law.bounds[1], problem.sides[FAR].outer)
+def _until_empty(within: Problem, law: Problem, steps: int) -> Problem:
+    """Cut short where the interval is so narrow that every path has left."""
+    last = within.times[-1]
+    edges = np.union1d(np.geomspace(1e-12, last, 200), np.linspace(0, last, 4097))
+    t = (edges[1:] + edges[:-1]) / 2
+    own, outer = ((each.wall_at(FAR, t) - each.wall_at(NEAR, t)) ** 2 for each in (within, law))
+    narrow = (own * steps < 1) & (own < outer / 4)  # so that the drift has no say
+    spent = np.cumsum(np.where(narrow, np.diff(edges) / np.maximum(own, 1e-300), 0))
+    if spent[-1] < _EMPTIED:
+        return within
+    until = float(edges[1 + np.searchsorted(spent, _EMPTIED)])
+    count = int(np.searchsorted(within.times[:-1], until))
+    values = *within.values[:count], math.nan
+    return replace(within, times=(*within.times[:count], until), values=values)
+
+
+def _covering(lattice: Lattice, interval: Interval) -> Lattice:
+    """The lattice, grown to serve the rare paths that go as far as a level beyond its extent."""
+    problem, grown = lattice.problem, lattice
+    for side, (level, out) in enumerate(zip(interval, OUTWARD, strict=True)):
+        if isinstance(level, Barrier) or not math.isfinite(level):
+            continue
+        if out * lattice.extent[side] < out * level <= out * problem.loosest(side):
+            sides = list(problem.sides)
+            sides[side] = Side(level, sides[side].outer)
+            with suppress(TooExtremeError):  # its chance is then given as 0, and is below 1e-10
+                reaching = replace(problem, sides=(sides[0], sides[1]), stopped=False)
+                rare = solve(reaching, MOST_CELLS / 8)
+                low, high = min(grown.bounds + rare.bounds), max(grown.bounds + rare.bounds)
+                if fits(problem, high - low, steps := max(grown.steps, rare.steps)):
+                    grown = Lattice(problem, low, high, steps)
+                    grown.potential_steps = max(lattice.potential_steps, rare.potential_steps)
+    return grown
+
+
+def _lattice(law: Lattice, within: Problem, levels: list[Barrier]) -> Lattice:
+    low, high = max(law.bounds[0], within.loosest(NEAR)), min(law.bounds[1], within.loosest(FAR))
+    t = np.linspace(0, 1, 1 if within.steady else 17)
+    places = np.concatenate([level.at(t) for level in levels])
+    reached = (places >= low) & (places <= high)
+    steep = steps_at(within, places[reached], np.tile(t, 2)[reached])
     # A flux is more sensitive to the potential than a value is, above all where that is steep.
-    finer = (
-        2 * min(law.potential_steps, law.steps),
-        2 * min(steps_at(problem, levels), 2 * law.steps),
+    steps = math.ceil(
+        max(law.steps, 2 * min(law.potential_steps, law.steps), 2 * min(steep, 2 * law.steps))
     )
-    steps = math.ceil(max(law.steps, *finer))
-    steps = math.ceil(max(steps, steps_apart(problem, steps), 16 / (high - low) ** 2))
-    if (high - low) ** 2 * law.steps < 1:  # every path has left long before the end
-        until = 14 * (high - low) ** 2
-        count = int(np.searchsorted(problem.times[:-1], until))
-        times = *problem.times[:count], min(until, problem.times[count])
-        problem = replace(problem, times=times, values=(*problem.values[:count], math.nan))
-    if not fits(problem, high - low, steps):
+    steps = math.ceil(max(steps, steps_apart(within, steps), 16 / (high - low) ** 2))
+    if not fits(within, high - low, steps):
         raise TooExtremeError("the levels lie too close to each other, or to a bound of a range")
-    return Lattice(problem, low, high, steps)
+    return Lattice(within, low, high, steps)

@@ -5,26 +5,32 @@ from the minimum if only that is given. r = 0 is that extremum if it is exact, a
 
 side          NEAR is the side of min r, and FAR the side of max r.
 wall          a side's outer level, which the path never passes. It is infinite if there is none.
+barrier       a wall that moves (barrier.py). Of several walls on a side, the tightest counts.
 inner level   a level that the path must reach. If it is the wall itself, the extremum is exact.
 flag          "has reached the inner level so far". A side with no inner level has no flag.
 state         a set of flags, as a sum of bits: 1 for NEAR and 2 for FAR.
 known point   the start, each point of `through`, and the end if there is one.
 stretch       the time from one known point to the next, or to an open end.
+corner        a time at which the drift or a barrier bends or jumps.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from bridgeviz._checks import Array
+from bridgeviz._laws.barrier import Barrier, after
 
 NEAR, FAR = 0, 1
 OUTWARD = -1.0, 1.0  # the direction in r in which each side lies
 TIE = 1e-30  # a point on a wall is the limit of one this close to it
+_SAME_MOMENT = 1e-13  # a time this close to a corner is that corner, but for rounding
+_CROWDED = 1e-5  # two walls that cross this close to a corner need no corner of their own
 
 
 class Side(NamedTuple):
@@ -39,14 +45,18 @@ FREE = Side(math.inf, -math.inf), Side(-math.inf, math.inf)  # for NEAR and for 
 
 @dataclass(frozen=True)
 class Problem:
-    """dr = (drift − rate·r) dt + dW, or field(r) dt + dW, and what is known of the path."""
+    """dr = (drift − rate·r) dt + dW, or field(r, t) dt + dW, and what is known of the path."""
 
     times: tuple[float, ...]  # of the known points, and 1 for an open end
     values: tuple[float, ...]  # at those times; NaN for an open end
     sides: tuple[Side, Side] = FREE
     drift: float = 0.0
     rate: float = 0.0
-    field: Callable[[Array, bool], Array] | None = None
+    field: Callable[[Array, Array, bool], Array] | None = None
+    varying: bool = False  # whether the field depends on t
+    corners: tuple[float, ...] = ()  # of the process
+    barriers: tuple[tuple[Barrier, ...], tuple[Barrier, ...]] = ((), ())
+    stopped: bool = False  # whether paths stop at the walls, in place of being known to miss them
 
     @property
     def start(self) -> float:
@@ -71,17 +81,27 @@ class Problem:
 
     @property
     def brownian(self) -> bool:
-        return self.rate == 0 and self.field is None
+        return self.rate == 0 and self.field is None and self.steady
+
+    @property
+    def steady(self) -> bool:
+        """Whether every step is like every other."""
+        return not (self.varying or any(self.barriers))
+
+    @property
+    def free(self) -> bool:
+        """Whether nothing is known but points."""
+        return self.sides == FREE and not any(self.barriers)
 
     @property
     def gaussian(self) -> bool:
         """Whether every value has a normal law."""
-        return self.sides == FREE and self.field is None
+        return self.free and self.field is None
 
     @property
     def simple(self) -> bool:
         """Whether this is the paper's case: one extremum, and no known point but the ends."""
-        return self.sides[FAR] == FREE[FAR] and len(self.times) == 2
+        return self.sides[FAR] == FREE[FAR] and len(self.times) == 2 and not any(self.barriers)
 
     def flagged(self, side: int) -> bool:
         return math.isfinite(self.sides[side].inner)
@@ -109,7 +129,47 @@ class Problem:
     def reached(self, side: int) -> float:
         """How far out on this side every path goes."""
         farthest = min if side == NEAR else max
-        return farthest(self.sides[side].inner, *self.known)
+        pushed = (farthest(barrier.values) for barrier in self.barriers[1 - side])
+        return float(farthest(self.sides[side].inner, *self.known, *pushed))
+
+    def loosest(self, side: int) -> float:
+        """A level on this side that no path ever passes."""
+        out = OUTWARD[side]
+        barriers = ((out * barrier.values).max() for barrier in self.barriers[side])
+        return out * float(min([out * self.sides[side].outer, *barriers]))
+
+    def wall_at(self, side: int, t: Array) -> Array:
+        wall = np.full(np.shape(t), self.sides[side].outer)
+        for barrier in self.barriers[side]:
+            wall = (np.maximum if side == NEAR else np.minimum)(wall, barrier.at(t))
+        return wall
+
+    def room_at(self, t: Array) -> tuple[Array, Array]:
+        """The two walls at times when they may jump: a path is inside them before and after."""
+        both = np.array([t, after(t)])
+        return self.wall_at(NEAR, both).max(axis=0), self.wall_at(FAR, both).min(axis=0)
+
+    @cached_property
+    def breaks(self) -> Array:
+        """The times, apart from those of known points, at which a step must end."""
+        if self.steady:
+            return np.empty(0)
+        moving = [barrier.corners for side in self.barriers for barrier in side]
+        found = np.unique(np.concatenate([self.times, self.corners, *moving]))
+        for side in (NEAR, FAR):
+            levels = [Barrier.level(r) for r in set(self.sides[side]) if math.isfinite(r)]
+            for one, other in combinations([*self.barriers[side], *levels], 2):
+                for t in one.crossings(other):
+                    if np.abs(found - t).min() > _CROWDED:
+                        found = np.union1d(found, t)
+        return np.setdiff1d(found[found < self.times[-1]], self.times)
+
+    def moment(self, stretch: int, t: Array) -> Array:
+        """Times within a stretch, where rounding has left none on the wrong side of a corner."""
+        if len(breaks := self.breaks):
+            nearest = breaks[np.searchsorted((breaks[1:] + breaks[:-1]) / 2, t)]
+            t = np.where(np.abs(t - nearest) < _SAME_MOMENT, nearest, t)
+        return np.clip(t, after(self.times[stretch]), self.times[stretch + 1])
 
     def ties(self, side: int) -> list[int]:
         """The known points that lie on an exact extremum, and so fix its time."""
@@ -123,6 +183,8 @@ class Problem:
         changed = Side(level if touched else FREE[side].inner, level)
         return replace(self, sides=(changed, far) if side == NEAR else (near, changed))
 
-    def drift_at(self, r: Array, check: bool = True) -> Array:
+    def drift_at(self, r: Array, t: Array | float = 0.0, check: bool = True) -> Array:
         """With `check`, a field refuses to return what is not finite."""
-        return self.drift - self.rate * r if self.field is None else self.field(r, check)
+        if self.field is None:
+            return self.drift - self.rate * r
+        return self.field(r, np.broadcast_to(t, r.shape), check)

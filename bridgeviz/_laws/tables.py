@@ -11,14 +11,16 @@ A time has one table for each stretch, over the logit of the share of the stretc
 import math
 from collections.abc import Callable, Iterable
 from functools import cache, partial
+from itertools import pairwise
 
 import numpy as np
 
 from bridgeviz._checks import Array, TooExtremeError
-from bridgeviz._laws.lattice.solve import MOST_CELLS, fits
+from bridgeviz._laws.lattice.mesh import MOST_CELLS
+from bridgeviz._laws.lattice.solve import fits
 from bridgeviz._laws.lattice.sweep import Lattice
-from bridgeviz._laws.problem import FAR, NEAR, OUTWARD
-from bridgeviz._laws.theory import Moment, Theory
+from bridgeviz._laws.problem import FAR, NEAR, OUTWARD, Problem
+from bridgeviz._laws.theory import Moment, Theory, log_sum
 from bridgeviz._numerics import panels
 from bridgeviz._numerics.density import DEPTH, Density, Table, refine
 
@@ -38,7 +40,10 @@ def value_table(theory: Theory, when: Moment, depth: float = DEPTH) -> Table:
     problem = theory.problem
     kinks = [side.inner for side in problem.sides]
     # Close to a known point the density is a spike, which an even scan could miss.
-    scan = np.union1d(np.linspace(*theory.bounds, 129), problem.known[when.stretch :][:2])
+    now = problem.moment(when.stretch, problem.times[when.stretch] + when.elapsed)
+    low, high = np.clip(problem.room_at(now), *theory.bounds)
+    known = np.clip(problem.known[when.stretch :][:2], low, high)
+    scan = np.union1d(np.linspace(low, high, 129), known)
     log_density = partial(theory.log_value, when)
     table = Density(log_density, scan, kinks=kinks, depth=depth, tolerance=theory.tolerance)
     check_mass([table])
@@ -62,7 +67,7 @@ def _level_edges(theory: Lattice, side: int) -> Array:
         theory.extent[FAR] - theory.extent[NEAR],
         max(theory.steps, theory.potential_steps),
     )
-    if not fits(theory.problem, width, steps, MOST_CELLS / 8):
+    if not fits(theory.problem, width, steps, MOST_CELLS / (8 if theory.problem.steady else 2)):
         raise TooExtremeError(
             "its drift is too strong for the law of an extremum that is not exact"
         )
@@ -75,10 +80,27 @@ def _log_level(theory: Theory, side: int, levels: Array) -> Array:
     return np.concatenate(totals).reshape(levels.shape) - theory.log_total
 
 
-def over_time(theory: Theory, stretch: int, log_weight: OverTime, tolerance: float = 0.0) -> Table:
-    """The table of a time whose density, times the total, has this log."""
+def over_time(
+    theory: Theory, stretch: int, log_weight: OverTime, tolerance: float = 0.0,
+    like: Problem | None = None,
+) -> Table:  # fmt: skip
+    """The table of a time whose density, times the total, has this log.
+
+    Its corners are those of the problem `like`, if that is not the theory's own.
+    """
     log_density = partial(_of_logits, theory, stretch, log_weight)
-    return Density(log_density, _LOGITS, tolerance=max(tolerance, theory.tolerance), walled=False)
+    kinks = _corner_logits(like or theory.problem, *theory.problem.times[stretch:][:2], depth=13)
+    scan, tolerance = np.union1d(_LOGITS, kinks), max(tolerance, theory.tolerance)
+    return Density(log_density, scan, kinks=kinks.tolist(), tolerance=tolerance, walled=False)
+
+
+def _corner_logits(problem: Problem, since: float, until: float, depth: int) -> Array:
+    """Edges for panels. Beside a barrier's jump a density can grow as 1/√t, so they close in."""
+    jumps = [t for side in problem.barriers for barrier in side for t in barrier.jumps]
+    around = np.outer([-1, 1], (until - since) / 4.0 ** np.arange(2, depth))
+    times = np.concatenate([problem.corners, problem.breaks, np.add.outer(jumps, around).ravel()])
+    times = np.unique(times[(times > since) & (times < until)])
+    return np.log((times - since) / (until - times))
 
 
 def _of_logits(theory: Theory, stretch: int, log_weight: OverTime, logits: Array) -> Array:
@@ -115,14 +137,7 @@ def _in_closed_form(theory: Theory) -> bool:
 
 
 def _mixed_touch(walled: Theory, side: int, log_weights: Array, when: Moment) -> Array:
-    return _log_sum(walled.log_touch(side, when) + log_weights[:, None])
-
-
-def _log_sum(logs: Array) -> Array:
-    """Along the first axis."""
-    top = np.maximum(logs.max(axis=0), -1e300)
-    with np.errstate(divide="ignore"):
-        return np.log(np.exp(logs - top).sum(axis=0)) + top
+    return log_sum(walled.log_touch(side, when) + log_weights[:, None])
 
 
 def _at_fixed_times(theory: Lattice, side: int) -> list[Table]:
@@ -132,20 +147,26 @@ def _at_fixed_times(theory: Lattice, side: int) -> list[Table]:
     middle = np.linspace(-4, 4, math.ceil(8 * max(1, theory.speed / 3)) + 1)
     closest = np.abs(inmost + reach * 1e-5 - np.array(problem.known)).min() + 1e-20
     outer = np.arange(5.5, max(26, 8 - 2 * math.log(closest)), 2)
-    logit_edges = np.concatenate([-outer[::-1], middle, outer])
-    logits = panels.nodes(logit_edges).ravel()
-    moments = [Moment.at_logits(k, length, logits) for k, length in enumerate(problem.lengths)]
+    logit_edges = [
+        np.union1d([*-outer, *middle, *outer], _corner_logits(problem, since, until, depth=7))
+        for since, until in pairwise(problem.times)
+    ]
+    moments = [
+        Moment.at_logits(k, length, panels.nodes(logit_edges[k]).ravel())
+        for k, length in enumerate(problem.lengths)
+    ]
+    log_weights = np.concatenate([_log_weights(each) for each in logit_edges])
 
     @cache
     def log_joint(level: float) -> Array:
-        """The density of this level and of each logit, as [stretch, logit]."""
+        """The density of this level and of each logit, one stretch after another."""
         (walled,) = theory.at_levels(side, np.array([level]), touched=False)
         found = [walled.log_touch(side, when) + when.log_pace() for when in moments]
-        return np.array(found) - theory.log_total
+        return np.concatenate(found) - theory.log_total
 
     @np.vectorize
     def log_level(level: float) -> float:
-        return float(_log_sum((log_joint(level) + _log_weights(logit_edges)).ravel()))
+        return float(log_sum(log_joint(level) + log_weights))
 
     # `refine` judges a panel's polynomial. Its integral is then right to a few parts in a million.
     edges, _ = refine(log_level, np.sort(first_edges), 0.05)
@@ -158,8 +179,9 @@ def _at_fixed_times(theory: Lattice, side: int) -> list[Table]:
             break
         edges = np.union1d(edges, inmost + width / 4.0**quarterings)
     joint = np.array([log_joint(level) for level in panels.nodes(edges).ravel()])
-    mixed = _log_sum(joint + _log_weights(edges)[:, None, None])
-    return [Table(logit_edges, row.reshape(-1, panels.ORDER)) for row in mixed]
+    mixed = log_sum(joint + _log_weights(edges)[:, None]).reshape(-1, panels.ORDER)
+    rows = np.split(mixed, np.cumsum([len(each) - 1 for each in logit_edges])[:-1])
+    return [Table(each, row) for each, row in zip(logit_edges, rows, strict=True)]
 
 
 def _log_weights(edges: Array) -> Array:

@@ -1,8 +1,8 @@
 """Every law, as a weight for the past times a weight for the future.
 
 By Girsanov's theorem a path with drift A weighs as a driftless one times exp(G(end) − ∫V dt),
-where G′ = A, G(start) = 0 and the potential is V = (A² + A′)/2. A part of a path has one weight
-for each state: that of the paths which stay within the walls and set exactly those flags.
+where G′ = A, G(start) = 0 and the potential is V = (A² + A′)/2 + ∂G/∂t. A part of a path has one
+weight for each state: that of the paths which stay within the walls and set exactly those flags.
 
 Two parts join if they set no exact flag twice. The whole path must set every flag, so
 
@@ -46,6 +46,12 @@ class Moment(NamedTuple):
         return np.log(self.elapsed * (self.remaining / (self.elapsed + self.remaining)))
 
 
+def log_sum(logs: Array, axis: int | tuple[int, ...] = 0) -> Array:
+    top = np.maximum(logs.max(axis=axis, keepdims=True), -1e300)
+    with np.errstate(divide="ignore"):
+        return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
+
+
 def joins(first: Weights, second: Weights, exact_flags: int) -> Iterator[tuple[int, int]]:
     """The pairs of states in which two parts can be."""
     return ((s, other) for s in first for other in second if not s & other & exact_flags)
@@ -82,9 +88,9 @@ class Theory(ABC):
     def at_levels(self, side: int, levels: Array, touched: bool) -> Iterable["Theory"]:
         """The theories with this side's wall at each level. One may hold a column of them."""
 
-    def potential(self, r: Array) -> Array:
+    def potential(self, r: Array, t: Array) -> Array:
         """V, but for a constant."""
-        return np.zeros_like(r)
+        return np.zeros(np.broadcast(r, t).shape)
 
     def whole_stretch(self, k: int) -> Weights:
         length, (start, end) = self.problem.lengths[k], self.problem.values[k : k + 2]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -48,7 +48,7 @@ class Matrix(NamedTuple):
 
 def from_logs(logs: Array) -> Scaled:
     exponents = np.ceil(logs.max(axis=-1) / math.log(2))
-    values = np.exp(logs - np.maximum(exponents, -1e300)[..., None] * math.log(2))
+    values = np.exp(np.minimum(logs - np.maximum(exponents, -1e300)[..., None] * math.log(2), 1))
     return Scaled(np.where(values > _LEAST_IN_VECTOR, values, 0).astype(np.float32), exponents)
 
 
@@ -66,16 +66,13 @@ def matrix(count: int, rows: Indices, columns: Indices, blocks: Array, exponents
     )
 
 
-def powers(by: Matrix, first: Scaled, count: int) -> Scaled:
-    """`first`, and then each vector times the matrix: `count` vectors in all."""
-    rows = len(by.starts) - 1
-    values, exponents = np.empty((count, rows, SIZE), np.float32), np.empty((count, rows))
-    values[:1], exponents[:1] = first
+def powers(by: Matrix, values: Singles, exponents: Array) -> None:
+    """Make each vector after the first the one before it times the matrix."""
+    count = len(values)
     stride = 1 + _AT_ONCE // (len(by.columns) + 1)
     for k in range(0, count - 1, stride):
         interrupt.check()
         _advance(by, values[k : k + stride + 1], exponents[k : k + stride + 1], np.empty(SIZE))
-    return Scaled(values, exponents)
 
 
 @lean
@@ -134,4 +131,8 @@ def _lower_product(typing: Any, sums: Any, scale: Any, block: Any, source: Any) 
     return types.void(sums, scale, block, source), generate
 
 
-_add_product: Any = intrinsic(_lower_product)
+def _plain_product(sums: Array, scale: float, block: Singles, source: Singles) -> None:
+    sums += scale * (source @ block)
+
+
+_add_product: Any = _plain_product if vars(config)["DISABLE_JIT"] else intrinsic(_lower_product)

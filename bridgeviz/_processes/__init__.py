@@ -7,9 +7,6 @@ from typing import Any, Self
 import numpy as np
 
 from bridgeviz._checks import Array, evaluated, positive, real
-from bridgeviz._laws import hitting
-from bridgeviz._laws.distribution import Distribution
-from bridgeviz._laws.exit import Way
 from bridgeviz._laws.frame import Frame
 from bridgeviz._processes.leaving import Process
 

@@ -38,9 +38,7 @@ class Chain(Sampler):
         self.times = times
         self._lattice, self._known, self._walker = lattice, KnownPoints(lattice), Walker(lattice)
         known_times = lattice.problem.times
-        stops = [
-            t + self._walker.stops(lattice.layer_times(k)) for k, t in enumerate(known_times[:-1])
-        ]
+        stops = [self._walker.stops(schedule.times) for schedule in lattice.schedules]
         self.inner_steps = max(lattice.steps // self._walker.stride, sum(map(len, stops)))
         self.detail_steps = 2.0 * lattice.potential_steps
         halfway = [(each[1:] + each[:-1]) / 2 for each in stops]
@@ -88,7 +86,8 @@ class Chain(Sampler):
                 earlier = first - k  # the stops of the stretches before this one
                 own_noise = noise[earlier : earlier + count]
                 walk = self._walker.back(k, ends.copy(), last_states, own_noise)
-                values[:, first + 1 : first + 1 + count], layers_in = walk.values.T, walk.layers_in
+                values[:, first + 1 : first + 1 + count] = self._lattice.mesh.nodes[walk.nodes].T
+                layers_in = walk.layers_in
             for side in (NEAR, FAR):
                 sets_it = own_flags[:, k] & (1 << side) > 0
                 before = sum(layers_in[:, i] for i in np.flatnonzero(states & (1 << side) == 0))

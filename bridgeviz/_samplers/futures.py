@@ -35,8 +35,11 @@ class Tables(NamedTuple):
 
 def tabulate(theory: Theory, grid: Array, delta: float, levels: int) -> Tables:
     spacing = floor(theory, delta) / levels
-    times, places = subdivided(grid, theory.potential_steps)
-    shown = np.isin(np.arange(len(times)), places)
+    breaks = theory.problem.breaks
+    times, _ = subdivided(
+        np.union1d(theory.problem.moment(0, grid[1:]), [0, *breaks]), theory.potential_steps
+    )
+    shown = np.isin(times, [0, *theory.problem.moment(0, grid[1:])])
     drawn = len(times) - 1 - (not theory.problem.open_ended)
     gap, left = np.diff(times)[:drawn], 1 - times[1 : drawn + 1]
     spread = np.sqrt(np.where(left > 0, gap * left / (gap + left), gap))
@@ -54,11 +57,13 @@ def tabulate(theory: Theory, grid: Array, delta: float, levels: int) -> Tables:
         )
     logs = np.empty((2, offsets[-1]))
     runs = np.flatnonzero(np.diff(strides, prepend=0, append=0))  # of steps with the same levels
+    runs = np.union1d(runs, np.searchsorted(times, breaks))  # and with no corner among them
     for first, stop in pairwise(runs):
         r = (np.arange(counts[first]) * strides[first] + 0.5) * spacing
         run = logs[:, offsets[first] : offsets[stop]].reshape(2, stop - first, len(r))
         _future(theory, left[first:stop], r, run)
-        run -= np.outer(gap[first:stop], theory.potential(r) / 2)
+        ends = times[first + 1 : first + 2 if theory.problem.steady else stop + 1]
+        run -= gap[first:stop, None] / 2 * theory.potential(r, ends[:, None])
     speed = float(theory.speed)
     return Tables(times, shown, levels, enough, spacing, speed, strides, offsets, logs)
 

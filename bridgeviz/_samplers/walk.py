@@ -1,4 +1,4 @@
-"""Walk back through a lattice's layers, from the end of a stretch to its start.
+"""Backward sampling: walk through a lattice's layers, from the end of a stretch to its start.
 
 The forward sweep holds the weight w[k](x, s) of every way to be on node x in state s in layer k.
 A path that is at y in state s′ one step later came from there with a chance
@@ -18,10 +18,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridgeviz._checks import Array, Indices
+from bridgeviz._laws.barrier import after
 from bridgeviz._laws.lattice.mesh import SETTING, Transitions
 from bridgeviz._laws.lattice.solve import FEWEST_STEPS
-from bridgeviz._laws.lattice.step import Reach, reach
-from bridgeviz._laws.lattice.sweep import Lattice, reaches, relative, top_exponent
+from bridgeviz._laws.lattice.step import Reach
+from bridgeviz._laws.lattice.sweep import FORWARD, Lattice, reaches, relative, top_exponent
 from bridgeviz._numerics.blocks import Scaled
 from bridgeviz._numerics.jit import inner, lean
 from bridgeviz._numerics.noise import Keys, fill_normals, stream
@@ -32,10 +33,11 @@ from bridgeviz._samplers import uses
 Codes = NDArray[np.int32]
 T = TypeVar("T", bound=np.generic)
 _BITS = ORDER.bit_length() - 1  # of a node's place in its panel
+_MOST_KEPT = 2**25  # weights of steps that are kept from one block of paths to the next: 270 MB
 
 
 class Walk(NamedTuple):
-    values: Array  # [layer, path]
+    nodes: Indices  # [layer, path], in the mesh
     layers_in: Indices  # [path, state's place]: in how many layers it is in that state
 
 
@@ -44,8 +46,9 @@ class _Steps(NamedTuple):
 
     reach: Reach
     transitions: Transitions
-    layers: Scaled
-    panels: int
+    layers: Scaled  # of the whole sweep
+    offsets: Indices  # where each of these begins in it
+    states: int
 
 
 class _Choices(NamedTuple):
@@ -68,11 +71,15 @@ class Walker:
     """It stops on every `stride`-th layer, counted from the last."""
 
     def __init__(self, lattice: Lattice) -> None:
-        self._lattice, self._onward, self.stride = lattice, lattice.between_nodes, 1
-        dense = self._onward.weights.shape[2] == len(lattice.mesh.nodes)
-        while dense and lattice.steps >= 2 * self.stride * _fewest_stops(lattice):
-            self._onward = _twice(self._onward, lattice.mesh.transitions)
-            self.stride *= 2
+        self._lattice, self.stride = lattice, 1
+        self._kept: dict[int, Reach] = {}
+        self._room = _MOST_KEPT
+        if lattice.problem.steady:
+            self._shared = lattice.shared_step
+            dense = self._shared.widths.min() * ORDER == len(lattice.mesh.nodes)
+            while dense and lattice.steps >= 2 * self.stride * _fewest_stops(lattice):
+                self._shared = _twice(self._shared, lattice.mesh.transitions)
+                self.stride *= 2
 
     def stops(self, by_layer: NDArray[T]) -> NDArray[T]:
         return np.ascontiguousarray(by_layer[(len(by_layer) - 1) % self.stride :: self.stride])
@@ -80,25 +87,41 @@ class Walker:
     def back(self, stretch: int, ends: Array, states: Indices, noise: Array) -> Walk:
         """From these states at `ends`, which is one value for all paths, or one for each."""
         lattice, (count, paths) = self._lattice, noise.shape
-        mesh, sweep = lattice.mesh, lattice.forward(stretch)
-        values, exponents = self.stops(sweep.layers.values), self.stops(sweep.layers.exponents)
+        mesh, sweep, problem = lattice.mesh, lattice.sweep(stretch, FORWARD), lattice.problem
+        offsets, rows = self.stops(sweep.offsets[:-1]), self.stops(sweep.rows)
         codes = np.empty((count + 1, paths), np.int32)
         codes[count] = 4 * (np.arange(paths) % len(ends)) + states  # here an end stands for a node
-        to_ends = reach(mesh, lattice.fit, ends, np.full(len(ends), sweep.first))
-        kinds, longest = 4 * max(len(ends), len(mesh.nodes)), 4 * to_ends.weights.shape[2] + 1
-        rows = min(paths, kinds)
-        choices = _Choices(
-            running=np.empty((rows, longest)),
-            sources=np.empty((rows, longest // ORDER), np.int32),
-            lengths=np.empty(rows, np.int64),
-            rows=np.full(kinds, -1),
-        )
+        gap = lattice.schedules[stretch].remaining[-1]
+        times = problem.times[stretch + 1], after(sweep.times[-1]), gap
+        now, then, gaps = np.repeat(np.array(times)[:, None], len(ends), axis=1)
+        last = lattice.reach(lattice.ends(ends, now, then, gaps, FORWARD), rows[-1:])
         layers_in = np.zeros((paths, 4), np.int64)
-        for onward, first, stop in (to_ends, count - 1, count), (self._onward, 0, count - 1):
-            layers = Scaled(values[first:stop], exponents[first:stop])
-            steps = _Steps(onward, mesh.transitions, layers, len(mesh.edges) - 1)
+
+        def walk(onward: Reach, first: int, stop: int) -> None:
+            kinds, longest = 4 * len(onward.first), 4 * onward.weights.shape[2] + 1
+            choices = _Choices(
+                running=np.empty((min(paths, kinds), longest)),
+                sources=np.empty((min(paths, kinds), longest // ORDER), np.int32),
+                lengths=np.empty(min(paths, kinds), np.int64),
+                rows=np.full(kinds, -1),
+            )
+            some = offsets[first:stop]
+            steps = _Steps(onward, mesh.transitions, sweep.layers, some, len(problem.states))
             _walk_back(steps, noise[first:stop], choices, codes[first : stop + 1], layers_in)
-        return Walk(mesh.nodes.take(codes[:count] >> 2), layers_in)
+
+        walk(last, count - 1, count)
+        if problem.steady:
+            walk(self._shared, 0, count - 1)
+        else:
+            for k in reversed(range(count - 1)):
+                walk(self._onward(int(rows[k])), k, k + 1)
+        return Walk((codes[:count] >> 2) + mesh.starts[rows, None] * ORDER, layers_in)
+
+    def _onward(self, row: int) -> Reach:
+        step = self._kept.get(row) or self._lattice.step(row + 1, row)
+        if row not in self._kept and self._room > 0:
+            self._kept[row], self._room = step, self._room - step.weights.size
+        return step
 
 
 def _fewest_stops(lattice: Lattice) -> float:
@@ -123,7 +146,7 @@ def _twice(step: Reach, transitions: Transitions) -> Reach:
     matrix[targets, sources] = weights.swapaxes(0, 1)
     squared = np.einsum("tmij,msjk->tsik", matrix, matrix)[targets, sources]
     weights = np.ascontiguousarray(squared.swapaxes(0, 1) / squared.max())
-    return Reach(weights, step.first, np.zeros(nodes))
+    return Reach(weights, step.first, step.widths, np.zeros(nodes))
 
 
 @lean
@@ -185,9 +208,10 @@ def _list(steps: _Steps, layer: int, code: int, running: Array, sources: Codes) 
     In that order, nearby uniforms pick nearby sources, and paths bend when a parameter moves.
     """
     weights, first, state = steps.reach.weights[code >> 2], steps.reach.first[code >> 2], code & 3
-    values, exponents = steps.layers.values[layer], steps.layers.exponents[layer]
-    top = top_exponent(weights, first, steps.transitions, exponents, steps.panels, state)
-    length, total, count = 0, 0.0, weights.shape[1] // ORDER
+    base, count = (steps.offsets[layer] + first) * steps.states, steps.reach.widths[code >> 2]
+    values, exponents = steps.layers.values[base:], steps.layers.exponents[base:]
+    top = top_exponent(weights, count, steps.transitions, exponents, steps.states, state)
+    length, total = 0, 0.0
     for k in range(len(steps.transitions)):
         way = steps.transitions[k]
         mirrored = way.near == SETTING or way.far == SETTING
@@ -196,7 +220,7 @@ def _list(steps: _Steps, layer: int, code: int, running: Array, sources: Codes) 
             p = count - 1 - turn if mirrored else turn
             if not reaches(weights[k], p):
                 continue
-            row, part = np.uint64(way.source * steps.panels + first + p), 0.0
+            row, part = np.uint64(p * steps.states + way.source), 0.0
             scale = relative(exponents[row], top)
             for i in range(ORDER):
                 running[np.uint64(length + i)] = total + scale * part

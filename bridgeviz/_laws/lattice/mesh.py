@@ -1,11 +1,13 @@
-"""The nodes on which weights are kept, and the ways in which a step can change the flags.
+"""When and where weights are kept, and the ways in which a step can change the flags.
 
-A step lasts Δ = 1/steps, and moves by about √Δ. The range of r is cut into panels at most 2.5·√Δ
-wide, with eight Gauss-Legendre nodes each, so that
+A step lasts Δ = 1/steps, and moves by about √Δ. A layer's range of r is cut into panels at most
+2.5·√Δ wide, with eight Gauss-Legendre nodes each, so that
 
     ∫ f(r) dr ≈ Σ weight·f(node).
 
-Weights have a kink at each wall and inner level, so those are edges of panels.
+Weights have a kink at each wall and inner level, so those are edges of panels. In a steady problem
+all layers share one row of nodes. Otherwise each has its own, which ends on the walls of its time;
+there is a layer at each corner, and steps are shorter while a barrier calls for that.
 """
 
 import math
@@ -15,15 +17,24 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bridgeviz._checks import Array, Indices
-from bridgeviz._laws.lattice.potential import BEND, SLOPE, Potential, curves_at, fit
-from bridgeviz._laws.problem import FAR, NEAR, OUTWARD, Problem
+from bridgeviz._checks import Array, Indices, TooExtremeError
+from bridgeviz._laws.barrier import after
+from bridgeviz._laws.lattice.potential import PANEL, G, Potential, curves_at
+from bridgeviz._laws.problem import FAR, NEAR, Problem
 from bridgeviz._numerics import panels
+from bridgeviz._numerics.panels import ORDER
 
-PANEL = 2.5  # the widest panel, in √Δ
-_REACH = 9.5  # the longest move of a step, in √Δ
+MOST_STEPS = 2**17
+MOST_CELLS = 8 * 10**7  # nodes × layers × states: about 0.7 GB
+UNSHARED = 16  # a cell counts so many times where each step is computed anew, which bounds the wait
+REACH = 9.5  # the longest move of a step, in √Δ
+# These bound a step's error terms, and were set so that the reference laws hold to 5e-5.
 _SLOPE = 0.05  # the most that |V′|·Δ^1.5 may be where the paths go
 _BEND = 0.01  # likewise |V″|·Δ², which is (κΔ)² for Ornstein-Uhlenbeck
+_SWEEPING = 1.0  # likewise a barrier's speed·√Δ
+_APART = 16  # a step of w²/16 meets two walls w apart with a chance of exp(−32)
+_NARROWEST = 0.1  # an inner level that is nearer to the opposite barrier is soon crossed
+_AT_CORNER = 4  # a corner's row resolves steps so many times shorter; see chain.py
 
 BEFORE, SETTING, AFTER = range(3)  # how a step stands to one side's flag
 TRANSITION = np.dtype(
@@ -37,28 +48,35 @@ TRANSITION = np.dtype(
 Transitions = NDArray[np.void]
 
 
-class Level(NamedTuple):
-    r: float
-    slope: float  # V′ there, inwards
-    bend: float  # V″
+class Schedule(NamedTuple):
+    """The layers of one stretch."""
 
-
-class Levels(NamedTuple):
-    """One side. If it has no flag, or an exact one, its two levels are the same."""
-
-    inner: Level
-    outer: Level
+    times: Array
+    elapsed: Array  # since the stretch began
+    remaining: Array
+    rows: Indices  # of the mesh
 
 
 class Mesh(NamedTuple):
-    steps: int
-    band: int  # how many panels a step can cross
-    sides: tuple[Levels, Levels]
+    """Rows of panels, laid end to end."""
+
     transitions: Transitions
-    edges: Array
+    times: Array  # of each row
+    shortest: Array  # the shortest step that each row resolves
+    starts: Indices  # the first panel of each row, and the number of all
+    edges: Array  # [panel, its lower or upper edge]
+    keys: Array  # each panel's lower edge, plus `span` for each earlier row, to search by
+    span: float
     nodes: Array
     weights: Array
-    curves: Array  # of potential.py, at the nodes
+    curves: tuple[Array, Array]  # of potential.py at the nodes, before and after any jump
+
+    def log_jumps(self, nodes: Indices | slice) -> Array:
+        """What a path's weight gains on these nodes from a jump of the drift."""
+        return self.curves[0][G, nodes] - self.curves[1][G, nodes]
+
+    def nodes_of(self, row: int) -> slice:
+        return slice(self.starts[row] * ORDER, self.starts[row + 1] * ORDER)
 
 
 def steps_for(squared_slope: float, bend: float) -> float:
@@ -74,64 +92,116 @@ def steps_apart(problem: Problem, steps: float) -> float:
     """
     width = problem.tightest(FAR) - problem.tightest(NEAR)
     shortest = min(1 / (2 * steps), problem.lengths.min())
-    if problem.flags != problem.exact_flags and 16 * width**2 < shortest:
+    if problem.flags != problem.exact_flags and _APART * width**2 < shortest:
         return 0.0
-    return (16 if len(problem.lengths) == 1 else 24) / width**2  # end steps can last 1.5·Δ
+    return _APART * (1 if len(problem.lengths) == 1 else 1.5) / width**2  # end steps last 1.5·Δ
 
 
-def panel_count(width: float, steps: int) -> int:
-    return max(math.ceil(width * math.sqrt(steps) / PANEL - 1e-9), 1)
+def lay(
+    problem: Problem, fit: Potential, bounds: tuple[float, float], steps: int
+) -> tuple[Mesh, list[Schedule]]:
+    if problem.steady:
+        schedules = [_evenly(problem, k, steps) for k in range(len(problem.lengths))]
+        return _mesh(problem, fit, bounds, np.zeros(1), np.array([0.5 / steps])), schedules
+    schedules, shortest = [], []
+    for since, until in pairwise(problem.times):
+        cuts = [since, *problem.breaks[(problem.breaks > since) & (problem.breaks < until)], until]
+        parts = [_spread(problem, a, b, bounds, steps) for a, b in pairwise(cuts)]
+        times = np.concatenate(parts)[1:]
+        rows = sum(map(len, shortest)) + np.arange(len(times))
+        schedules.append(Schedule(times, times - since, until - times, rows))
+        gaps = np.diff([since, *times, until])
+        beside = np.array([gaps[:-1], gaps[1:]])
+        finer = np.where(np.isin(times, cuts), _AT_CORNER, 1)
+        shortest.append(np.minimum(beside.min(axis=0), beside.max(axis=0) / 2 / finer))
+    times = np.concatenate([schedule.times for schedule in schedules])
+    return _mesh(problem, fit, bounds, times, np.concatenate(shortest)), schedules
 
 
-def lay(problem: Problem, low: float, high: float, steps: int) -> tuple[Mesh, Potential]:
-    """A mesh that reaches from `low` to `high`, or to a wall that comes first."""
-    edges = _edges(problem, low, high, steps)
-    potential = fit(problem, edges[0], edges[-1], panel_count(edges[-1] - edges[0], steps))
-    nodes, weights = panels.nodes(edges).ravel(), np.outer(np.diff(edges), panels.WEIGHTS).ravel()
-    band = min(4, len(edges) - 1)
-    while (edges[band:] - edges[:-band])[1:-1].min(initial=math.inf) < _REACH / math.sqrt(steps):
-        band += 1
-    sides = _levels(problem, NEAR, potential, steps), _levels(problem, FAR, potential, steps)
-    curves = curves_at(potential, nodes)
-    return Mesh(steps, band, sides, _transitions(problem), edges, nodes, weights, curves), potential
+def _evenly(problem: Problem, stretch: int, steps: int) -> Schedule:
+    """The two steps at the ends share what is left. A stretch shorter than a step has no layer."""
+    length = problem.lengths[stretch]
+    count = int(length * steps * (1 + 1e-9))
+    elapsed = length / 2 + (np.arange(count) - (count - 1) / 2) / steps
+    rows = np.zeros(count, np.int64)
+    return Schedule(problem.times[stretch] + elapsed, elapsed, elapsed[::-1], rows)
 
 
-def _edges(problem: Problem, low: float, high: float, steps: int) -> Array:
-    near, far = problem.sides
-    cuts = sorted({r for r in (*near, *far) if low <= r <= high}) or [problem.start]
-    # Outwards the panels are whole, so that the nodes stay put as a slider moves.
-    pitch = PANEL / math.sqrt(steps)
-    first = max(cuts[0] - pitch * math.ceil((cuts[0] - low) / pitch - 1e-9), near.outer)
-    last = min(cuts[-1] + pitch * math.ceil((high - cuts[-1]) / pitch - 1e-9), far.outer)
-    sections = pairwise(sorted({first, *cuts, last}))
-    parts = [np.linspace(a, b, panel_count(b - a, steps), endpoint=False) for a, b in sections]
-    return np.concatenate([*parts, [last]])
+def _spread(
+    problem: Problem, since: float, until: float, bounds: tuple[float, float], steps: int
+) -> Array:
+    """The times at which steps begin, from one corner to the next."""
+    vertices = [barrier.times for side in problem.barriers for barrier in side]
+    if not vertices:
+        return np.linspace(since, until, math.ceil((until - since) * steps * (1 - 1e-9)) + 1)[:-1]
+    edges = np.unique(np.concatenate([np.linspace(since, until, 257), *vertices]))
+    edges = edges[(edges >= since) & (edges <= until)]
+    t = (edges[1:] + edges[:-1]) / 2
+    walls = problem.wall_at(NEAR, t), problem.wall_at(FAR, t)
+    rate = np.maximum(steps, 1.5 * _APART / np.maximum(walls[FAR] - walls[NEAR], 1e-9) ** 2)
+    for side in (NEAR, FAR):
+        for barrier in problem.barriers[side]:
+            level = barrier.at(t)
+            needed = np.maximum(
+                (barrier.speed_at(t) / _SWEEPING) ** 2,
+                (4 * np.abs(barrier.bend_at(t)) / _SLOPE) ** (2 / 3),
+            )
+            if problem.flagged(1 - side):
+                width = np.maximum(np.abs(level - problem.sides[1 - side].inner), _NARROWEST)
+                needed = np.maximum(needed, 1.5 * _APART / width**2)
+            seen = (level == walls[side]) & (level >= bounds[0] - 1) & (level <= bounds[1] + 1)
+            rate = np.maximum(rate, np.where(seen, needed, 0))
+    running = np.append(0, np.cumsum(rate * np.diff(edges)))
+    if running[-1] > MOST_STEPS / UNSHARED:
+        raise TooExtremeError("a level moves too fast, or comes too close to the other side")
+    count = math.ceil(running[-1] * (1 - 1e-9))
+    return np.interp(np.arange(count) * (running[-1] / count), running, edges)
 
 
-def _levels(problem: Problem, side: int, potential: Potential, steps: int) -> Levels:
-    places = problem.tightest(side), problem.sides[side].outer
-    curves = curves_at(potential, places)
-    # On a mesh that is still too coarse, clipping keeps the weights positive.
-    slopes = np.clip(-OUTWARD[side] * curves[SLOPE], -(steps**1.5) / 4, steps**1.5 / 4)
-    bends = np.clip(curves[BEND], -(steps**2) / 4, steps**2 / 4)
-    return Levels(*map(Level, map(float, places), slopes.tolist(), bends.tolist()))
+def _mesh(
+    problem: Problem, fit: Potential, bounds: tuple[float, float], times: Array, shortest: Array
+) -> Mesh:
+    low, high = np.clip(problem.room_at(times), *bounds)
+    inner = [np.clip(side.inner, low, high) for side in problem.sides if math.isfinite(side.inner)]
+    cuts = np.sort([low, *inner, np.maximum(high, low)], axis=0).T  # [row, cut]
+    widths = np.diff(cuts)
+    counts = np.ceil(widths / (PANEL * np.sqrt(2 * shortest[:, None])) - 1e-9).astype(np.int64)
+    counts = np.maximum(counts, widths > 0)
+    counts[:, 0] += counts.sum(axis=1) == 0  # a row with no room has one empty panel
+    if not problem.steady and counts.sum() * ORDER * len(problem.states) > MOST_CELLS / UNSHARED:
+        raise TooExtremeError("it varies too fast, or has corners too close to each other")
+    section = np.repeat(np.arange(counts.size), counts.ravel())
+    place = np.arange(len(section)) - (np.cumsum(counts) - counts.ravel())[section]
+    shares = (place[:, None] + np.arange(2)) / counts.ravel()[section, None]
+    first, last = cuts[:, :-1].ravel()[section, None], cuts[:, 1:].ravel()[section, None]
+    edges, row = first * (1 - shares) + last * shares, section // counts.shape[1]
+    nodes, weights = panels.nodes(edges).ravel(), (np.diff(edges) * panels.WEIGHTS).ravel()
+    t = np.repeat(times[row], ORDER)
+    before = later = curves_at(fit, nodes, t)
+    if (jumping := np.isin(t, problem.corners if problem.varying else ())).any():
+        later = before.copy()
+        later[:, jumping] = curves_at(fit, nodes[jumping], after(t[jumping]))
+    starts, span = np.append(0, np.cumsum(counts.sum(axis=1))), bounds[1] - bounds[0] + 1
+    keys, ways = edges[:, 0] + span * row, _transitions(problem)
+    return Mesh(ways, times, shortest, starts, edges, keys, span, nodes, weights, (before, later))
 
 
 def _transitions(problem: Problem) -> Transitions:
     """In the order of their sources along r, if each wall is unfolded like a mirror."""
     found = []
     for source, before in enumerate(problem.states):
-        for target, after in enumerate(problem.states):
-            if before & after == before:
-                ways = [(before >> side & 1) + (after >> side & 1) for side in (NEAR, FAR)]
+        for target, later in enumerate(problem.states):
+            if before & later == before:
+                ways = [(before >> side & 1) + (later >> side & 1) for side in (NEAR, FAR)]
                 found.append((source, target, *ways))
     found.sort(key=lambda row: 2 * (row[3] == SETTING) - (row[2] == SETTING))
     return np.array(found, TRANSITION)
 
 
-def window(mesh: Mesh, r: Array) -> tuple[Indices, int]:
-    """The panels that a step from each r can reach: the first of them, and how many they are."""
-    total = len(mesh.edges) - 1
-    count = min(2 * mesh.band + 1, total)
-    own = np.searchsorted(mesh.edges[1:-1], r, "right")
-    return np.minimum(np.maximum(own - mesh.band, 0), total - count), count
+def window(mesh: Mesh, rows: Indices, r: Array, gap: Array | float) -> tuple[Indices, Indices]:
+    """The panels of its row that a step from each r can reach: the first, and how many they are."""
+    reach = REACH * np.sqrt(np.maximum(gap, 2 * mesh.shortest[rows]))
+    middle = r + mesh.span * rows
+    found = np.searchsorted(mesh.keys, [middle - reach, middle + reach]) - 1
+    first, last = np.minimum(np.maximum(found, mesh.starts[rows]), mesh.starts[rows + 1] - 1)
+    return first, last - first + 1

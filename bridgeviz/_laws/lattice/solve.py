@@ -3,80 +3,198 @@
 A step's errors are powers of Δ times the potential's derivatives. They must be small where the
 paths go, and nowhere else. Some of those places are known beforehand: the known points and the
 inner levels. They give a first estimate, by which a hopeless law is refused before any work.
+
+A user's drift may be anything. The mesh ends short of where its fit fails, which does no harm if
+the paths keep away. A lattice is accepted only if the fit is good wherever they go, if none of them
+runs off, and if its steps keep their mass.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from bridgeviz._checks import Array, TooExtremeError
-from bridgeviz._laws.lattice.mesh import PANEL, panel_count, steps_apart, steps_for
-from bridgeviz._laws.lattice.potential import BEND, SLOPE, curves_at, fit_panels, misfit
+from bridgeviz._laws.lattice.balance import imbalance
+from bridgeviz._laws.lattice.mesh import MOST_CELLS, MOST_STEPS, UNSHARED, steps_apart, steps_for
+from bridgeviz._laws.lattice.potential import DRIFT, PANEL, misfit, panel_count, slopes_and_bends
+from bridgeviz._laws.lattice.survey import PACE, Survey, survey, travel
 from bridgeviz._laws.lattice.sweep import Lattice
-from bridgeviz._laws.problem import FAR, NEAR, Problem
+from bridgeviz._laws.problem import FAR, NEAR, OUTWARD, Problem
 from bridgeviz._numerics.panels import ORDER
 
-MOST_STEPS = 2**17
-MOST_CELLS = 8 * 10**7
 FEWEST_STEPS = 32
 _PILOT = 16  # a first try with so many times fewer steps is cheap, and trims the mesh
 _MOST_TRIES = 40
-_PACE = 2.0  # the most that the paths' mean speed·√Δ may be
-_DASH = 4.5  # likewise the speed·√Δ of a brief dash to a level
-_MISFIT = 4e-5  # likewise the drift's misfit·√Δ, summed over steps
-_LEAK = 1e-8  # the chance to be in an outermost panel that is not at a wall, summed over steps
+_PATIENCE = 1000  # by so many steps, a flaw in the drift that is merely near should be left behind
 _MARGIN = 5.0  # how far the first mesh reaches beyond where every path goes
+# Each of these keeps one error of a CDF near 2e-5; tests/laws/test_drifts.py measures their sum.
+_DASH = 4.5  # the most that the speed·√Δ of a brief dash to a level may be
+_MISFIT = 4e-5  # likewise the drift's misfit·√Δ, summed over steps
+_IMBALANCE = 1e-4  # likewise the mass that a path gains or loses
+_LOST = 2e-5  # likewise the share of paths that run off, or come near to where the fit fails
+_LEAK = 1e-8  # likewise the visits to an outermost panel, where the mesh could as well be wider
+_FAILED = 1e-3  # a fit fails where its misfit·√Δ is greater: its potential could lure paths there
 
 
-class _Survey(NamedTuple):
-    """Where the conditioned paths go on one lattice."""
+class Unresolved(TooExtremeError):
+    """Paths go to a place where the lattice cannot follow them."""
 
-    visits: Array  # to each node, summed over steps
-    speed: float
-    needed: float  # the steps that this calls for
-    rough: bool  # whether the panels are too wide for the drift
+    def __init__(self, place: float, side: int | None = None, runaway: bool = False) -> None:
+        """`side` is that on which a wall could keep them from it."""
+        super().__init__("its drift is too strong or too rough where the paths go")
+        self.place, self.side, self.runaway = place, side, runaway
 
 
-def solve(problem: Problem) -> Lattice:
-    near, far = problem.sides
-    low, high = problem.reached(NEAR) - _MARGIN, problem.reached(FAR) + _MARGIN
-    if problem.field is not None:
-        _refuse_explosion(problem, low, high)
+def solve(problem: Problem, cells: float = MOST_CELLS) -> Lattice:
+    bounds = [problem.reached(NEAR) - _MARGIN, problem.reached(FAR) + _MARGIN]
     least = least_steps(problem)
-    if not fits(problem, problem.reached(FAR) - problem.reached(NEAR), least):
+    if not fits(problem, problem.reached(FAR) - problem.reached(NEAR), least, cells):
         raise TooExtremeError("its drift is too strong for the lattice")
     steps = least if least <= 2 * FEWEST_STEPS else max(least // _PILOT, FEWEST_STEPS)
-    smooth_at = float(
-        FEWEST_STEPS if problem.field else 1
-    )  # the steps at which the drift's fit is good
+    smooth_at = FEWEST_STEPS if problem.field else 1  # the steps at which the drift's fit is good
+    refusal = TooExtremeError("its drift is too strong or too rough where the paths go")
+    nearing = math.inf  # the visits, on the last try, to where the fit fails
     for _ in range(_MOST_TRIES):
-        low, high = max(low, near.outer), min(high, far.outer)
-        if not fits(problem, high - low, steps):
+        wanted = _whole_panels(problem, *bounds, steps)
+        if not fits(problem, wanted[FAR] - wanted[NEAR], steps, cells):
             break
-        lattice = Lattice(problem, low, high, steps)
-        survey = _survey(lattice)
-        if survey is None:
-            steps *= 4
+        bounds, errors = _fitted(problem, wanted, steps)
+        if errors is None:
+            refusal = Unresolved(sum(bounds) / 2)
+            if steps > _PATIENCE and not _resolving(problem, *bounds, steps, _MISFIT / PANEL):
+                break
+            bounds, steps = wanted, 4 * steps
+            smooth_at = steps
             continue
-        if survey.needed > 100 * MOST_STEPS:
+        lattice = Lattice(problem, bounds[NEAR], bounds[FAR], steps)
+        found = survey(lattice)
+        if found is None:
+            bounds, steps = wanted, 4 * steps
+            continue
+        pitch, width = PANEL / math.sqrt(steps), wanted[FAR] - wanted[NEAR]
+        wider, finer = list(wanted), steps
+        lost = found.lost * (max(found.needed, least) <= 4 * steps)  # else that tells nothing yet
+        for side, out in enumerate(OUTWARD):
+            edge = bounds[side]
+            if edge == problem.loosest(side):
+                continue
+            leak = found.visits[out * (edge - lattice.mesh.nodes) < pitch].sum()
+            if edge != wanted[side]:  # the fit fails beyond it
+                smooth_at = steps
+                if leak + lost[side] > _LOST:
+                    refusal = Unresolved(edge + out * pitch / 2, side)
+                    resolved = _resolving(problem, edge, edge + out * pitch, steps, _MISFIT / PANEL)
+                    if resolved is None and not leak < nearing / 3:
+                        raise refusal
+                    finer, nearing = max(finer, resolved or 4 * steps), leak
+            elif lost[side] > _LOST:
+                refusal, fastest = Unresolved(edge, side, runaway=True), _outward(lattice, side)
+                if _explodes(problem, edge):
+                    raise refusal
+                if fastest > steps or found.needed > steps:
+                    finer = max(finer, _rounded(max(fastest, found.needed)))
+                else:
+                    wider[side] += out * width / 2
+            elif leak > _LEAK:
+                wider[side] += out * width / 2
+        if wider != wanted or finer > steps:
+            if finer > steps and not fits(problem, width, finer, cells / 4):
+                raise refusal
+            bounds, steps = wider, finer
+            continue
+        if found.needed > 100 * MOST_STEPS:
             break
-        low, high = lattice.bounds
-        leaks_under = low > near.outer and survey.visits[:ORDER].sum() > _LEAK
-        leaks_over = high < far.outer and survey.visits[-ORDER:].sum() > _LEAK
-        if leaks_under or leaks_over:
-            low, high = low - leaks_under * (high - low) / 2, high + leaks_over * (high - low) / 2
-            continue
-        finer = _next_steps(problem, steps, least, survey.needed)
+        finer = _next_steps(problem, steps, least, found.needed)
+        if problem.field is not None and finer <= steps:
+            finer = _checked(lattice, found, errors)
+            smooth_at = finer if finer > steps else smooth_at
         if finer <= steps:
-            needed = max(survey.needed, steps_at(problem, _passed(problem)))
+            needed = max(found.needed, steps_at(problem, *_passed(problem)))
+            smooth_at = smooth_at if problem.steady else steps
             lattice.potential_steps = math.ceil(max(2 * needed, smooth_at))
-            lattice.speed = survey.speed
-            lattice.extent = _visited(lattice, survey.visits, _LEAK / 100)
+            lattice.speed = found.speed
+            lattice.extent = _visited(lattice, found.visits, _LEAK / 100)
             return lattice
-        low, high = _visited(lattice, survey.visits, 1e-6 * _LEAK)
-        steps, smooth_at = finer, survey.needed if survey.rough else smooth_at
-    raise TooExtremeError("its drift is too strong or too rough where the paths go")
+        bounds, steps = list(_visited(lattice, found.visits, 1e-6 * _LEAK)), finer
+    raise refusal
+
+
+def _whole_panels(problem: Problem, low: float, high: float, steps: int) -> list[float]:
+    """The range, up to the walls. Whole panels keep the nodes in place as a slider moves."""
+    near, far = problem.sides
+    cuts = sorted({r for r in (*near, *far) if low <= r <= high}) or [problem.start]
+    pitch = PANEL / math.sqrt(steps)
+    return [
+        max(cuts[0] - pitch * math.ceil((cuts[0] - low) / pitch - 1e-9), problem.loosest(NEAR)),
+        min(cuts[-1] + pitch * math.ceil((high - cuts[-1]) / pitch - 1e-9), problem.loosest(FAR)),
+    ]
+
+
+def _fitted(problem: Problem, bounds: list[float], steps: int) -> tuple[list[float], Array | None]:
+    """The part of the range in which the drift's fit does not fail, and the errors of its cells.
+
+    If it fails where every path goes: that panel, and None.
+    """
+    if problem.field is None:
+        return bounds, np.zeros((1, 1))
+    misses, gaps = misfit(problem, bounds[NEAR], bounds[FAR], steps)
+    edges = np.linspace(bounds[NEAR], bounds[FAR], misses.shape[1] + 1)
+    failed = np.flatnonzero(misses.max(axis=0) > _FAILED * math.sqrt(steps))
+    if np.isinf(misses).all():  # the function itself fails, and is asked again to say why
+        problem.drift_at(edges)
+    if not len(failed):
+        return bounds, misses + gaps
+    below = edges[failed + 1] < problem.reached(NEAR)
+    above = edges[failed] > problem.reached(FAR)
+    if not (below | above).all():
+        k = failed[~(below | above)][0]
+        return edges[k : k + 2].tolist(), None
+    low = edges[failed[below] + 1].max(initial=bounds[NEAR])
+    return _fitted(problem, [low, edges[failed[above]].min(initial=bounds[FAR])], steps)
+
+
+def _resolving(problem: Problem, a: float, b: float, steps: int, allowed: float) -> int | None:
+    """The steps at which the fit between a and b errs by no more than this, if there are any."""
+    while (steps := 2 * steps) <= MOST_STEPS / (1 if problem.steady else UNSHARED):
+        # Off-centre, so that a flaw on the edge of a panel is inside one.
+        low, high = min(a, b) - abs(b - a) / 7, max(a, b) + abs(b - a) / 11
+        low, high = max(low, problem.loosest(NEAR)), min(high, problem.loosest(FAR))
+        if np.add(*misfit(problem, low, high, steps)).max() <= allowed:
+            return steps
+    return None
+
+
+def _outward(lattice: Lattice, side: int) -> float:
+    """The steps that it takes to follow paths to the mesh's edge."""
+    mesh, out = lattice.mesh, OUTWARD[side]
+    beyond = out * (mesh.nodes - lattice.problem.start) > 0
+    return float((out * mesh.curves[0][DRIFT, beyond]).max(initial=0) / PACE) ** 2
+
+
+def _explodes(problem: Problem, edge: float) -> bool:
+    """Whether the drift beyond the mesh grows so that no wider mesh would hold the paths."""
+    distances = (edge - problem.start) * 2.0 ** np.arange(5)
+    pace = problem.drift_at(problem.start + distances, check=False) / distances
+    return bool(pace[0] > 2 and not np.any(pace[1:] < 1.3 * pace[:-1]))
+
+
+def _checked(lattice: Lattice, found: Survey, errors: Array) -> int:
+    """The lattice's own steps if it passes the checks of a user's drift, or else more."""
+    fit, mesh, steps = lattice.fit, lattice.mesh, lattice.steps
+    panel = np.minimum((mesh.nodes - fit.low) // fit.pitch, errors.shape[1] - 1).astype(int)
+    times = np.repeat(mesh.times, np.diff(mesh.starts) * ORDER)
+    cell = np.searchsorted(fit.times[1:-1], times) * errors.shape[1] + panel
+    scores = errors.ravel() * np.bincount(cell, found.visits, errors.size)
+    if (score := scores.sum() / (_MISFIT * math.sqrt(steps))) <= 1:
+        return steps if imbalance(lattice, found.visits) <= _IMBALANCE else 2 * steps
+    worst = int(scores.argmax())
+    low = fit.low + fit.pitch * (worst % errors.shape[1])
+    finer = _resolving(lattice.problem, low, low + fit.pitch, steps, errors.flat[worst] / score)
+    if finer is None:
+        reached = lattice.problem.reached(NEAR), lattice.problem.reached(FAR)
+        side = NEAR if low + fit.pitch < reached[NEAR] else FAR if low > reached[FAR] else None
+        raise Unresolved(low + fit.pitch / 2, side)
+    return finer
 
 
 def _next_steps(problem: Problem, steps: int, least: int, needed: float) -> int:
@@ -89,117 +207,52 @@ def _next_steps(problem: Problem, steps: int, least: int, needed: float) -> int:
 
 def least_steps(problem: Problem) -> int:
     """The steps that the known points and the levels call for."""
-    points = _passed(problem)
-    drift = problem.drift_at(np.append(points, np.linspace(points.min(), points.max(), 33)))
-    dash = (drift[: len(points)] ** 2).max() - (drift**2).min()  # its squared speed
-    steps = _rounded(max(FEWEST_STEPS, dash / _DASH**2, steps_at(problem, points)))
-    while steps <= MOST_STEPS and steps * _PACE**2 < _travel(problem, steps) ** 2:
+    points, times = _passed(problem)
+    steps = max(FEWEST_STEPS, steps_at(problem, points, times))
+    problem.drift_at(points, times)  # it must be finite there
+    if not problem.varying:
+        drift = problem.drift_at(np.append(points, np.linspace(points.min(), points.max(), 33)))
+        dash = (drift[: len(points)] ** 2).max() - (drift**2).min()  # its squared speed
+        steps = max(steps, dash / _DASH**2)
+    steps = _rounded(steps)
+    while steps <= MOST_STEPS and steps * PACE**2 < travel(problem, steps) ** 2:
         steps = _rounded(1.1 * steps)
     return _rounded(max(steps, steps_apart(problem, steps)))
 
 
-def _passed(problem: Problem) -> Array:
-    """The values that every path takes."""
-    levels = [problem.sides[side].inner for side in (NEAR, FAR) if problem.flagged(side)]
-    return np.array([*problem.known, *levels])
+def _passed(problem: Problem) -> tuple[Array, Array]:
+    """The values that every path takes; and when, if the drift depends on that."""
+    flagged = [side for side in (NEAR, FAR) if problem.flagged(side) and not problem.varying]
+    points = np.array([*problem.known, *(problem.sides[side].inner for side in flagged)])
+    return points, np.resize(problem.times, len(points))
 
 
-def steps_at(problem: Problem, points: Array) -> float:
+def steps_at(problem: Problem, points: Array, times: Array) -> float:
     """The steps that the potential calls for at points that every path passes briefly."""
-    near, far = problem.sides
-    pitch = min(0.05, far.outer - near.outer)
-    lows = np.clip(points - pitch / 2, near.outer, far.outer - pitch)
-    curves = np.abs(fit_panels(problem, lows, pitch)[:, :, 0]).max(axis=1)
+    low, high = problem.loosest(NEAR), problem.loosest(FAR)
+    pitch = min(0.05, high - low)
+    lows = np.clip(points - pitch / 2, low, high - pitch)
+    found = np.nan_to_num(np.abs(slopes_and_bends(problem, lows, times, pitch)))
+    slope, bend = found.max(axis=1, initial=0)
     # On a panel much narrower than usual, the third derivative of a drift is rounding error.
-    return steps_for(curves[SLOPE] ** 2 / 2, curves[BEND] * (pitch > 1e-3))
+    return steps_for(slope**2 / 2, bend * (pitch > 1e-3))
 
 
 def fits(problem: Problem, width: float, steps: int, cells: float = MOST_CELLS) -> bool:
-    layers = steps * problem.times[-1]
+    layers = steps * problem.times[-1] * (1 if problem.steady else UNSHARED)
     per_node = len(problem.states) * (layers + 400)  # its steps take as much room as 400 layers
     return layers <= MOST_STEPS and panel_count(width, steps) * ORDER * per_node <= cells
-
-
-def _travel(problem: Problem, steps: int) -> float:
-    """The greatest speed on the shortest way, over the stretches that have layers."""
-    starts, ends = np.array(problem.values[:-1]), np.array(problem.values[1:])
-    reached = [np.fmin(starts, ends), np.fmax(starts, ends)]
-    for side in (NEAR, FAR):
-        if problem.flagged(side):  # a path reaches it in the stretch where that costs least
-            level = problem.sides[side].inner
-            costs = np.where(np.isnan(ends), starts - level, 4 * (ends - level)) * (starts - level)
-            reached[side][np.argmin(costs / problem.lengths)] = level
-    span = reached[FAR] - reached[NEAR]
-    back = np.minimum(reached[FAR] - starts, starts - reached[NEAR])
-    ways = np.where(np.isnan(ends), span + back, 2 * span - np.abs(ends - starts))
-    return float((ways / problem.lengths)[problem.lengths * steps >= 1].max(initial=0))
-
-
-def _survey(lattice: Lattice) -> _Survey | None:
-    """None if the mesh is too coarse to tell."""
-    problem, mesh = lattice.problem, lattice.mesh
-    if not math.isfinite(lattice.log_total):
-        return None
-    visits, paces, steep, bent = np.zeros(len(mesh.nodes)), [0.0], 0.0, 0.0
-    for stretch in range(len(problem.lengths)):
-        count = len(lattice.layer_times(stretch))
-        if count == 0:
-            continue
-        early = 2 ** np.arange(math.ceil(math.log2(count / 24 + 1))) - 1
-        even = np.linspace(0, count - 1, 25).round().astype(np.int64)
-        layers = np.unique(np.concatenate([even, early, count - 1 - early]))
-        chances = lattice.occupation(stretch, layers)
-        totals = chances.sum(axis=1, keepdims=True)
-        if not totals.min() > 1e-250:
-            return None
-        chances /= totals
-        visits += np.diff(layers, append=count) @ chances
-        potential, slope, bend, _ = mesh.curves
-        paces.append(2 * np.ptp(chances @ potential))
-        if math.isnan(problem.values[stretch + 1]):
-            paces[-1] += chances[-1] @ problem.drift_at(mesh.nodes) ** 2
-        steep, bent = max(steep, *chances @ slope**2), max(bent, *chances @ np.abs(bend))
-    for side in (NEAR, FAR):
-        if problem.flagged(side):  # a step at a level takes V″ as constant
-            around = np.linspace(-1, 1, 9) * PANEL / math.sqrt(lattice.steps)
-            bends = curves_at(lattice.fit, problem.sides[side].inner + around)[BEND]
-            bent = max(bent, abs(bends[4]) + 2 * np.abs(bends - bends[4]).max())
-    pace = _travel(problem, lattice.steps) ** 2 + max(paces)
-    needed = max(pace / _PACE**2, steps_for(steep, bent))
-    rough = False
-    if problem.field is not None:
-        errors, fit = misfit(problem, lattice.fit), lattice.fit
-        panel = np.minimum((mesh.nodes - fit.low) // fit.pitch, len(errors) - 1).astype(int)
-        rough = errors[panel] @ visits > _MISFIT * math.sqrt(lattice.steps)
-    return _Survey(visits, math.sqrt(pace), max(needed, 2 * lattice.steps * rough), rough)
 
 
 def _visited(lattice: Lattice, visits: Array, least: float) -> tuple[float, float]:
     """The range of the nodes with this many visits, and of where every path goes, with a margin."""
     problem, margin = lattice.problem, PANEL / math.sqrt(lattice.steps)
-    places = [*lattice.mesh.nodes[visits > least], problem.reached(NEAR), problem.reached(FAR)]
+    nodes = lattice.mesh.nodes[visits * len(lattice.mesh.times) > least]
     if not visits.any():  # every stretch is a single step
         margin *= 2
-    low, high = lattice.bounds
-    return max(min(places) - margin, low), min(max(places) + margin, high)
-
-
-def _refuse_explosion(problem: Problem, low: float, high: float) -> None:
-    """Refuse a drift that carries a path to infinity within the horizon, from within its reach."""
-    for side, edge, sign in ((NEAR, low, -1), (FAR, high, 1)):
-        if math.isfinite(problem.sides[side].outer):
-            continue
-        way, step = np.linspace(problem.start, edge, 200, retstep=True)
-        with np.errstate(invalid="ignore"):
-            hill = -2 * np.cumsum(problem.drift_at(way[:-1], check=False) * step).min()
-        if hill > 18:  # a path climbs it with a chance of about exp(−hill)
-            continue
-        distance = (high - low) * np.geomspace(1, 1e4, 41)
-        outward = sign * problem.drift_at(edge + sign * (distance - distance[0]), check=False)
-        if np.all(outward > 0):
-            legs = np.diff(distance) / outward[1:]
-            if legs.sum() < 1 and legs[-1] < legs[-11] / 2:
-                raise ValueError("drift explodes: it carries a path to infinity within the horizon")
+    low = nodes.min(initial=problem.reached(NEAR)) - margin
+    high = nodes.max(initial=problem.reached(FAR)) + margin
+    return max(low, lattice.bounds[NEAR]), min(high, lattice.bounds[FAR])
 
 
 def _rounded(steps: float) -> int:

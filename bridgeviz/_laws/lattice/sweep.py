@@ -5,9 +5,10 @@ Layer k holds, for each state and node, the weight of coming there from the stre
     layer[0]     = one step from that point
     layer[k + 1] = Σ over transitions and nodes of  step weight × layer[k]
 
-The layers lie Δ apart, and the two steps at the stretch's ends share what is left of its length.
-A step's weight is symmetric, so the same recursion from the other end gives the future's weights.
-An open end weighs exp(G). At any other time and place, the weight is one more step from a layer.
+The same recursion from the other end gives the future's weights, and an open end weighs exp(G). A
+steady problem computes its step once, as a matrix. At any other time and place, the weight is one
+more step from a layer. No step passes a corner, so just beyond one the step is too short for the
+mesh, and has a quadrature of its own; the same serves an open end.
 """
 
 import math
@@ -17,29 +18,37 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import logsumexp
 
 from bridgeviz._checks import Array, Indices, Mask
-from bridgeviz._laws.lattice.mesh import Transitions, lay, steps_apart, steps_for
-from bridgeviz._laws.lattice.potential import BEND, SLOPE, G, V, curves_at
-from bridgeviz._laws.lattice.step import Reach, log_steps, reach
+from bridgeviz._laws.barrier import after
+from bridgeviz._laws.lattice.mesh import Transitions, lay, steps_apart, steps_for, window
+from bridgeviz._laws.lattice.potential import BEND, SLOPE, G, V, curves_at, fit
+from bridgeviz._laws.lattice.step import Ends, Levels, Reach, levels, log_steps, reach
 from bridgeviz._laws.problem import FAR, NEAR, Problem
-from bridgeviz._laws.theory import Theory, Weights, join
+from bridgeviz._laws.theory import Theory, Weights, log_sum
 from bridgeviz._numerics import blocks, interrupt, panels
 from bridgeviz._numerics.blocks import Scaled
 from bridgeviz._numerics.jit import inline, lean
 from bridgeviz._numerics.panels import ORDER
 from bridgeviz._numerics.special import power_of_two
 
+FORWARD, BACKWARD = 1, -1
 _AT_ONCE = 1024  # points whose steps are held together
-_NEVER = 2.0  # a time after the end of any stretch
-_OPEN_EDGES = np.linspace(-9, 9, 6)  # of the panels over which an open end is integrated, in √t
+_SETTLED = 1e-4  # the most by which extrapolating could move any node's weight
+_SHORT_STEP = np.linspace(-9, 9, 6)  # the edges of the panels of a step's own quadrature, in √gap
 
 
 class Sweep(NamedTuple):
-    origin: float  # NaN for an open end
-    first: float  # the time from there to layer 0
-    layers: Scaled  # [layer, state·panels + panel, node in the panel]
+    """The layers of a stretch, in the order in which they are reached from its origin."""
+
+    stretch: int
+    sense: int  # FORWARD or BACKWARD
+    times: Array
+    distances: Array  # in time, from the origin
+    rows: Indices  # of the mesh
+    corners: Indices  # the layers that lie on one
+    offsets: Indices  # how many panels the earlier layers have; and all of them
+    layers: Scaled  # [panel·states + state, node in the panel]
 
 
 class Lattice(Theory):
@@ -47,134 +56,277 @@ class Lattice(Theory):
 
     def __init__(self, problem: Problem, low: float, high: float, steps: int) -> None:
         self.problem, self.steps = problem, steps
-        self.mesh, self.fit = lay(problem, low, high, steps)
-        self.bounds = self.extent = float(self.mesh.edges[0]), float(self.mesh.edges[-1])
+        low, high = max(low, problem.loosest(NEAR)), min(high, problem.loosest(FAR))
+        self.bounds = self.extent = float(low), float(high)
+        self.fit = fit(problem, *self.bounds, steps)
+        self.mesh, self.schedules = lay(problem, self.fit, self.bounds, steps)
         self._sweeps: dict[tuple[int, int], Sweep] = {}
 
     def leaving(self, stretch: int, elapsed: ArrayLike, r: ArrayLike) -> Weights:
-        return self._weigh(self.forward(stretch), elapsed, r)
+        return self._weigh(self.sweep(stretch, FORWARD), elapsed, r)
 
     def arriving(self, stretch: int, remaining: ArrayLike, r: ArrayLike) -> Weights:
-        return self._weigh(self._sweep(stretch, 1), remaining, r)
+        if self.problem.stopped:  # whatever follows counts
+            now = self.problem.moment(stretch, self.problem.times[-1] - np.asarray(remaining))
+            return {0: curves_at(self.fit, r, now)[G]}
+        return self._weigh(self.sweep(stretch, BACKWARD), remaining, r)
 
-    def potential(self, r: Array) -> Array:
-        return curves_at(self.fit, r)[V]
+    def potential(self, r: Array, t: Array) -> Array:
+        return curves_at(self.fit, r, t)[V]
 
     def at_levels(self, side: int, levels: Array, touched: bool) -> Iterator["Lattice"]:
-        usual, curves = max(64, self.potential_steps), np.abs(curves_at(self.fit, levels))
+        usual = max(64, self.potential_steps if self.problem.steady else self.steps)
+        curves = np.abs(curves_at(self.fit, levels, self.fit.times[:, None])).max(axis=1)
         for level, slope, bend in zip(levels.tolist(), curves[SLOPE], curves[BEND], strict=True):
             walled = self.problem.with_wall(side, level, touched)
             # Every path now goes to this level, where the potential may be steep. The steepest
             # levels are too rare to be worth all that they ask.
             steep = min(2 * steps_for(slope**2 / 2, bend), 3 * usual)
             steps = max(usual, steep, min(steps_apart(walled, self.steps), self.steps))
-            yield Lattice(walled, *self.extent, math.ceil(steps))
+            yield (_Total if touched else Lattice)(walled, *self.extent, math.ceil(steps))
 
-    def forward(self, stretch: int) -> Sweep:
-        return self._sweep(stretch, 0)
+    def sweep(self, stretch: int, sense: int) -> Sweep:
+        if (stretch, sense) not in self._sweeps:
+            self._sweeps[stretch, sense] = self._swept(stretch, sense)
+        return self._sweeps[stretch, sense]
 
-    def layer_times(self, stretch: int) -> Array:
-        """From the stretch's start. One that is shorter than a step has none."""
-        length = self.problem.lengths[stretch]
-        count = int(length * self.steps * (1 + 1e-9))
-        return length / 2 + (np.arange(count) - (count - 1) / 2) / self.steps
+    def logs(self, sweep: Sweep, layers: Indices) -> Weights:
+        """As [layer, node], for layers with equally many nodes."""
+        states, count = self.problem.states, np.diff(sweep.offsets[layers[0] :][:2])[0]
+        held = sweep.offsets[layers, None] * len(states) + np.arange(count * len(states))
+        logs = Scaled(sweep.layers.values[held], sweep.layers.exponents[held]).logs()
+        logs = logs.reshape(len(layers), count, len(states), ORDER).transpose(2, 0, 1, 3)
+        return dict(zip(states, logs.reshape(len(states), len(layers), -1), strict=True))
 
-    def occupation(self, stretch: int, layers: Indices) -> Array:
-        """The chance to be at each node, in each of these layers."""
-        exact, count = self.problem.exact_flags, len(self.layer_times(stretch))
-        past = join(self.before[stretch], self._logs(self.forward(stretch), layers), exact)
-        future = self._logs(self._sweep(stretch, 1), count - 1 - layers)
-        logs = self.log_whole(past, join(future, self.after[stretch], exact)) - self.log_total
-        return np.exp(np.minimum(logs, 300)) * self.mesh.weights
+    def step(self, row: int, source: int) -> Reach:
+        """From the nodes of one row of the mesh to those of the row before or after it."""
+        mesh, nodes = self.mesh, self.mesh.nodes_of(row)
+        sense, (now, then) = BACKWARD if source > row else FORWARD, mesh.times[[row, source]]
+        x, gap = mesh.nodes[nodes], abs(now - then) or 1 / self.steps
+        curves = np.ascontiguousarray(mesh.curves[sense < 0][:, nodes])
+        between = min(row, source)
+        seen = Levels(*(each[between : between + 1] for each in self._row_levels[sense < 0]))
+        ends, rows = Ends(x, np.full(len(x), gap), float(sense), curves, seen), np.array([source])
+        # The nodes of a panel share one window, so that the step is made of whole blocks.
+        first, widths = window(mesh, rows, mesh.edges[mesh.starts[row] : mesh.starts[row + 1]], gap)
+        widths = first[:, 1] + widths[:, 1] - first[:, 0]
+        return reach(mesh, ends, rows, np.repeat(first[:, 0], ORDER), np.repeat(widths, ORDER))
+
+    def ends(self, x: Array, now: Array, then: Array, gap: Array, sense: int) -> Ends:
+        """Of steps between x now and other points then. The earlier time is after any jump."""
+        curves, problem = curves_at(self.fit, x, now), self.problem
+        if problem.steady:
+            return Ends(x, gap, float(sense), curves, self._row_levels[0])
+        steps = np.maximum(self.steps, 1 / np.maximum(gap, 1e-12))
+        return Ends(x, gap, float(sense), curves, levels(problem, self.fit, now, then, steps))
+
+    def reach(self, ends: Ends, rows: Indices) -> Reach:
+        return reach(self.mesh, ends, rows, *window(self.mesh, rows, ends.x, ends.gap))
 
     @cached_property
-    def between_nodes(self) -> Reach:
-        nodes = self.mesh.nodes
-        return reach(self.mesh, self.fit, nodes, np.full(len(nodes), 1 / self.steps))
+    def _row_levels(self) -> tuple[Levels, Levels]:
+        """Of the steps between one row and the next, seen from their later and earlier ends."""
+        times = self.mesh.times
+        times = np.array([0.0, 1 / self.steps]) if self.problem.steady else times
+        earlier, later, steps = after(times[:-1]), times[1:], 1 / np.diff(times)
+        forward = levels(self.problem, self.fit, later, earlier, np.maximum(steps, self.steps))
+        return forward, Levels(forward.places.take([1, 0, 2, 3], axis=3), forward.ranged)
+
+    @cached_property
+    def shared_step(self) -> Reach:
+        """That of a steady problem."""
+        return self.step(0, 0)
 
     @cached_property
     def _matrix(self) -> blocks.Matrix:
-        """`between_nodes`, with a row and a column of blocks for each state and panel."""
-        weights, first, logs = self.between_nodes
-        count, transitions = len(first) // ORDER, self.mesh.transitions
+        """`shared_step`, with a row and a column of blocks for each panel and state."""
+        weights, first, _, logs = self.shared_step
+        count, ways, states = len(first) // ORDER, self.mesh.transitions, len(self.problem.states)
         exponents = np.ceil(logs.reshape(count, ORDER).max(axis=1) / math.log(2))
         weights = weights * np.exp(logs - np.repeat(exponents, ORDER) * math.log(2))[:, None, None]
         # [panel, node in it, transition, source panel, node in that] → one block after another
-        found = weights.reshape(count, ORDER, len(transitions), -1, ORDER).transpose(0, 2, 3, 4, 1)
-        panel, transition, offset = np.indices(found.shape[:3]).reshape(3, -1)
-        rows = transitions["target"][transition] * count + panel
-        columns = transitions["source"][transition] * count + first[panel * ORDER] + offset
-        total = len(self.problem.states) * count
+        found = weights.reshape(count, ORDER, len(ways), -1, ORDER).transpose(0, 2, 3, 4, 1)
+        panel, way, offset = np.indices(found.shape[:3]).reshape(3, -1)
+        rows = panel * states + ways["target"][way]
+        columns = (first[panel * ORDER] + offset) * states + ways["source"][way]
         return blocks.matrix(
-            total, rows, columns, found.reshape(-1, ORDER, ORDER), exponents[panel]
+            count * states, rows, columns, found.reshape(-1, ORDER, ORDER), exponents[panel]
         )
 
-    def _sweep(self, stretch: int, end: int) -> Sweep:
-        """From the stretch's first point, or with `end` = 1 from its last."""
-        if (stretch, end) not in self._sweeps:
-            origin, times = self.problem.values[stretch + end], self.layer_times(stretch)
-            first, nodes = times[0] if len(times) else _NEVER, self.mesh.nodes
-            logs = self._from_origin(origin, np.full(len(nodes), min(first, 1 / self.steps)), nodes)
-            layers = blocks.powers(
-                self._matrix, blocks.from_logs(logs.reshape(-1, ORDER)), len(times)
-            )
-            self._sweeps[stretch, end] = Sweep(origin, first, layers)
-        return self._sweeps[stretch, end]
+    def _empty_sweep(self, stretch: int, sense: int, layers: slice = slice(None)) -> Sweep:
+        schedule, order = self.schedules[stretch], slice(None, None, sense)
+        distances = (schedule.elapsed if sense == FORWARD else schedule.remaining)[order][layers]
+        times, rows = schedule.times[order][layers], schedule.rows[order][layers]
+        breaks = self.problem.breaks
+        corners = np.flatnonzero(np.isin(times, breaks) if len(breaks) else ())
+        offsets = np.append(0, np.cumsum(np.diff(self.mesh.starts)[rows]))
+        size = offsets[-1] * len(self.problem.states)
+        held = Scaled(np.empty((size, ORDER), np.float32), np.empty(size))
+        return Sweep(stretch, sense, times, distances, rows, corners, offsets, held)
 
-    def _logs(self, sweep: Sweep, layers: Indices) -> Weights:
-        logs = Scaled(sweep.layers.values[layers], sweep.layers.exponents[layers]).logs()
-        by_state = logs.reshape(len(layers), -1, len(self.mesh.nodes)).swapaxes(0, 1)
-        return dict(zip(self.problem.states, by_state, strict=True))
+    def _first_layer(self, sweep: Sweep) -> Array:
+        x, now = self.mesh.nodes[self.mesh.nodes_of(sweep.rows[0])], sweep.times[0]
+        now = np.full(len(x), now if sweep.sense == FORWARD else after(now))
+        return self._from_edge(sweep, -1, x, now, np.full(len(x), sweep.distances[0]))
+
+    def _swept(self, stretch: int, sense: int) -> Sweep:
+        sweep, states = self._empty_sweep(stretch, sense), len(self.problem.states)
+        (values, exponents), rows = sweep.layers, sweep.rows.tolist()
+        if self.problem.steady and rows:
+            self._repeat(sweep, self._first_layer(sweep))
+            return sweep
+        for k, row in enumerate(rows):
+            interrupt.check()
+            if k == 0:
+                logs = self._first_layer(sweep)
+            else:
+                logs = self._gather(sweep, self.step(row, rows[k - 1]), k - 1)
+            held = slice(sweep.offsets[k] * states, sweep.offsets[k + 1] * states)
+            logs += self.mesh.log_jumps(self.mesh.nodes_of(row))
+            values[held], exponents[held] = _packed(logs)
+        return sweep
+
+    def _repeat(self, sweep: Sweep, first: Array) -> None:
+        """Fill a steady problem's layers, from the logs of the first."""
+        values = sweep.layers.values.reshape(len(sweep.rows), -1, ORDER)
+        exponents = sweep.layers.exponents.reshape(len(sweep.rows), -1)
+        values[0], exponents[0] = _packed(first)
+        blocks.powers(self._matrix, values, exponents)
+
+    def _gather(self, sweep: Sweep, step: Reach, layers: Indices | int) -> Array:
+        """The logs, as [state, point], of these steps on from these layers."""
+        out = np.empty((len(self.problem.states), len(step.first)))
+        _gather(step, self.mesh.transitions, sweep.layers, sweep.offsets[layers] + step.first, out)
+        return out
 
     def _weigh(self, sweep: Sweep, t: ArrayLike, r: ArrayLike) -> Weights:
-        """One step on from the last layer that is at least Δ/2 back, or else from the origin."""
-        shape = np.broadcast(t, r).shape
-        times, places = np.empty((2, math.prod(shape)))
-        times.reshape(shape)[...], places.reshape(shape)[...] = t, r
-        layers = np.floor((times - sweep.first) * self.steps - 0.5 + 1e-9).astype(np.int64)
-        layers = np.minimum(layers, len(sweep.layers.values) - 1)
-        logs = np.full((len(self.problem.states), len(times)), -math.inf)
-        inside = (places >= self.bounds[0]) & (places <= self.bounds[1])
-        for some in _in_parts(inside & (layers < 0)):
-            logs[:, some] = self._from_origin(sweep.origin, times[some], places[some])
-        for some in _in_parts(inside & (layers >= 0)):
-            gaps = times[some] - sweep.first - layers[some] / self.steps
-            step, out = (
-                reach(self.mesh, self.fit, places[some], gaps),
-                np.empty((len(logs), len(some))),
-            )
-            _gather(step, self.mesh.transitions, sweep.layers, layers[some], out)
-            logs[:, some] = out
-        return dict(zip(self.problem.states, logs.reshape(len(logs), *shape), strict=True))
+        """From the last layer whose row resolves the step, or else from a corner or the origin."""
+        problem, shape, forward = self.problem, np.broadcast(t, r).shape, sweep.sense == FORWARD
+        distances, x = np.empty((2, math.prod(shape)))
+        distances.reshape(shape)[...], x.reshape(shape)[...] = t, r
+        origin = problem.times[sweep.stretch + (not forward)]
+        now = problem.moment(sweep.stretch, origin + sweep.sense * distances)
+        ready = sweep.distances + self.mesh.shortest[sweep.rows] * (1 - 1e-9)
+        layers, edges = np.searchsorted(ready, distances, "right") - 1, np.full(len(x), -1)
+        if len(sweep.corners):
+            corners = sweep.sense * sweep.times[sweep.corners]
+            passed = np.searchsorted(corners, sweep.sense * now, "left" if forward else "right")
+            edges = np.append(-1, sweep.corners)[passed]
+        logs = np.full((len(problem.states), len(x)), -math.inf)
+        inside, meshed = (x >= self.bounds[0]) & (x <= self.bounds[1]), layers >= edges.clip(0)
+        for edge in np.unique(edges[inside & ~meshed]).tolist():
+            for some in _in_parts(inside & ~meshed & (edges == edge)):
+                gap = distances[some] if edge < 0 else np.abs(now[some] - sweep.times[edge])
+                logs[:, some] = self._from_edge(sweep, edge, x[some], now[some], gap)
+        for some in _in_parts(inside & meshed):
+            gap = distances[some] - sweep.distances[layers[some]]
+            logs[:, some] = self._from_layers(sweep, layers[some], x[some], now[some], gap)
+        return dict(zip(problem.states, logs.reshape(len(logs), *shape), strict=True))
 
-    def _from_origin(self, origin: float, t: Array, r: Array) -> Array:
-        """Logs of a single step, as [state, point]."""
-        transitions = self.mesh.transitions
-        fresh = np.flatnonzero(transitions["source"] == 0)
-        fresh = fresh[np.argsort(transitions["target"][fresh])]
-        if not math.isnan(origin):
-            return log_steps(self.mesh, self.fit, r, t, origin - r[:, None])[:, fresh, 0].T
-        logs = np.full((len(fresh), len(r)), -math.inf)
-        logs[0], later = curves_at(self.fit, r)[G], t > 0
+    def _from_layers(
+        self, sweep: Sweep, layers: Indices, x: Array, now: Array, gap: Array
+    ) -> Array:
+        then = after(sweep.times[layers]) if sweep.sense == FORWARD else sweep.times[layers]
+        step = self.reach(self.ends(x, now, then, gap, sweep.sense), sweep.rows[layers])
+        return self._gather(sweep, step, layers)
+
+    def _from_edge(self, sweep: Sweep, edge: int, x: Array, now: Array, gap: Array) -> Array:
+        """The logs, as [state, point], of one step on from a corner's layer, or the origin (−1)."""
+        problem, ways, forward = self.problem, self.mesh.transitions, sweep.sense == FORWARD
+        point = sweep.stretch + (not forward)
+        time = problem.times[point] if edge < 0 else sweep.times[edge]
+        then = np.full(len(x), after(time) if forward else time)
+        if edge < 0 and not math.isnan(origin := problem.values[point]):
+            there = curves_at(self.fit, origin, then)
+            ends = self.ends(x, now, then, gap, sweep.sense)
+            fresh = np.flatnonzero(ways["source"] == 0)
+            fresh = fresh[np.argsort(ways["target"][fresh])]
+            return log_steps(ways, ends, origin - x[:, None], there)[:, fresh, 0].T
+        logs, later = np.full((len(problem.states), len(x)), -math.inf), gap > 0
+        low, high = np.clip(problem.room_at(np.array(time)), *self.bounds)
+        if (on_it := ~later & (x >= low) & (x <= high)).any():
+            logs[:, on_it] = self._on_edge(sweep, edge, time, x[on_it])
         if later.any():
-            moves, log_weights = self._open_ends(t[later], r[later])
-            found = log_steps(self.mesh, self.fit, r[later], t[later], moves)[:, fresh]
-            logs[:, later] = logsumexp(found + log_weights[:, None], axis=2).T
+            x, gap, then = x[later], gap[later], then[later]
+            moves, log_weights = _short_step(problem, x, gap, low, high)
+            y, ends = x[:, None] + moves, self.ends(x, now[later], then, gap, sweep.sense)
+            steps = log_steps(ways, ends, moves, curves_at(self.fit, y, then[:, None]))
+            onward = self._on_edge(sweep, edge, time, y.ravel()).reshape(-1, *y.shape)
+            found = steps.swapaxes(0, 1) + onward[ways["source"]] + log_weights
+            for state in range(len(logs)):
+                logs[state, later] = log_sum(found[ways["target"] == state], axis=(0, 2))
         return logs
 
-    def _open_ends(self, t: Array, r: Array) -> tuple[Array, Array]:
-        """Moves from each r over which to integrate, and the logs of what each weighs."""
-        edges = np.sqrt(t)[:, None] * _OPEN_EDGES
-        ranged = [
-            side for side in (NEAR, FAR) if self.problem.flagged(side) > self.problem.exact(side)
-        ]
-        kinks = np.array([self.problem.sides[side].inner for side in ranged]) - r[:, None]
-        edges = np.sort(np.hstack([edges, np.clip(kinks, edges[:, :1], edges[:, -1:])]))
-        edges = np.clip(edges, self.bounds[0] - r[:, None], self.bounds[1] - r[:, None])
-        moves = panels.nodes(edges).reshape(len(r), -1)
-        with np.errstate(divide="ignore"):
-            logs = np.log(np.diff(edges)[..., None] * panels.WEIGHTS).reshape(moves.shape)
-        return moves, logs + curves_at(self.fit, r[:, None] + moves)[G]
+    def _on_edge(self, sweep: Sweep, edge: int, time: float, x: Array) -> Array:
+        """What an open end or a corner's layer holds, at any points."""
+        logs = np.full((len(self.problem.states), len(x)), -math.inf)
+        if edge < 0:
+            logs[0] = curves_at(self.fit, x, time)[G]
+            return logs
+        now = np.full(len(x), time if sweep.sense == FORWARD else after(time))
+        gap = np.full(len(x), sweep.distances[edge] - (sweep.distances[edge - 1] if edge else 0))
+        for some in _in_parts(gap > 0):
+            if edge == 0:
+                logs[:, some] = self._from_edge(sweep, -1, x[some], now[some], gap[some])
+            else:
+                before = np.full(len(some), edge - 1)
+                logs[:, some] = self._from_layers(sweep, before, x[some], now[some], gap[some])
+        return logs + curves_at(self.fit, x, time)[G] - curves_at(self.fit, x, after(time))[G]
+
+
+class _Total(Lattice):
+    """A lattice with one exact extremum that is asked for its total alone.
+
+    Over many steps the weights settle. That of missing the wall then changes by one factor a step
+    at every node, and the ratio of touching to missing by one amount. The rest need not be swept.
+    """
+
+    def whole_stretch(self, k: int) -> Weights:
+        problem, count = self.problem, len(self.schedules[k].times)
+        if not (problem.steady and len(problem.states) == 2 and count >= 1024):
+            return super().whole_stretch(k)
+        sense, run = BACKWARD if math.isnan(problem.values[k + 1]) else FORWARD, count // 64
+        logs, left = self._first_layer(self._empty_sweep(k, sense, slice(1))), count - 1
+        while left:
+            part = self._empty_sweep(k, sense, slice(min(run, left) + 1))
+            self._repeat(part, logs)
+            done, before = len(part.rows) - 1, logs
+            logs, left = np.array([*self.logs(part, np.array([done])).values()])[:, 0], left - done
+            if (settled := _extrapolated(before, logs, left / done)) is not None:
+                logs, left = settled, 0
+        last = self._empty_sweep(k, sense, slice(-1, None))._replace(layers=_packed(logs))
+        return self._weigh(last, problem.lengths[k], problem.values[k + (sense == FORWARD)])
+
+
+def _extrapolated(before: Array, logs: Array, runs: float) -> Array | None:
+    """A layer so many more runs on, if the last run changed every node alike."""
+    with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
+        growth, ratio = logs[0] - before[0], np.exp(logs[1] - logs[0])
+        gain, top = ratio - np.exp(before[1] - before[0]), ratio.argmin()
+        doubt = runs * np.maximum(np.abs(growth - growth[top]), np.abs(gain - gain[top]) / ratio)
+        if not (doubt.max() < _SETTLED and gain[top] >= 0):
+            return None
+        missing = logs[0] + runs * growth[top]
+        return np.array([missing, missing + np.log(ratio + runs * gain[top])])
+
+
+def _packed(logs: Array) -> Scaled:
+    """A layer, from its logs as [state, node]."""
+    return blocks.from_logs(logs.reshape(len(logs), -1, ORDER).swapaxes(0, 1).reshape(-1, ORDER))
+
+
+def _short_step(
+    problem: Problem, x: Array, gap: Array, low: float, high: float
+) -> tuple[Array, Array]:
+    """Moves from each x over which to integrate, and the logs of what each weighs."""
+    edges = np.sqrt(gap)[:, None] * _SHORT_STEP
+    ranged = [side for side in (NEAR, FAR) if problem.flagged(side) > problem.exact(side)]
+    kinks = np.array([problem.sides[side].inner for side in ranged]) - x[:, None]
+    edges = np.sort(np.hstack([edges, np.clip(kinks, edges[:, :1], edges[:, -1:])]))
+    edges = np.clip(edges, low - x[:, None], high - x[:, None])
+    moves = panels.nodes(edges).reshape(len(x), -1)
+    with np.errstate(divide="ignore"):
+        return moves, np.log(np.diff(edges)[..., None] * panels.WEIGHTS).reshape(moves.shape)
 
 
 def _in_parts(chosen: Mask) -> Iterator[Indices]:
@@ -192,14 +344,14 @@ def reaches(weights: Array, panel: int) -> bool:
 
 @inline
 def top_exponent(
-    weights: Array, first: int, transitions: Transitions, exponents: Array, count: int, state: int
+    weights: Array, width: int, transitions: Transitions, exponents: Array, states: int, state: int
 ) -> float:
-    """The largest exponent among the panels that feed a state, in a layer of `count` panels."""
+    """The largest exponent among the panels that feed a state. `exponents` begins at the window."""
     top = -math.inf
     for k in range(len(transitions)):
         if transitions[k].target == state:
-            for p in range(weights.shape[1] // ORDER):
-                exponent = exponents[transitions[k].source * count + first + p]
+            for p in range(width):
+                exponent = exponents[np.uint64(p * states + transitions[k].source)]
                 top = exponent if exponent > top and reaches(weights[k], p) else top
     return top
 
@@ -211,20 +363,23 @@ def relative(exponent: float, top: float) -> float:
 
 @lean
 def _gather(
-    step: Reach, transitions: Transitions, found: Scaled, layers: Indices, out: Array
+    step: Reach, transitions: Transitions, layers: Scaled, first: Indices, out: Array
 ) -> None:
-    """The log of each point's step weights times its layer, for each state."""
-    count = found.exponents.shape[1] // len(out)
-    for i in range(len(layers)):
-        weights, first = step.weights[i], step.first[i]
-        values, exponents = found.values[layers[i]], found.exponents[layers[i]]
-        for state in range(len(out)):
-            top, total = top_exponent(weights, first, transitions, exponents, count, state), 0.0
+    """The log of each point's step weights times the panels from its `first`, for each state."""
+    states = len(out)
+    for i in range(len(first)):
+        weights, width = step.weights[i], step.widths[i]
+        values, exponents = (
+            layers.values[first[i] * states :],
+            layers.exponents[first[i] * states :],
+        )
+        for state in range(states):
+            top, total = top_exponent(weights, width, transitions, exponents, states, state), 0.0
             for k in range(len(transitions)):
                 if transitions[k].target == state:
-                    for p in range(weights.shape[1] // ORDER):
-                        row, part = transitions[k].source * count + first + p, 0.0
+                    for p in range(width):
+                        row, part = np.uint64(p * states + transitions[k].source), 0.0
                         for j in range(ORDER):
-                            part += weights[k, p * ORDER + j] * values[row, j]
+                            part += weights[k, np.uint64(p * ORDER + j)] * values[row, j]
                         total += part * relative(exponents[row], top)
             out[state, i] = step.logs[i] + top * math.log(2) + math.log(total)

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from bridgeviz._checks import TooExtremeError
 from bridgeviz._conditioning.given import Given
 from bridgeviz._conditioning.reduce import check_sizes, reduce
+from bridgeviz._conditioning.time_change import time_change
+from bridgeviz._laws.lattice.mesh import MOST_CELLS
 from bridgeviz._laws.lattice.solve import Unresolved, least_steps, solve
 
 _UNIT = "sigma·√horizon"
@@ -39,7 +41,7 @@ def explained(given: Given) -> Iterator[None]:
 
 
 def _unresolved(given: Given, error: Unresolved) -> TooExtremeError:
-    problem, frame = reduce(given)
+    problem, (frame, _, _) = reduce(given)
     x = float(frame.outward(np.array([error.place]))[0])
     if abs(error.place - frame.inward(np.zeros(1))[0]) < 0.2:  # within about a panel
         x = 0.0
@@ -60,14 +62,13 @@ def _unresolved(given: Given, error: Unresolved) -> TooExtremeError:
 
 def _advise(given: Given, reason: str) -> TooExtremeError:
     causes = sorted((cause for cause in _causes(given) if cause.size > _NOTABLE), reverse=True)
-    if given.process._reversion is None:
+    process = given.process
+    if process._reversion is None or process._varies or given.above or given.below:
         causes += [_Cause(0, reason, "horizon", 0.5), _Cause(0, reason, "sigma", 2)]
     for cause in causes:
-        now = (
-            given.horizon if cause.argument == "horizon" else getattr(given.process, cause.argument)
-        )
-        for further in 1, 3, 10, 100, 1e4:
-            value = now * cause.factor * (further if cause.factor > 1 else 1 / further)
+        now = getattr(given if cause.argument == "horizon" else process, cause.argument, None)
+        for further in (1, 3, 10, 100, 1e4) if isinstance(now, float) else ():
+            value = cast(float, now) * cause.factor * (further if cause.factor > 1 else 1 / further)
             value = float(f"{value:.1g}")
             if _works(given, cause.argument, value):
                 message = (
@@ -80,7 +81,7 @@ def _advise(given: Given, reason: str) -> TooExtremeError:
 
 def _causes(given: Given) -> Iterator[_Cause]:
     process, horizon = given.process, given.horizon
-    unit = process.sigma * math.sqrt(horizon)
+    unit = time_change(process._time_sigma, horizon).unit
 
     def distance(x: float, y: float) -> float:
         return abs(process._rise(x, y)) / unit
@@ -110,9 +111,9 @@ def _causes(given: Given) -> Iterator[_Cause]:
             "sigma",
             2 * width,
         )
-    if process._reversion is None:
+    if process._reversion is None or process._varies:
         return
-    rate = process._reversion * horizon
+    rate = process._rate * horizon
     pulls = {label: abs(process._drift_at(x)) * horizon / unit for label, x in places.items()}
     if rate == 0 and given.end is None:
         yield far(pulls["the start"], "the drift moves a path by {}")
@@ -139,6 +140,8 @@ def _works(given: Given, argument: str, value: float) -> bool:
             return False
         problem, _ = reduce(changed)
         check_sizes(problem)
-        return problem.brownian or (least_steps(problem) <= _EASY and bool(solve(problem)))
+        return problem.brownian or (
+            least_steps(problem) <= _EASY and bool(solve(problem, MOST_CELLS / 8))
+        )
     except (ValueError, OverflowError):
         return False

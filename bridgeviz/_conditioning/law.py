@@ -12,7 +12,6 @@ from bridgeviz._checks import (
     AccuracyWarning,
     Array,
     Seed,
-    UnsupportedError,
     caution,
     reals,
     seed_or_fresh,
@@ -28,7 +27,7 @@ from bridgeviz._conditioning.methods import Method, Samplers
 from bridgeviz._conditioning.paths import Paths
 from bridgeviz._conditioning.sampling import Run, new_records
 from bridgeviz._conditioning.solution import Solution
-from bridgeviz._curve import Curve, Varying
+from bridgeviz._curve import Varying
 from bridgeviz._laws.distribution import Distribution, check_shares, html_table
 from bridgeviz._laws.exit import Exit
 from bridgeviz._processes import Process
@@ -98,8 +97,6 @@ class Law:
 
     def __init__(self, given: Given) -> None:
         self._given = given
-        if given.above or given.below:  # until `reduce` reads them
-            raise UnsupportedError("above and below must be numbers")
         with explained(given):
             self._solution = Solution(given)
         self._samplers = Samplers(self._solution)
@@ -306,10 +303,7 @@ class Law:
 
     def _levels(self, lower: Any, upper: Any) -> tuple[Any, Any]:
         """Those of an exit, checked: each a float, or a Curve by times."""
-        levels = exit_levels(self._given, lower, upper)
-        if any(isinstance(level, Curve) for level in levels):  # until `solution.exit` takes them
-            raise UnsupportedError("lower and upper must be numbers")
-        return levels
+        return exit_levels(self._given, lower, upper)
 
     def plot(self, **options: Any) -> "Figure":
         """A plotly figure; see `bridgeviz.plot.law`."""

@@ -1,25 +1,28 @@
 """The theory of one law, in the user's units. Each part is computed when first asked for."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 from scipy import special
 
-from bridgeviz._checks import Array, Indices
+from bridgeviz._checks import Array, Indices, TooExtremeError, UnsupportedError
 from bridgeviz._conditioning.given import SAME_TIME, Given
-from bridgeviz._conditioning.reduce import check_sizes, reduce
+from bridgeviz._conditioning.reduce import barrier, check_sizes, reduce
+from bridgeviz._curve import Curve, Varying, at
 from bridgeviz._laws import tables
+from bridgeviz._laws.barrier import Barrier
 from bridgeviz._laws.brownian import BrownianTheory
-from bridgeviz._laws.distribution import Distribution
-from bridgeviz._laws.exit import Exit, Way
-from bridgeviz._laws.families import Atom, Clock, Normal, Tabulated
+from bridgeviz._laws.distribution import Atom, Distribution
+from bridgeviz._laws.exit import NO_WAY, Exit, Way
+from bridgeviz._laws.families import Normal, Tabulated
 from bridgeviz._laws.gaussian import step_towards
 from bridgeviz._laws.lattice.solve import solve
-from bridgeviz._laws.leaving import leave
+from bridgeviz._laws.leaving import Interval, leave
 from bridgeviz._laws.mixture import Mixture
-from bridgeviz._laws.problem import FAR, FREE, NEAR, Problem
+from bridgeviz._laws.problem import FAR, FREE, NEAR, OUTWARD, Problem
 from bridgeviz._laws.theory import Moment, Theory
 from bridgeviz._numerics.density import Table, rough_quantiles
 
@@ -27,7 +30,8 @@ from bridgeviz._numerics.density import Table, rough_quantiles
 class Solution:
     def __init__(self, given: Given) -> None:
         self.given = given
-        self.problem, self.frame = reduce(given)
+        self.problem, self._units = reduce(given)
+        self.frame, self._clock, _ = self._units
         self.times = np.array([0.0, *dict(given.through), given.horizon])  # where stretches meet
         self.bounds = given.span("minimum")[0], given.span("maximum")[1]
         # The moments of exp(scale·r) reach further into the tail than its quantiles.
@@ -40,18 +44,18 @@ class Solution:
 
     def probability(self) -> float:
         problem = self.problem
-        if problem.exact_flags or problem.sides == FREE:
+        if problem.exact_flags or problem.free:
             return 0.0 if problem.exact_flags else 1.0
         log = float(self.theory.log_total)
         if len(problem.known) > 1:  # else all paths together weigh 1
-            log -= float(_theory_of(replace(problem, sides=FREE)).log_total)
+            log -= float(_theory_of(replace(problem, sides=FREE, barriers=((), ()))).log_total)
         return math.exp(min(log, 0.0))
 
     def unit_time(self, t: Array) -> Array:
-        return t / self.given.horizon
+        return self._clock.inward(t)
 
     def user_time(self, u: Array) -> Array:
-        return u * self.given.horizon
+        return self._clock.outward(u)
 
     def known_at(self, t: Array) -> Array:
         """The known value at each time; NaN where there is none."""
@@ -64,7 +68,7 @@ class Solution:
 
     def _moment(self, stretch: int, t: Array) -> Moment:
         since, until = self.times[stretch : stretch + 2]
-        return Moment(stretch, (t - since) / self.given.horizon, (until - t) / self.given.horizon)
+        return Moment(stretch, self._clock.between(since, t), self._clock.between(t, until))
 
     def _normal(self, when: Moment) -> tuple[Array, Array]:
         first, last = self.problem.values[when.stretch : when.stretch + 2]
@@ -104,7 +108,9 @@ class Solution:
         def log_density(rows: Indices, r: Array) -> Array:
             return self.theory.log_value(self._moment(stretch, t[rows]), r)
 
-        return rough_quantiles(log_density, *self.theory.bounds, len(t), shares)
+        now = self.problem.moment(stretch, self.unit_time(t[:, 0]))
+        low, high = np.clip(self.problem.room_at(now), *self.theory.bounds)
+        return rough_quantiles(log_density, low, high, len(t), shares)
 
     def _level(self, side: int) -> Table:
         if side not in self._levels:
@@ -137,27 +143,53 @@ class Solution:
         logs = np.array([table.log_mass for table in found])
         total = np.logaddexp.reduce(logs)
         parts = [
-            (math.exp(log - total), Tabulated(table, Clock(since, until), (since, until)))
+            (
+                math.exp(log - total),
+                Tabulated(table, self._clock.axis(since, until), (since, until)),
+            )
             for log, table, since, until in zip(logs, found, ends, ends[1:], strict=False)
             if log > total - 100
         ]
         return math.exp(total), parts[0][1] if len(parts) == 1 else Mixture(parts)
 
-    def exit(self, lower: float, upper: float) -> Exit:
-        if at_once := Exit._at_once(self.given.start, lower, upper):
+    def exit(self, lower: Varying, upper: Varying) -> Exit:
+        given, problem = self.given, self.problem
+        first = (float(at(level, np.zeros(()))) for level in (lower, upper))
+        if at_once := Exit._at_once(given.start, *first):
             return at_once
-        found = leave(self.problem, lambda: self.theory, self.interval(lower, upper))
-        ways = [self._over_time(tables, found.times) for tables in found.tables]
-        total = ways[NEAR][0] + ways[FAR][0]
-        ways = [(chance * found.scaling(total), time) for chance, time in ways]
-        return Exit(*(ways if self.frame.scale > 0 else ways[::-1]))
+        plain = problem.free and len(problem.known) == 1 and not problem.brownian
+        if plain and isinstance(lower, float) and isinstance(upper, float):
+            with suppress(TooExtremeError, UnsupportedError):  # the lattice may still serve it
+                return given.process._exit_within(given.start, lower, upper, given.horizon)
+        found = leave(problem, lambda: self.theory, self._interval(lower, upper))
+        marks, parts = self._units.marked(lower).marked(upper), []
+        for over_time, atoms in zip(found.tables, found.atoms, strict=True):
+            times = marks.nearest(self.user_time(np.array(list(atoms)))).tolist()
+            at_jumps = zip(atoms.values(), map(Atom, times), strict=True)
+            parts.append([self._over_time(over_time, found.times), *at_jumps])
+        ways = [_together(each) for each in parts]
+        scaling, never = found.balanced(ways[NEAR][0] + ways[FAR][0])
+        near, far = ((chance * scaling, time) for chance, time in ways)
+        return Exit(near, far, never) if self.frame.scale > 0 else Exit(far, near, never)
 
-    def interval(self, lower: float, upper: float) -> tuple[float, float]:
-        """Two levels in r. They stay far enough from the start to be told from it."""
-        low, high = sorted(self.frame.inward(np.array([lower, upper])).tolist())
-        start = self.problem.start
+    def _interval(self, lower: Varying, upper: Varying, sag: float = 1e-8) -> Interval:
+        """The NEAR and the FAR level. A number stays far enough off to be told from the start."""
+        units, start = self._units.marked(lower).marked(upper), self.problem.start
         least = max(4 * math.ulp(start), 1e-20)
-        return min(low, start - least), max(high, start + least)
+        found: list[float | Barrier] = []
+        levels = [("lower", lower), ("upper", upper)][:: 1 if self.frame.scale > 0 else -1]
+        for (name, level), out in zip(levels, OUTWARD, strict=True):
+            if isinstance(level, Curve):
+                found.append(barrier(name, level, self.problem, units, sag))
+            else:
+                r = float(self.frame.inward(np.array([level]))[0])
+                found.append(out * max(out * r, out * start + least))
+        return found[NEAR], found[FAR]
+
+    def interval(self, lower: Varying, upper: Varying) -> list[float | tuple[Array, Array]]:
+        """The same for paths, with a moving level as its vertices."""
+        found = self._interval(lower, upper, sag=1e-6)
+        return [(r.times, r.values) if isinstance(r, Barrier) else r for r in found]
 
     def outward(self, r: Array, out: Array | None = None) -> Array:
         """To the user's units, within what was given to the last bit."""
@@ -169,6 +201,14 @@ class Solution:
         if at_far_wall is not None and problem.exact(FAR):
             x[at_far_wall] = getattr(self.given, self.given.names[FAR])
         return x
+
+
+def _together(parts: list[Way]) -> Way:
+    parts = [part for part in parts if part[0] > 0]
+    if len(parts) < 2:
+        return parts[0] if parts else NO_WAY
+    total = sum(chance for chance, _ in parts)
+    return total, Mixture((chance / total, time) for chance, time in parts)
 
 
 def _theory_of(problem: Problem) -> Theory:

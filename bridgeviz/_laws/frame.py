@@ -39,6 +39,10 @@ class Frame:
         with np.errstate(over="ignore"):
             return (log_ratio(x, self.origin) if self.geometric else x - self.origin) / self.scale
 
+    def ito(self, r: Array, x: Array, drift: Array) -> Array:
+        """The drift in this frame, if a process leaves that to its frame to find."""
+        return drift
+
     def log_slope(self, r: Array) -> Array:
         """log |dx/dr|."""
         flat = np.full_like(r, math.log(abs(self.scale)))

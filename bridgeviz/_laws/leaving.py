@@ -33,6 +33,7 @@ from bridgeviz._numerics.density import Table, refine
 
 Interval = tuple[float | Barrier, float | Barrier]
 
+_CERTAIN = 1e-9  # a smaller chance to stay is within the error of any theory
 _EMPTIED = 14  # in w²: after so long, exp(−69) of the paths are left between walls w apart
 
 
@@ -42,12 +43,13 @@ class Leaving(NamedTuple):
     atoms: list[dict[float, float]]  # for each side, the chance to leave just at some times
     staying: float  # the chance never to leave, found on its own; NaN if that is not needed
 
-    def scaling(self, total: float) -> float:
-        """What makes the chances of leaving, which add up to `total`, agree with `staying`."""
+    def balanced(self, total: float) -> tuple[float, float]:
+        """A factor for chances of leaving that add up to `total`, and the chance never to leave."""
         staying = max(1 - total, 0) if math.isnan(self.staying) else self.staying
         if not abs(total + staying - 1) < 5e-4:
             raise TooExtremeError(f"the chances to leave and to stay add up to {total + staying:g}")
-        return 1 / (total + staying * (staying > 1e-9))
+        staying *= staying > _CERTAIN
+        return 1 / (total + staying), staying / (total + staying)
 
 
 def leave(problem: Problem, law: Callable[[], Theory], interval: Interval) -> Leaving:

@@ -1,9 +1,13 @@
 """What every process is: a change of values that makes its noise additive, and its drift there.
 
-With y the value in its frame (x itself, or log x), a process is  dy = drift(x, t) dt + sigma dW.
+With y the value in its frame (x itself, log x, or ∫dx/σ(x)), a process is
+
+    dy = drift(x, t) dt + sigma(t) dW.
+
 No file but a process's own asks which class it has.
 """
 
+import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -12,13 +16,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bridgeviz._checks import Array, real
+from bridgeviz._curve import Curve, Varying
 from bridgeviz._laws.frame import Frame
 
 
 class Equation(ABC):
     """A subclass is a frozen dataclass with `sigma` and `_drift`. The rest is optional."""
 
-    sigma: float
+    sigma: Any  # a number or a Curve
     _bottom: ClassVar[float] = -math.inf  # every value lies above it
 
     @abstractmethod
@@ -30,26 +35,59 @@ class Equation(ABC):
         return Frame(origin, scale)
 
     @property
-    def _reversion(self) -> float | None:
+    def _reversion(self) -> Varying | None:
         """−∂drift/∂y if the drift is a straight line in y, which gives it closed forms."""
         return None
 
     @property
-    def _noise(self) -> float:
-        """The volatility of y, if that is constant."""
+    def _time_sigma(self) -> Varying:
+        """The volatility of y."""
         return self.sigma
+
+    @property
+    def _noise(self) -> float:
+        """The same, for a process that does not vary."""
+        assert isinstance(self._time_sigma, float)
+        return self._time_sigma
+
+    @property
+    def _curves(self) -> dict[str, Curve]:
+        fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}  # type: ignore[arg-type]
+        return {name: value for name, value in fields.items() if isinstance(value, Curve)}
 
     @property
     def _varies(self) -> bool:
         """With time."""
-        return False
+        return bool(self._curves)
+
+    def _check_during(self, t: Array) -> None:
+        """Refuse parameters that are out of their range at any of these times."""
+        for name, curve in self._curves.items():
+            curve._at(t, name)
+
+    def _drift_in(self, frame: Frame, r: Array, t: Array, check: bool) -> Array:
+        """The drift of y, at places in a frame of this process."""
+        return self._drift(frame.outward(r), t, check)
 
     def _drift_at(self, x: float) -> float:
         return float(self._drift(np.array([x]), np.zeros(1))[0])
 
-    def _store(self, **checks: Callable[[str, Any], Any]) -> None:
+    def _store(self, **checks: Callable[[str, Any], float]) -> None:
+        """Check each parameter: a number, or each point of a curve."""
         for name, check in checks.items():
-            object.__setattr__(self, name, check(name, getattr(self, name)))
+            value = getattr(self, name)
+            value = Curve(value) if hasattr(value, "items") else value
+            if isinstance(value, Curve):
+                for t, x in value.points.items():
+                    check(f"{name} at {t}", x)
+            elif callable(value):
+                raise TypeError(
+                    f"{name}={value!r}: give a function of time as Curve(function). "
+                    "For a function of the value, use Diffusion"
+                )
+            else:
+                value = check(name, value)
+            object.__setattr__(self, name, value)
 
     def _value(self, name: str, value: object) -> float:
         if (x := real(name, value)) <= self._bottom:

@@ -24,7 +24,7 @@ class Process(Equation):
         start, level = self._value("start", start), self._value("level", level)
         hitting.check_method(method, mean_reverting=hasattr(self, "kappa"))
         if (mean := self._mean(start)) is not None:
-            rise, rate = self._rise(start, level), self._reversion or 0.0
+            rise, rate = self._rise(start, level), self._rate
             return hitting.ornstein_uhlenbeck(0.0, rise, self._noise, rate, mean, method)
         if self._reversion == 0:
             return hitting.brownian(self._rise(start, level), self._noise, self._drift_at(start))
@@ -67,9 +67,14 @@ class Process(Equation):
                 "condition(process, start=..., horizon=...).exit(lower, upper)"
             )
 
+    @property
+    def _rate(self) -> float:
+        """`_reversion`, as a number."""
+        return self._reversion if isinstance(self._reversion, float) else 0.0
+
     def _mean(self, start: float) -> float | None:
         """The rise in y to where the drift pulls, if it is a straight line that does."""
-        return self._drift_at(start) / self._reversion if self._reversion else None
+        return self._drift_at(start) / self._rate if self._rate else None
 
     def _arrival(self, start: float, level: float) -> Way:
         """The chance of ever reaching one level, and the time given that, for a linear drift."""
@@ -89,7 +94,7 @@ class Process(Equation):
 
         def drift(r: Array, check: bool = False) -> Array:
             with np.errstate(all="ignore"):
-                return self._drift(frame.outward(r), np.zeros_like(r), check) / self._noise
+                return self._drift_in(frame, r, np.zeros_like(r), check) / self._noise
 
         try:
             return interval.leave(drift, low, high, horizon, frame.outward)

@@ -25,7 +25,7 @@ from bridgeviz._numerics.panels import ORDER
 FEWEST_STEPS = 32
 _PILOT = 16  # a first try with so many times fewer steps is cheap, and trims the mesh
 _MOST_TRIES = 40
-_PATIENCE = 1000  # by so many steps, a flaw in the drift that is merely near should be left behind
+_PATIENCE = 1024  # by so many steps, a flaw in the drift that is merely near should be left behind
 _MARGIN = 5.0  # how far the first mesh reaches beyond where every path goes
 # Each of these keeps one error of a CDF near 2e-5; tests/laws/test_drifts.py measures their sum.
 _DASH = 4.5  # the most that the speed·√Δ of a brief dash to a level may be
@@ -53,54 +53,30 @@ def solve(problem: Problem, cells: float = MOST_CELLS) -> Lattice:
     steps = least if least <= 2 * FEWEST_STEPS else max(least // _PILOT, FEWEST_STEPS)
     smooth_at = FEWEST_STEPS if problem.field else 1  # the steps at which the drift's fit is good
     refusal = TooExtremeError("its drift is too strong or too rough where the paths go")
-    nearing = math.inf  # the visits, on the last try, to where the fit fails
     for _ in range(_MOST_TRIES):
-        wanted = _whole_panels(problem, *bounds, steps)
+        wanted = _whole_panels(problem, bounds[NEAR], bounds[FAR], steps)
         if not fits(problem, wanted[FAR] - wanted[NEAR], steps, cells):
             break
-        bounds, errors = _fitted(problem, wanted, steps)
+        fitted, errors = _fitted(problem, wanted, steps)
         if errors is None:
-            refusal = Unresolved(sum(bounds) / 2)
-            if steps > _PATIENCE and not _resolving(problem, *bounds, steps, _MISFIT / PANEL):
+            refusal = Unresolved(sum(fitted) / 2)
+            if steps > _PATIENCE and not _resolving(problem, fitted[0], fitted[1], steps):
                 break
-            bounds, steps = wanted, 4 * steps
-            smooth_at = steps
+            smooth_at = steps = 4 * steps
             continue
-        lattice = Lattice(problem, bounds[NEAR], bounds[FAR], steps)
-        found = survey(lattice)
-        if found is None:
-            bounds, steps = wanted, 4 * steps
+        lattice = Lattice(problem, fitted[NEAR], fitted[FAR], steps)
+        if (found := survey(lattice)) is None:
+            steps *= 4
             continue
-        pitch, width = PANEL / math.sqrt(steps), wanted[FAR] - wanted[NEAR]
-        wider, finer = list(wanted), steps
-        lost = found.lost * (max(found.needed, least) <= 4 * steps)  # else that tells nothing yet
-        for side, out in enumerate(OUTWARD):
-            edge = bounds[side]
-            if edge == problem.loosest(side):
-                continue
-            leak = found.visits[out * (edge - lattice.mesh.nodes) < pitch].sum()
-            if edge != wanted[side]:  # the fit fails beyond it
-                smooth_at = steps
-                if leak + lost[side] > _LOST:
-                    refusal = Unresolved(edge + out * pitch / 2, side)
-                    resolved = _resolving(problem, edge, edge + out * pitch, steps, _MISFIT / PANEL)
-                    if resolved is None and not leak < nearing / 3:
-                        raise refusal
-                    finer, nearing = max(finer, resolved or 4 * steps), leak
-            elif lost[side] > _LOST:
-                refusal, fastest = Unresolved(edge, side, runaway=True), _outward(lattice, side)
-                if _explodes(problem, edge):
-                    raise refusal
-                if fastest > steps or found.needed > steps:
-                    finer = max(finer, _rounded(max(fastest, found.needed)))
-                else:
-                    wider[side] += out * width / 2
-            elif leak > _LEAK:
-                wider[side] += out * width / 2
-        if wider != wanted or finer > steps:
-            if finer > steps and not fits(problem, width, finer, cells / 4):
-                raise refusal
-            bounds, steps = wider, finer
+        smooth_at = smooth_at if fitted == wanted and problem.steady else steps
+        bounds, finer = list(_visited(lattice, found.visits, 1e-6 * _LEAK)), steps
+        trusted = max(found.needed, least) <= 4 * steps
+        held = [_held(lattice, found, side, wanted[side], trusted) for side in (NEAR, FAR)]
+        for side, (edge, asked, reason) in enumerate(held):
+            bounds[side] = bounds[side] if edge is None else edge
+            finer, refusal = max(finer, asked), reason or refusal
+        if any(edge is not None for edge, _, _ in held):
+            steps = finer
             continue
         if found.needed > 100 * MOST_STEPS:
             break
@@ -110,13 +86,40 @@ def solve(problem: Problem, cells: float = MOST_CELLS) -> Lattice:
             smooth_at = finer if finer > steps else smooth_at
         if finer <= steps:
             needed = max(found.needed, steps_at(problem, *_passed(problem)))
-            smooth_at = smooth_at if problem.steady else steps
             lattice.potential_steps = math.ceil(max(2 * needed, smooth_at))
             lattice.speed = found.speed
             lattice.extent = _visited(lattice, found.visits, _LEAK / 100)
             return lattice
-        bounds, steps = list(_visited(lattice, found.visits, 1e-6 * _LEAK)), finer
+        steps = finer
     raise refusal
+
+
+def _held(
+    lattice: Lattice, found: Survey, side: int, wanted: float, trusted: bool
+) -> tuple[float | None, int, Unresolved | None]:
+    """If the mesh does not hold the paths on one side: the next try's edge and steps, and why."""
+    problem, steps, edge, out = lattice.problem, lattice.steps, lattice.bounds[side], OUTWARD[side]
+    if edge == problem.loosest(side):
+        return None, steps, None
+    pitch, depth = PANEL / math.sqrt(steps), out * (edge - lattice.mesh.nodes)
+    wider = edge + out * (lattice.bounds[FAR] - lattice.bounds[NEAR]) / 2
+    lost = found.lost[side] * trusted  # a mesh that is far too coarse loses paths anyway
+    if edge != wanted:  # the fit fails beyond it
+        near = lost + found.visits[depth < pitch / 4].sum()
+        if near <= _LOST:
+            return None, steps, None
+        reason = Unresolved(edge + out * pitch / 2, side)
+        resolved = _resolving(problem, edge, edge + out * pitch, steps)
+        if not resolved and steps >= _PATIENCE and near > _LOST * 16 * _PATIENCE / steps:
+            raise reason
+        return wanted, resolved or 4 * steps, reason
+    if lost > _LOST:
+        reason = Unresolved(edge, side, runaway=True)
+        if _explodes(problem, edge):
+            raise reason
+        needed = max(_outward(lattice, side), found.needed)
+        return (edge, _rounded(needed), reason) if needed > steps else (wider, steps, reason)
+    return wider if found.visits[depth < pitch].sum() > _LEAK else None, steps, None
 
 
 def _whole_panels(problem: Problem, low: float, high: float, steps: int) -> list[float]:
@@ -149,18 +152,28 @@ def _fitted(problem: Problem, bounds: list[float], steps: int) -> tuple[list[flo
     if not (below | above).all():
         k = failed[~(below | above)][0]
         return edges[k : k + 2].tolist(), None
-    low = edges[failed[below] + 1].max(initial=bounds[NEAR])
-    return _fitted(problem, [low, edges[failed[above]].min(initial=bounds[FAR])], steps)
+    side = NEAR if below.any() else FAR
+    last = edges[failed[below].max() + 1] if side == NEAR else edges[failed[above].min()]
+    outward, bounds = OUTWARD[side] * (edges[1] - edges[0]), list(bounds)
+    for share in 3 / 4, 1 / 2, 1 / 4, 0:  # of the panel that fails, some may be kept
+        bounds[side] = float(last + share * outward)
+        low, high = sorted([bounds[side] - outward, bounds[side]])
+        if misfit(problem, low, high, steps)[0].max() < _FAILED * math.sqrt(steps) / 2:
+            break
+    return _fitted(problem, bounds, steps)
 
 
-def _resolving(problem: Problem, a: float, b: float, steps: int, allowed: float) -> int | None:
+def _resolving(
+    problem: Problem, a: float, b: float, steps: int, allowed: float = _MISFIT / PANEL
+) -> int | None:
     """The steps at which the fit between a and b errs by no more than this, if there are any."""
+    # Off-centre, so that a flaw on the edge of a panel is inside one.
+    low, high = min(a, b) - abs(b - a) / 7, max(a, b) + abs(b - a) / 11
+    low, high = max(low, problem.loosest(NEAR)), min(high, problem.loosest(FAR))
     while (steps := 2 * steps) <= MOST_STEPS / (1 if problem.steady else UNSHARED):
-        # Off-centre, so that a flaw on the edge of a panel is inside one.
-        low, high = min(a, b) - abs(b - a) / 7, max(a, b) + abs(b - a) / 11
-        low, high = max(low, problem.loosest(NEAR)), min(high, problem.loosest(FAR))
-        if np.add(*misfit(problem, low, high, steps)).max() <= allowed:
-            return steps
+        error = np.add(*misfit(problem, low, high, steps)).max()
+        if error <= allowed or math.isinf(error):
+            return steps if error <= allowed else None
     return None
 
 

@@ -1,39 +1,32 @@
 """Cells that resolve a drift A on one side of the start, and what lies where they end.
 
-Distances y run outwards from the start, and A > 0 pushes outwards. The height is log S′ = −2∫A, for
-the scale function S. A cell is split until the drift is nearly constant on it, and until the
-polynomial through its nodes foretells the drift at its two ends and at thousands of probes that owe
-nothing to the cells. So a jump, a kink or a bump is found wherever it lies.
+Distances y run outwards from the start, and A > 0 pushes outwards. The height is log S′ = −2∫A,
+for the scale function S.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-from numpy.polynomial import legendre
 from scipy.special import exprel
 
 from bridgeviz._checks import Array
+from bridgeviz._laws.hitting.resolution import (
+    BEND,
+    NODES,
+    POLE,
+    ROOTS,
+    ROUGH,
+    WEIGHTS,
+    Drift,
+    resolve,
+    sample,
+)
 from bridgeviz._numerics import interrupt
 
-Drift = Callable[[Array], Array]
-
-_ROOTS, _WEIGHTS = legendre.leggauss(8)
-_NODES = (1 + _ROOTS) / 2
-_SAMPLES = np.concatenate([[1e-9], _NODES, [1 - 1e-9]])  # a jump on an edge does no harm
-_TO_LEGENDRE = np.linalg.inv(legendre.legvander(_ROOTS, 7)).T
-_TO_POWERS = np.linalg.inv(np.vander(_ROOTS)).T
-_TO_ENDS = _TO_POWERS @ np.vander(2 * _SAMPLES[[0, -1]] - 1, 8).T
-_PROBES = (
-    np.arange(2**14) + 0.381966
-) / 2**14  # of each span; the golden section is no round number
-
 MOST_CELLS = 20_000
-_BEND = 0.02  # the drift's range on a cell, times its width; the error goes with its square
-_MISFIT = 1e-8  # of a polynomial, times its cell's width: an error in the height
-_NARROWEST = 1e-12  # of a cell, as a share of its distance
+_UNSETTLED = "the drift has not settled by x={x}"
 _FAR, _FARTHEST = 1e13, 1e140  # where a drift has settled, and where times leave floating point
 _GONE = 700.0  # a path that has fallen this far does not return within floating point
 _EXPLODED = 1e30  # a drift that takes no more time to get anywhere
@@ -60,10 +53,11 @@ class Cells:
         drift outruns the noise, they match its variance instead, and so the time of travel.
         """
         widths = np.diff(self.edges)
-        values = _sample(self.drift, self.edges[:-1], widths, _NODES)
-        mean, slope = values[:, 0] + (values - values[:, :1]) @ _WEIGHTS / 2, values @ _TO_LEGENDRE
+        values = sample(self.drift, self.edges[:-1], widths, NODES)
+        changes = (values - values[:, :1]) * WEIGHTS  # so that a constant stays exactly that
+        mean, slope = values[:, 0] + changes.sum(axis=1) / 2, 1.5 * changes @ ROOTS
         noisy = 1 / (1 + np.minimum(np.abs(mean) * widths / 4, 1e100) ** 2)
-        apart = slope[:, 1] * (3**-0.5 + (2 / 3 - 3**-0.5) * noisy)
+        apart = slope * (3**-0.5 + (2 / 3 - 3**-0.5) * noisy)
         return np.repeat(widths / 2, 2), np.column_stack([mean - apart, mean + apart]).ravel()
 
     def heights(self) -> Array:
@@ -92,7 +86,7 @@ def survey(drift: Drift, length: float, nearest: float, reach: float, ceiling: f
     edges, height, strength, end = np.zeros(1), 0.0, math.nan, first
     while True:
         interrupt.check()
-        fresh, means, fault = _resolve(drift, edges[-1], end, length, MOST_CELLS - len(edges))
+        fresh, means, fault = resolve(drift, edges[-1], end, length, MOST_CELLS - len(edges))
         heights = height - 2 * np.cumsum(means * np.diff(fresh))
         if endless and (heights > ceiling).any():
             kept = fresh[1 : 2 + np.argmax(heights > ceiling)]
@@ -100,7 +94,7 @@ def survey(drift: Drift, length: float, nearest: float, reach: float, ceiling: f
         if (exploded := (heights < -_GONE) & (means > _EXPLODED)).any():
             return Cells(drift, np.append(edges, fresh[1 : 2 + exploded.argmax()]), not endless)
         edges, height = np.append(edges, fresh[1:]), heights[-1] if len(heights) else height
-        if fault == _ROUGH and endless and reach == math.inf:
+        if fault == ROUGH and endless and reach == math.inf:
             return _ripples(Cells(drift, edges, fault=fault))
         if fault:
             return _at_fault(Cells(drift, edges, fault=fault), length)
@@ -118,89 +112,10 @@ def survey(drift: Drift, length: float, nearest: float, reach: float, ceiling: f
         end = min(end * (4 if end < 1e6 * max(nearest, 1.0) else 1e3), last)
 
 
-_ROUGH = "the drift is too rough to follow beyond x={x}"
-_UNSETTLED = "the drift has not settled by x={x}"
-_NOT_FINITE = "drift returned nan or an infinite value just beyond x={x}"
-_POLE = "the drift has a pole at x={x}"
-
-
-def _sample(drift: Drift, lows: Array, widths: Array, shares: Array) -> Array:
-    """With a row for each cell. What is not a usable number becomes NaN."""
-    y = lows[:, None] + widths[:, None] * shares
-    values = drift(y.ravel()).reshape(y.shape) if y.size else y
-    return np.where(np.abs(values) < 1e50, values, np.nan)
-
-
-def _resolve(
-    drift: Drift, low: float, high: float, level: float, room: int
-) -> tuple[Array, Array, str]:
-    """The edges and mean drifts of cells from `low`, up to `high` or to the first fault."""
-    spaced = (
-        partial(np.interp, xp=[0, 1], fp=[0, high])
-        if low == 0
-        else lambda u: low * (high / low) ** u
-    )
-    probes, edges = spaced(_PROBES), np.array([low, *spaced(np.arange(1, 4) / 4), high])
-    at_probes = _sample(drift, probes, probes, np.zeros(1))[:, 0]
-    values, fault = _sample(drift, edges[:-1], np.diff(edges), _SAMPLES), ""
-    while True:
-        widths, inner = np.diff(edges), values[:, 1:-1]
-        size, spread = np.abs(values).max(axis=1), np.ptp(values, axis=1)
-        distance = np.maximum(edges[1:], high * (low == 0) / 1e3)
-        # Next to a pole, rounding of the place itself shows in the drift.
-        allowed = _MISFIT * (1 / widths + size) + spread * np.where(
-            widths > 1e-7 * distance, 1e-4, 0.02
-        )
-        misfit = np.abs(inner @ _TO_ENDS - values[:, [0, -1]]).max(axis=1)
-        # A strong drift is judged by its relative change. At the start and the level it has layers.
-        clear = np.maximum(np.minimum(edges[:-1], level - edges[1:]), 1e-10 * distance)
-        bend = spread * widths / (_BEND * np.maximum(1, np.abs(values).min(axis=1) * widths))
-        layers = np.minimum(widths * size, widths / clear / 3) * (spread > 0)
-        bend = np.maximum(bend, layers**2)
-        narrow = widths < _NARROWEST * distance
-        failing = ~((bend <= 1) & (misfit <= allowed)) & ~(narrow & (spread * widths < 1e-5))
-        faulty = failing & (narrow | np.isnan(values).all(axis=1))
-        pieces = np.where(failing, np.clip(np.ceil(1.1 * np.sqrt(np.fmax(bend, 0))), 2, 16), 1)
-        pieces = np.where(failing & ~(misfit <= allowed), np.maximum(pieces, 6), pieces).astype(int)
-        crowded = np.cumsum(pieces) > room
-        if faulty.any() or crowded.any():
-            count = int(np.argmax(faulty | crowded))
-            fault = _ROUGH if crowded[count] else _NOT_FINITE if np.isnan(size[count]) else _POLE
-            edges, values = edges[: count + 1], values[:count]
-            continue
-        if failing.any():
-            cell = np.repeat(np.arange(len(pieces)), pieces)
-            part = (np.arange(len(cell)) - (np.cumsum(pieces) - pieces)[cell]) / pieces[cell]
-            cuts = (edges[cell] + widths[cell] * part)[part > 0]
-        else:
-            cuts = _surprises(edges, inner, allowed, probes, at_probes)
-            if not len(cuts):
-                return edges, inner @ _WEIGHTS / 2, fault
-        finer = np.union1d(edges, cuts)
-        parent = np.searchsorted(edges, finer[:-1], "right") - 1
-        new, values, edges = np.diff(finer) < widths[parent], values[parent], finer
-        values[new] = _sample(drift, edges[:-1][new], np.diff(edges)[new], _SAMPLES)
-
-
-def _surprises(edges: Array, values: Array, allowed: Array, probes: Array, found: Array) -> Array:
-    """For each cell whose polynomial misses the drift at some probe, the worst of those."""
-    count = np.searchsorted(probes, edges[-1])
-    probes, found = probes[:count], found[:count]
-    cell = np.searchsorted(edges, probes, "right") - 1
-    place = 2 * (probes - edges[cell]) / np.diff(edges)[cell] - 1
-    foretold = np.zeros(count)
-    for powers in (values @ _TO_POWERS).T:
-        foretold = foretold * place + powers[cell]
-    misses = np.fmin(np.abs(foretold - found) / allowed[cell], np.inf)
-    missed = np.flatnonzero((misses > 1) & (place > -1))
-    missed = missed[np.argsort(-misses[missed])]
-    return probes[missed[np.unique(cell[missed], return_index=True)[1]]]
-
-
 def _at_fault(cells: Cells, length: float) -> Cells:
     """Near a pole A = c/(y − pole). If it repels with c ≥ ½, no path gets there."""
     end = cells.edges[-1]
-    at_level = cells.fault != _ROUGH and length - end < 1e-9 * end
+    at_level = cells.fault != ROUGH and length - end < 1e-9 * end
     gaps = 1e-7 * end * np.array([1.0, 2.0, 3.0])
     with np.errstate(all="ignore"):
         drifts = cells.drift(end - gaps)
@@ -214,7 +129,7 @@ def _at_fault(cells: Cells, length: float) -> Cells:
         return Cells(cells.drift, short, True, strength / drifts[0] / (2 * strength - 1))
     if at_level and drifts[0] > 0:
         return Cells(cells.drift, cells.edges, True)
-    return replace(cells, fault=_POLE) if simple else cells
+    return replace(cells, fault=POLE) if simple else cells
 
 
 def _power_law(drift: Drift, edges: Array, strength: float) -> Cells:
@@ -223,7 +138,7 @@ def _power_law(drift: Drift, edges: Array, strength: float) -> Cells:
     e_folds = math.log(_FARTHEST / end)
     if abs(index) > 1:
         e_folds = min(e_folds, _GONE / abs(index))
-    count = math.ceil(e_folds * max(0.2, math.sqrt(abs(strength) / _BEND)))
+    count = math.ceil(e_folds * max(0.2, math.sqrt(abs(strength) / BEND)))
     edges = np.union1d(edges, end * np.exp(np.linspace(0, e_folds, count + 1)))
     beyond = edges[-1] / (2 * index) if index > 1e-7 else math.inf
     joined = partial(_joined, drift, end, lambda y: strength / y)

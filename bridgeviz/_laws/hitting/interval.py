@@ -14,8 +14,9 @@ import numpy as np
 
 from bridgeviz._checks import Array, TooExtremeError
 from bridgeviz._laws.exit import NO_WAY, Exit, cut_off
-from bridgeviz._laws.hitting.cells import MOST_CELLS, Cells, Drift, survey
+from bridgeviz._laws.hitting.cells import MOST_CELLS, Cells, survey
 from bridgeviz._laws.hitting.laplace import Inverted
+from bridgeviz._laws.hitting.resolution import Drift
 from bridgeviz._laws.hitting.transform import CellTransform
 from bridgeviz._laws.mixture import Chance
 

@@ -157,7 +157,7 @@ class _Inverse:
         for _ in range(60):
             gaps = low * (high / low) ** _LADDER
             s = gaps - self._rate
-            logs = self._log_transform(s + 0j).real
+            logs = self._log_transform(s.astype(np.complex128)).real
             heights = np.fmin(s * t + logs - 2 * np.log(gaps), np.inf)
             seen.append((s, heights))
             best = int(heights.argmin())

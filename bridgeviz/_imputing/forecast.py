@@ -40,10 +40,10 @@ class Forecast:
     def __init__(
         self, table: Source, process: type = GeometricBrownian, *, tz: ZoneName | None = None
     ) -> None:
-        table, zone = read_zoned(table, tz)
-        if "close" not in table or table["close"].count() < 2:
+        read, zone = read_zoned(table, tz)
+        if "close" not in read or read["close"].count() < 2:
             raise ValueError("the table needs two closes or more to go on from")
-        closes = table[["close"]].dropna()
+        closes = read[["close"]].dropna()
         self.every, self.unit, date = calendar_of(closes.index)
         intervals = intervals_of(closes, zone, Timing(), self.unit)
         self.process = estimate(intervals, process)

@@ -20,7 +20,7 @@ _LONG = 4  # usual steps
 # daily series. Above it, prices and the VIX, whose σ wanders, did better with the walk.
 _REVERTS = 0.12
 _DOUBT = 0.01  # the chance, at each lag, that a random walk passes for a series that reverts
-_MOST_PAIRS = 20_000
+_MOST_PAIRS = 4000  # at each lag, which give its variance to 2%
 _Z90 = 1.645
 
 

@@ -45,7 +45,7 @@ def tables(text: str) -> dict[str, pd.DataFrame]:
             columns[tuple(part) if isinstance(part, dict) else len(part)][keys] = part
     for group in columns.values():
         frame = pd.DataFrame(dict(zip(_short_names(list(group)), group.values(), strict=True)))
-        if len(group) > 1 or isinstance(*group.values(), dict):
+        if len(group) > 1 or isinstance(next(iter(group.values())), dict):
             found[next(iter(group))] = frame
     return {"/".join(keys): _with_whole_keys(frame) for keys, frame in found.items()}
 

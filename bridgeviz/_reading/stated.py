@@ -54,8 +54,10 @@ def unit_of(column: Column) -> str | None:
     units = {_UNIT_OF[word] for word in found if word in _UNIT_OF}
     if column.kind != "number" or len(units) != 1 or "per" in found:
         return None
-    if _TIME.isdisjoint(found) and (len(found) > 1 or found[0] in ("s", "h", "d", "min", "us")):
-        return None  # "wind (m/s)" and "sun hours" are no times, nor are "h" and "min" in a bar
+    in_full = any(f"{unit}s" in found for unit in units)
+    alone = len(found) == 1 and found[0] not in ("s", "h", "d", "min", "us")  # "h" may be a high
+    if not (in_full or alone or _TIME.intersection(found)):  # "wind (m/s)" is no time
+        return None
     unit, least = units.pop(), column.sample_numbers.min(initial=np.inf)
     return unit if least < (1000 if _UNITS[unit][0] >= 86_400 else 10**8) else None
 
@@ -89,11 +91,15 @@ def by_format(columns: list[Column], first: Column | None, form: str) -> tuple[l
 
 
 def _period(form: str) -> str | None:
+    if re.search("%[UVW]", form):
+        return "week"
     return "month" if re.search("%[mbB]", form) else "year" if re.search("%[yY]", form) else None
 
 
 def _parse(columns: list[Column], form: str, exact: bool = True) -> pd.DatetimeIndex:
     texts = list(map(" ".join, zip(*(lines(c.cells).split("\n") for c in columns), strict=True)))
+    if re.search("%[UVW]", form) and not re.search("%[aAwu]", form):  # a week starts on Monday
+        texts, form = [f"1 {text}" for text in texts], f"%u {form}"
     try:
         stamps = pd.to_datetime(texts, format=form, exact=exact, errors="coerce", utc=True)
     except (ValueError, re.error) as error:

@@ -106,7 +106,7 @@ def date_column(columns: list[Column], form: str | None = None) -> Column:
     index = [one for one in numeric[:1] if one in columns[:2] and one.label in ("", "index")]
     years = [one for one in named if counts.are_years(one.sample_numbers)]
 
-    elapsed = [one for one in numeric if stated.unit_of(one)]
+    elapsed = [one for one in numeric if stated.unit_of(one) and _mostly_rises(one)]
     named = [one for one in named if one not in elapsed]
     if form and (counted := elapsed + named + [one for one in columns[:1] if one in numeric]):
         return counted[0]
@@ -125,7 +125,7 @@ def date_column(columns: list[Column], form: str | None = None) -> Column:
         *years,
         *(one for one in days if words.is_time(one.label)),
         *_year_columns([one for one in numeric[:5] if one not in elapsed]),
-        *(one for one in elapsed if unread in ([], [one]) and _mostly_rises(one)),
+        *(one for one in elapsed if unread in ([], [one])),
         *days,
     ]
     if best_first:

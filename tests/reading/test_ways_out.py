@@ -157,6 +157,12 @@ def test_date_format(form, separator):
         read_series(file, date_format="%B %d")
 
 
+def test_weeks_by_their_numbers():
+    table = read_series(b"week,x\n2024-W52,1\n2025-W01,2", date_format="%G-W%V")
+    assert list(table.index.astype(str)) == ["2024-12-23", "2024-12-30"]
+    assert table.attrs["reading"]["period"] == "week"
+
+
 def test_date_format_over_two_columns_and_with_offsets():
     table = read_series(b"d,h,x\n14~03~24,9h30,1\n14~03~24,10h30,2", date_format="%d~%m~%y %Hh%M")
     assert str(table.index[1]) == "2024-03-14 10:30:00"
@@ -182,6 +188,7 @@ def test_elapsed_time_with_its_unit():
         timed,
         timed.to_csv().encode(),
         pd.DataFrame({"Time (s)": 3600 * wear.hours + 100_000, "wear": wear.wear}),
+        wear.set_axis(["Operating hours", "wear"], axis=1),
         pd.DataFrame({"elapsed_min": 60 * wear.hours, "wear": wear.wear}),
         pd.DataFrame({"t [ms]": 3_600_000 * wear.hours, "wear": wear.wear}),
     ]

@@ -29,6 +29,10 @@ OVERSLEEP = """if (performance.getEntriesByType("navigation")[0]?.type !== "relo
         ms === 100 ? later(wake, 2100, act) : later(act, ms, ...rest);
 }"""
 
+# With no graphics card, Voilà's spinner takes the processor from the page that it waits for.
+NO_SPINNER = """document.adoptedStyleSheets = [new CSSStyleSheet()];
+document.adoptedStyleSheets[0].replaceSync("#loading .spinner { display: none }")"""
+
 
 def chromium():
     names = os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"
@@ -101,6 +105,7 @@ class Visit:
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", self._requested)
         page.add_init_script(f"paints = 0; addEventListener('bv-painted', () => paints++);{script}")
+        page.add_init_script(NO_SPINNER)
         self.response = page.goto(url, wait_until="commit")
 
     def _requested(self, request):

@@ -230,8 +230,8 @@ def _drawdown(s: Stress, job: Job) -> View:
             ("Median time of the low", f"{np.median(found.time_of_low):.2f} years"),
         ],
         notes=[
-            f"From {n:,} paths. The low is the true one; peaks and time under water are read at "
-            f"{_DRAWDOWN_STEPS} steps."
+            f"From {n:,} paths. Drawdowns and the low are those of the continuous paths; time "
+            f"under water is read at {_DRAWDOWN_STEPS} steps."
         ],
     )
 
@@ -254,6 +254,6 @@ APP = App(
         "given": Tab("Given an extremum", Stress, _given_controls, _given),
         "low": Tab("Drawdown", Stress, lambda s: _looks(s, "down"), _drawdown),
     },
-    links=Links(_LINK_VERSION, _read_link),
+    links=Links(_LINK_VERSION, _read_link, notebook="stress"),
     settle=_settle,
 )

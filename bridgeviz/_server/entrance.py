@@ -27,12 +27,14 @@ text-align: center; font: 17px/1.5 system-ui; color: #5c4400; background: #fff6d
 
 
 _PLOTLY = '<script id="bv-plotly" data-page="{name}" async src="plotly.min.js"></script>'
-_LOADING = """<style>#rendered_cells:not(:has(.bv, .bv-live, .jp-MarkdownCell))::after {
+# With no graphics card, Voilà's spinner takes the processor from the page that it waits for.
+_LOADING = """<style>#loading .spinner { display: none }
+#rendered_cells:not(:has(.bv, .bv-live, .jp-MarkdownCell))::after {
 content: "Loading bridgeviz…"; display: block; margin-top: 35vh; text-align: center;
 font: 17px system-ui }</style>"""
 _FIRST_CELL = '<div cell-index="1">'
 _EARLY = f"""<style>{style("card", "early")}</style>
-<script type="module" async>{script("controls", "line", "card", "early")}</script>"""
+<script type="module" async>{script("early")}</script>"""
 _LATE = _notice("The page is slow to load. If it does not come, reload it.", after=30)
 _LOST = _notice("The server's Python stopped. Trying again.", after=0)
 _AGAIN = '<meta http-equiv="refresh" content="2">'

@@ -83,6 +83,9 @@ def test_traits_follow_both_ways_and_two_pages_stay_apart(tab):
     expect(one).to_contain_text("peak at exactly 7")
     assert "0.9" not in page.url.partition("?")[2]
 
+    other.get_by_role("button", name="Download…").click()
+    other.locator("[data-control=format] input[value=csv]").check()
+    other.locator("[data-control=layout] input[value=long]").check()
     with page.expect_download() as download:
-        other.get_by_role("button", name="Download CSV").click()
+        other.get_by_role("button", name="Save", exact=True).click()
     assert download.value.path().read_text().startswith("path,t,value\n0,0.0,-1.0\n")

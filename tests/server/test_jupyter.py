@@ -68,7 +68,7 @@ def test_the_binder_link_reaches_every_page_and_leaves_no_kernel(browser, binder
     tab, asked = visit(browser, binder, "dashboard", script=driver.OVERSLEEP), []
     tab.page.on("request", lambda request: asked.append(request.url))
     tab.ready()
-    for name in ("backtest", "stress", "explorer", "paper"):
+    for name in ("backtest", "stress", "idea", "explorer", "paper"):
         go_to(tab, name)
     tab.page.locator("mjx-container").first.wait_for()
     tab.page.get_by_role("link", name="Open in the dashboard").first.click()

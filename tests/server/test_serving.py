@@ -79,9 +79,9 @@ def demo(tmp_path_factory):
 
 def test_one_place_is_enough_to_go_through_every_page(browser, demo):
     tab = driver.Visit(browser, demo.url).ready()
-    for name in ("explorer", "paper", "stress", "backtest", "dashboard"):
+    for name in ("idea", "explorer", "paper", "stress", "backtest", "dashboard"):
         tab.go_to(name)
-        tab.page.wait_for_selector(":is(.bv-page, .bv-connected, .bv-live) .bv-graph .main-svg")
+        tab.page.wait_for_selector(":is(.bv-page, .bv-story, .bv-connected, .bv-live) .bv-graph .main-svg")
         assert tab.page.locator(".bv-page").count() == (name in ("stress", "dashboard"))
         assert tab.page.evaluate(SLOW_NOTICE) == "none", name
         assert "There was an error" not in tab.page.inner_text("body")

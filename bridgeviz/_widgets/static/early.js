@@ -2,6 +2,10 @@
 // the first card as they arrive, long before Voilà has started. That card's output carries its first
 // view: see card.py.
 
+import { CardBox } from "./card.js";
+import { element } from "./mount.js";
+import { joinSite, pageConfig } from "./site.js";
+
 const CELLS = document.getElementById("rendered_cells");
 
 function showFirstCard() {

@@ -83,6 +83,7 @@ function letKernelStop(base) {
   if (/\b_xsrf=/.test(document.cookie)) return;
   const bytes = crypto.getRandomValues(new Uint8Array(16));
   const token = Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+  // biome-ignore lint/suspicious/noDocumentCookie: the Cookie Store needs HTTPS
   document.cookie = `_xsrf=${token}; path=${base}; SameSite=Strict`;
 }
 

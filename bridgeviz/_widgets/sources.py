@@ -11,34 +11,21 @@ from pathlib import Path
 
 _STATIC = Path(__file__).parent / "static"
 _IMPORT = re.compile(r'^(?:import|\}) [^;]*?"\./(\w+)\.js";$', re.MULTILINE)
-_EXPORT = re.compile(r"^export (?:async )?(?:function|class|const) (\w+)", re.MULTILINE)
 
 
-def script(*names: str) -> str:
-    """One module that runs the last of the named ones, with all that it imports."""
-    texts = {name: _read(f"{name}.js") for name in ("handles", "view", *names)}
-    plain = [text for text in texts.values() if not (_IMPORT.search(text) or _EXPORT.search(text))]
-    entry = texts[names[-1]]
-    if plain and entry in plain:  # these share one scope
-        shared = ["site", "mount", "library", "theme", "plot"]
-        shared += [name for name, text in texts.items() if text not in plain]
-        imports = [
-            f'import {{ {", ".join(_EXPORT.findall(_read(f"{name}.js")))} }} from "./{name}.js";'
-            for name in shared
-        ]
-        entry = "\n".join([*imports, *plain])
-    modules = _imported(entry) | {names[-1]: entry}
+def script(name: str) -> str:
+    """One module that runs the named one, with all that it imports."""
+    modules = _with_imports(name)
     return f"const MODULES = {json.dumps(modules)};\n{_read('loader.js')}"
 
 
-def _imported(text: str) -> dict[str, str]:
-    """The modules that a script needs, each after those that it needs in turn."""
-    found: dict[str, str] = {}
-    for name in _IMPORT.findall(text):
-        if name not in found:
-            source = _read(f"{name}.js")
-            found |= _imported(source) | {name: source}
-    return found
+def _with_imports(name: str) -> dict[str, str]:
+    """The text of a module and of all that it needs, each after those that it imports."""
+    text, found = _read(f"{name}.js"), {}
+    for other in _IMPORT.findall(text):
+        if other not in found:
+            found |= _with_imports(other)
+    return found | {name: text}
 
 
 def style(*names: str) -> str:

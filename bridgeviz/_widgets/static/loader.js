@@ -11,4 +11,16 @@ for (const [name, text] of Object.entries(MODULES)) {
   address = addresses[name] = known.get(linked);
 }
 
-export default (await import(address)).default;
+const loading = import(address);
+
+// anywidget gives up on a widget that is not ready in 2 s, so this one does not wait for its modules.
+export default () => {
+  const widget = loading.then((entry) => entry.default());
+  return {
+    initialize(context) {
+      const started = widget.then((one) => one.initialize(context));
+      return () => started.then((stop) => stop());
+    },
+    render: async (context) => (await widget).render(context),
+  };
+};

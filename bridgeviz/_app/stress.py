@@ -20,7 +20,7 @@ from bridgeviz.plot._style import BLUE, GREEN, ORANGE, padded
 
 _LEVELS, _MARKET, _SAMPLE = "Levels", "Market", "Sample"
 _PRICES = 1e-6, 1e9
-_DRAWDOWN_STEPS = 250
+_DRAWDOWN_STEPS = 100  # so that the time under water is read in whole percent
 _LINK_VERSION = "1"
 _FIRST_LOOK = 40_000  # steps, over all paths
 
@@ -118,12 +118,17 @@ def _price_controls(s: Stress) -> Looks:
     return _looks(s, "up", "down", "strike", "steps")
 
 
-def _priced(s: Stress, contracts: Mapping[str, Contract], plot: Plot, job: Job) -> View:
-    """A table of prices under a plot. A large sample is preceded by a first look at part of it."""
-    few = max(100, _FIRST_LOOK // s.steps)
+def _after_first_look(s: Stress, steps: int, view: Callable[[Stress], View], job: Job) -> View:
+    """A large sample is preceded by a look at part of it."""
+    few = max(100, _FIRST_LOOK // steps)
     if s.runs > 2 * few:
-        job.show(_price_view(replace(s, runs=few), contracts, plot, job))
-    return _price_view(s, contracts, plot, job)
+        job.show(view(replace(s, runs=few)))
+    return view(s)
+
+
+def _priced(s: Stress, contracts: Mapping[str, Contract], plot: Plot, job: Job) -> View:
+    """A table of prices under a plot."""
+    return _after_first_look(s, s.steps, lambda s: _price_view(s, contracts, plot, job), job)
 
 
 def _price_view(s: Stress, contracts: Mapping[str, Contract], plot: Plot, job: Job) -> View:
@@ -211,10 +216,16 @@ def _given(s: Stress, job: Job) -> View:
 
 
 def _drawdown(s: Stress, job: Job) -> View:
+    return _after_first_look(s, _DRAWDOWN_STEPS, lambda s: _drawdown_view(s, job), job)
+
+
+def _drawdown_view(s: Stress, job: Job) -> View:
     law, n = options.stock_law(s.market, minimum=s.down), min(s.runs, 50_000)
     found = options.drawdowns(law, n, _DRAWDOWN_STEPS, s.seed, job.tick)
     low = Handle("down", s.expiry / 2, s.down, *_room(s, "down"), "D", "level", line=True)
-    under_water = histogram_figure(100 * found.under_water, "Time below today's price, %")
+    percents = np.maximum(100 * found.under_water, 1)  # each path is under water at its low
+    edges = np.arange(0.5, 101, 4)  # so that each bar has four whole percents
+    under_water = histogram_figure(percents, "Time below today's price, %", edges)
     return View(
         f"If the low is {s.down:g}, the fall from today is {1 - s.down / s.spot:.0%}. The fall "
         "from an earlier peak is deeper, and the price spends much of the time under water.",

@@ -81,7 +81,8 @@ def test_one_place_is_enough_to_go_through_every_page(browser, demo):
     tab = driver.Visit(browser, demo.url).ready()
     for name in ("idea", "explorer", "paper", "stress", "backtest", "dashboard"):
         tab.go_to(name)
-        tab.page.wait_for_selector(":is(.bv-page, .bv-story, .bv-connected, .bv-live) .bv-graph .main-svg")
+        live = ":is(.bv-page, .bv-story, .bv-connected, .bv-live)"
+        tab.page.wait_for_selector(f"{live} .bv-graph .main-svg")
         assert tab.page.locator(".bv-page").count() == (name in ("stress", "dashboard"))
         assert tab.page.evaluate(SLOW_NOTICE) == "none", name
         assert "There was an error" not in tab.page.inner_text("body")

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from bridgeviz._checks import Array, TooExtremeError, UnsupportedError
+from bridgeviz._checks import Array, TooExtremeError, UnsupportedError, evaluated
 from bridgeviz._laws import hitting
 from bridgeviz._laws.distribution import Distribution
 from bridgeviz._laws.exit import NO_WAY, Exit, Way, check_levels, cut_off
+from bridgeviz._laws.frame import Frame
 from bridgeviz._processes.base import Equation
 
 
@@ -90,7 +91,7 @@ class Process(Equation):
         from bridgeviz._laws.hitting import interval  # it needs Numba
 
         frame = self._frame(start, self._noise)
-        low, high = frame.inward(np.array([lower, upper])).tolist()
+        low, high = (_place(frame, level, self.sigma) for level in (lower, upper))
 
         def drift(r: Array, check: bool = False) -> Array:
             with np.errstate(all="ignore"):
@@ -101,3 +102,17 @@ class Process(Equation):
         except TooExtremeError:
             drift(np.array([-1e-9, 1e-9]) * min(-low, high, 1), check=True)  # does it work at all?
             raise
+
+
+def _place(frame: Frame, level: float, sigma: object) -> float:
+    """A level in the frame. One beyond the frame's end stays so, and the drift fails on the way.
+
+    Where sigma is 0, the frame ends just short of the level, and the drift has a pole.
+    """
+    r = frame.inward(np.array([level]))
+    if math.isinf(level) or math.isfinite(r[0]):
+        return float(r[0])
+    end, x = frame.outward(r), np.array([level])
+    near = abs(end[0] - level) < 1e-5 * max(abs(level), abs(frame.origin))
+    at_end = near and callable(sigma) and evaluated("sigma", sigma, False, x=x)[0] == 0
+    return float(frame.inward(end)[0]) * (1 + (1e-6 if at_end else 0.01))

@@ -28,6 +28,8 @@ from bridgeviz._numerics import interrupt
 MOST_CELLS = 20_000
 _UNSETTLED = "the drift has not settled by x={x}"
 _FAR, _FARTHEST = 1e13, 1e140  # where a drift has settled, and where times leave floating point
+_NEAR = 1e-4  # a level this near to the end of the cells, in their length, is at it
+_GAPS = 10.0 ** np.arange(-7, -2)  # from there, at which a pole is measured
 _GONE = 700.0  # a path that has fallen this far does not return within floating point
 _EXPLODED = 1e30  # a drift that takes no more time to get anywhere
 
@@ -115,21 +117,25 @@ def survey(drift: Drift, length: float, nearest: float, reach: float, ceiling: f
 def _at_fault(cells: Cells, length: float) -> Cells:
     """Near a pole A = c/(y − pole). If it repels with c ≥ ½, no path gets there."""
     end = cells.edges[-1]
-    at_level = cells.fault != ROUGH and length - end < 1e-9 * end
-    gaps = 1e-7 * end * np.array([1.0, 2.0, 3.0])
-    with np.errstate(all="ignore"):
-        drifts = cells.drift(end - gaps)
-        strengths = -np.diff(gaps) / np.diff(1 / drifts)
-        simple = np.abs(np.append(strengths, -drifts * gaps) / strengths[0] - 1).max() < 0.01
-    strength = 2.5 * strengths[0] - 1.5 * strengths[1]  # at the pole itself
-    short = np.append(cells.edges[cells.edges < end - gaps[0]], end - gaps[0])
-    if simple and strength >= 0.5 - 1e-5:
-        return Cells(cells.drift, short, beyond=math.inf)
-    if simple and at_level:
-        return Cells(cells.drift, short, True, strength / drifts[0] / (2 * strength - 1))
-    if at_level and drifts[0] > 0:
+    at_level = cells.fault != ROUGH and length - end < _NEAR * end
+    for gap in end * _GAPS:  # the nearest at which rounding lets 1/A show as a straight line
+        with np.errstate(all="ignore"):
+            drifts = cells.drift(end - gap * np.arange(1.0, 4.0))
+            strengths = -gap / np.diff(1 / drifts)
+            to_pole = -strengths[0] / drifts[0]
+            straight = abs(strengths[1] / strengths[0] - 1) < 1e-4
+            if not (straight and 0 < to_pole < 10 * gap):
+                continue
+        strength = strengths[0] + (strengths[0] - strengths[1]) * (to_pole / gap + 0.5)
+        short = np.append(cells.edges[cells.edges < end - gap], end - gap)
+        if strength >= 0.5 - 1e-5:
+            return Cells(cells.drift, short, beyond=math.inf)
+        if at_level:
+            return Cells(cells.drift, short, True, to_pole / (1 - 2 * strength))
+        return replace(cells, fault=POLE)
+    if at_level and cells.steps[1][-1] * end > 1 / _NEAR:  # a steeper pole, that attracts
         return Cells(cells.drift, cells.edges, True)
-    return replace(cells, fault=POLE) if simple else cells
+    return cells
 
 
 def _power_law(drift: Drift, edges: Array, strength: float) -> Cells:

@@ -112,7 +112,7 @@ def walk(s: Settings, panels: int, with_band: bool = False) -> View:
     if within.size:
         first = within[0]
         traces.append(dots([t[first]], [x[first]], "Counted", ORANGE, 13, "circle-open"))
-        traces.append(label(t[first], x[first], " counted as the peak ", ORANGE))
+        traces.append(words(t[first], s.M, "counted", ORANGE, "top center"))
     elif with_band:
         traces.append(label(T, s.M, "ε band", ORANGE))
 
@@ -128,7 +128,7 @@ def walk(s: Settings, panels: int, with_band: bool = False) -> View:
         to_come = "stay below M" if within.size else "touch M, and never pass it"
         sentence += f" Still to happen: {to_come}."
     if panels > 2:
-        sentence += " The dark bar is the pick; dotted, the free density."
+        sentence += " The bold bar is the pick; dotted, the free density."
     return View(sentence, [plot])
 
 
@@ -199,6 +199,11 @@ def bias(s: Settings) -> View:
         counts = np.histogram(tops[0], times)[0], np.histogram(tops[1], heights)[0]
         return [100 * count / len(paths) for count in counts]
 
+    corner = {"y": 1, "xref": "paper", "yref": "paper", "xanchor": "left", "showarrow": False}
+    headings = [
+        corner | {"x": 0, "text": "when it peaks"},
+        corner | {"x": 0.64, "text": "top point"},
+    ]
     right, plots = shares(true), []
     for name, epsilon in _RULES.items():
         found = shares(
@@ -208,16 +213,15 @@ def bias(s: Settings) -> View:
         for k, (edges, axes) in enumerate([(times, {}), (heights, {"xaxis": "x2", "yaxis": "y2"})]):
             traces.append(bars(edges, found[k], "Rule", ORANGE if epsilon else GREEN) | axes)
             traces.append(line(edges.repeat(2)[1:-1], right[k].repeat(2), "True", INK, 1.8) | axes)
-        when, high = ("", "") if epsilon else ("Time of the highest point", "Its value")
-        height = {"title": {"text": high}, "domain": [0.64, 1], "anchor": "y2"}
         made = figure(
             traces,
-            when,
+            "",
             "Paths",
             xaxis=STILL | {"range": [0, T], "domain": [0, 0.58]},
             yaxis=BARE,
-            xaxis2=STILL | height | {"range": [s.M - 1, s.M]},
+            xaxis2=STILL | {"range": [s.M - 1, s.M], "domain": [0.64, 1], "anchor": "y2"},
             yaxis2=BARE | {"anchor": "x2"},
+            annotations=headings,
             margin={"t": 2, "l": 24, "b": 20},
             showlegend=False,
             hovermode=False,
@@ -258,7 +262,7 @@ SCENES = {
         "Multiply, pick, repeat",
         "A value is likely if the bridge would go there and it suits what must happen. So its "
         "chance is in proportion to free density × weight. That is *Bayes' rule*, and it pulls "
-        "the path up to _M_.\n"
+        "the path towards _M_.\n"
         f"To keep the choice finite, the pick is among _L_ = {LEVELS} *levels*. They end at a "
         "*floor*, so low that about 1 true path in 1,000 passes it.",
         partial(walk, panels=3),

@@ -101,7 +101,7 @@ def left(s: Settings) -> View:
     bridges = plain.sample(50, max(8, round(FINE * peak / T)), seed=s.seed)
     clearest = np.abs(bridges.values.max(axis=1) - s.M - 0.3).argmin()
     t, x = _grown(s, np.array([peak - bridges.times, bridges.values[clearest]]))
-    traces = [line(t, x, "Bridge", tint(ORANGE, 0.55), 1.2), *_named(_grown(s, side), "Left", BLUE)]
+    traces = [line(t, x, "Bridge", tint(ORANGE, 0.7), 1.2), *_named(_grown(s, side), "Left", BLUE)]
     if x.max() > s.M:
         traces.append(label(t[x.argmax()], x.max() - 0.04, "not a meander ", ORANGE))
     return View(

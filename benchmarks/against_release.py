@@ -1,4 +1,4 @@
-"""The samplers that release 0.1.0 had, against that release in the same run, on one thread."""
+"""Samplers and laws against those of release 0.2.0 in the same run, on one thread."""
 
 import subprocess
 import sys
@@ -11,6 +11,10 @@ JOBS = {
     "Method 2": "sampling(1000, workers=1, method=bv.Bayesian(levels=10_000, epsilon=0.2))",
     "Ornstein-Uhlenbeck": (
         "sampling(10_000, workers=1, process=bv.OrnsteinUhlenbeck(sigma=1, kappa=1.5, mu=3.5))"
+    ),
+    "a cubic drift": "sampling(30, workers=1, process=bv.Diffusion(1, lambda x: -(x - 4) ** 3))",
+    "Ornstein-Uhlenbeck exit": (
+        "(lambda: bv.condition(bv.OrnsteinUhlenbeck(1, 1.5, 3.5), start=3, end=4).exit(2.5, 4.5))"
     ),
 }
 # It runs the job each time that it is asked. With -c, its own folder's package comes first.
@@ -41,12 +45,12 @@ def waiting(job, folder):
 
 
 def main():
-    with release() as folder:
+    with release("b40519b") as folder:
         for name, job in JOBS.items():
             with waiting(job, folder) as released, waiting(job, ROOT) as current:
                 then, now = best(released, current, rounds=60)
             detail = f"{1e3 * now:.1f} ms, from {1e3 * then:.1f} ms"
-            report(f"{name} / 0.1.0's", now / then, 1, detail)
+            report(f"{name} / 0.2.0's", now / then, 1.1, detail)
 
 
 if __name__ == "__main__":

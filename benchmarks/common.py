@@ -45,9 +45,9 @@ def sampling(n, steps=100, process=None, given=None, **options):
 
 
 @contextmanager
-def release():
-    """A folder that holds the package of release 0.1.0. It needs git, and the whole history."""
-    archive = ["git", "archive", "--format=zip", "8a1c0ac", "bridgeviz"]
+def release(commit="8a1c0ac"):
+    """A folder with the package of a release, by default 0.1.0. It needs git's whole history."""
+    archive = ["git", "archive", "--format=zip", commit, "bridgeviz"]
     with tempfile.TemporaryDirectory() as folder:
         zipfile.ZipFile(io.BytesIO(subprocess.check_output(archive, cwd=ROOT))).extractall(folder)
         yield folder

@@ -23,22 +23,26 @@ def within(process, levels=(2.5, 4.5), **given):
     return lambda: chances(bv.condition(process, **given).exit(*levels))
 
 
-def by_pyddm(drift, start, solver, dx, dt):
-    """From `start` in (−1, 1). Its densities are summed by the trapezoid rule."""
+def collapsing(t):
+    return 0.8 * np.exp(-0.8 * t)
+
+
+def by_pyddm(drift, bound, start, solver, dx, dt):
+    """From `start` in (−bound, bound). Its densities are summed by the trapezoid rule."""
     options = {"mixture_coef": 0, "T_dur": 1, "dx": dx, "dt": dt}
-    solution = getattr(pyddm.gddm(drift, 1, 1, starting_position=start, **options), solver)()
+    solution = getattr(pyddm.gddm(drift, 1, bound, starting_position=start, **options), solver)()
     rows = np.array([solution.pdf("correct"), solution.pdf("error")])
     sums = (rows.cumsum(axis=1) - rows / 2) * dt
     plain = rows.cumsum(axis=1) * dt  # which suits its implicit scheme better
     return [found[:, np.round(TIMES / dt).astype(int)] for found in (sums, plain)]
 
 
-def quickest_pyddm(drift, start, truth, solvers, accuracy):
+def quickest_pyddm(drift, bound, start, truth, solvers, accuracy):
     """The quickest of its solvers and grids that is accurate enough."""
     jobs = []
     for solver, dx in itertools.product(solvers, (0.05, 0.02, 0.01, 0.005)):
         for dt in 0.02, 0.01, 0.005, 0.002, 0.001, 5e-4, 2e-4, 1e-4, 5e-5, 2e-5:
-            job = partial(by_pyddm, drift, start, solver, dx, dt)
+            job = partial(by_pyddm, drift, bound, start, solver, dx, dt)
             if min(np.abs(found - truth).max() for found in job()) <= accuracy:
                 jobs.append(job)
                 break
@@ -73,12 +77,20 @@ def main():
         ("Brownian / PyDDM's series", steady, 0.8, series, 1e-8),
     ):
         truth = chances(process.exit(-0.2, -1, 1))  # by another route than the one that is timed
-        peer = quickest_pyddm(drift, -0.2, truth, solvers, accuracy)
+        peer = quickest_pyddm(drift, 1, -0.2, truth, solvers, accuracy)
         job = within(process, (-1, 1), start=-0.2)
         ours, theirs = best(job, peer)
-        error, (solver, dx, dt) = np.abs(job() - truth).max(), peer.args[2:]
+        error, (solver, dx, dt) = np.abs(job() - truth).max(), peer.args[3:]
         detail = f"our error {error:.0e}; {solver}, dx {dx}, dt {dt}: {1e3 * theirs:.1f} ms"
         report(f"{label}, at an error of {accuracy:g}", ours / theirs, 1, detail)
+
+    levels = bv.Curve(lambda t: -collapsing(t)), bv.Curve(collapsing)
+    job = within(bv.OrnsteinUhlenbeck(1, 10, 0.12), levels, start=0)
+    # Ours stands for the truth here: the tests hold it to 5e-5 of finite differences.
+    peer = quickest_pyddm(lambda x: 1.2 - 10 * x, collapsing, 0, job(), grids[:1], 1e-4)
+    ours, theirs, unit = best(job, peer, numpy_bridge, rounds=5)
+    report("collapsing bounds / B", ours / unit, 10, f"{1e3 * ours:.1f} ms")
+    report("collapsing bounds / PyDDM, at an error of 0.0001", ours / theirs, 1, f"{peer.args[3:]}")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import sys
 from functools import partial
 from math import inf
 
+import numpy as np
 from aleatory.processes import BrownianMeander
 from common import best, numpy_bridge, report, sampling
 from diffusionx.simulation import BrownianBridge
@@ -37,12 +38,18 @@ def main():
     rare = {"end": 3, "maximum": (-inf, 3.19), "minimum": (2.81, inf)}  # its chance is about 1e-29
     middling = {"end": 3, "maximum": (-inf, 3.3), "minimum": (2.7, inf)}  # the slowest width
     stiff = bv.OrnsteinUhlenbeck(sigma=0.2, kappa=10, mu=3.5)
+    term = bv.Brownian(bv.Curve({0: 0.6, 2: 1.4}))
+    seasonal = bv.OrnsteinUhlenbeck(1, 1.5, bv.Curve(lambda t: 3.5 + np.sin(2 * np.pi * t)))
+    long = bv.OrnsteinUhlenbeck(kappa=1000)
     alone = partial(sampling, workers=1)
     for label, job, target in (
         ("exact, one thread / B", alone(10_000), 0.6),
         ("exact, two threads / B", sampling(10_000, workers=2), 0.35),
         ("Method 2, 1,000 paths / B", alone(1000, method=paper), 5),
         ("Ornstein-Uhlenbeck / B", alone(10_000, process=ou), 5),
+        ("Brownian, with a varying sigma / B", alone(10_000, process=term), 2),
+        ("Ornstein-Uhlenbeck, with a seasonal mean / B", alone(10_000, process=seasonal), 20),
+        ("its free maximum at κT = 1,000 / B", lambda: bv.condition(long, start=0).maximum, 100),
         ("both extrema / B", alone(10_000, given={"minimum": 2.5}), 5),
         ("Brownian corridor / B", alone(10_000, given=corridor), 5),
         ("the same, with a chance of 1e-29 / B", alone(10_000, given=rare), 5),

@@ -83,8 +83,11 @@ def _causes(given: Given) -> Iterator[_Cause]:
     process, horizon = given.process, given.horizon
     unit = time_change(process._time_sigma, horizon).unit
 
+    frame = process._frame(given.start, unit)
+
     def distance(x: float, y: float) -> float:
-        return abs(process._rise(x, y)) / unit
+        first, second = frame.inward(np.array([x, y])).tolist()
+        return abs(second - first)
 
     def far(size: float, words: str) -> _Cause:
         return _Cause(size, words.format(f"{size:.3g} {_UNIT}"), "sigma", size / 5)

@@ -27,10 +27,10 @@ _PILOT = 16  # a first try with so many times fewer steps is cheap, and trims th
 _MOST_TRIES = 40
 _PATIENCE = 1024  # by so many steps, a flaw in the drift that is merely near should be left behind
 _MARGIN = 5.0  # how far the first mesh reaches beyond where every path goes
-# Each of these keeps one error of a CDF near 2e-5; tests/laws/test_drifts.py measures their sum.
+# Each of these keeps one error of a CDF to a few parts in 1e5; test_drifts.py measures the sum.
 _DASH = 4.5  # the most that the speed·√Δ of a brief dash to a level may be
 _MISFIT = 4e-5  # likewise the drift's misfit·√Δ, summed over steps
-_IMBALANCE = 1e-4  # likewise the mass that a path gains or loses
+_IMBALANCE = 6e-5  # likewise the mass that a path gains or loses
 _LOST = 2e-5  # likewise the share of paths that run off, or come near to where the fit fails
 _LEAK = 1e-8  # likewise the visits to an outermost panel, where the mesh could as well be wider
 _FAILED = 1e-3  # a fit fails where its misfit·√Δ is greater: its potential could lure paths there

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import special
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.distribution import Atom as Atom
 from bridgeviz._laws.distribution import Distribution, from_smaller
 from bridgeviz._laws.frame import Frame
 from bridgeviz._laws.quantiles import search

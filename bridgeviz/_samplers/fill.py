@@ -86,7 +86,9 @@ def _fill(
             walls = walls_over(span, wall(near, since), wall(far, since), outline.walls)
             view = from_nearer_wall(span, walls)
             if j < stop <= j + _FEW and not view.two_walls:
-                _fill_few(row, j, stop, span, walls, view.sign)
+                # A tie goes to the high wall: stored paths are known again by the same draws.
+                from_low = 2 * (view.start + view.end) < view.first_width + view.last_width
+                _fill_few(row, j, stop, span, walls, view.sign if from_low else -1.0)
             elif stop > j:
                 waiting[0, 0], waiting[0, 1], waiting[0, 2] = until, span.end, stop
                 _fill_bridge(row, j, since, span.start, walls, slopes)

@@ -4,13 +4,18 @@ import pickle
 from math import inf, pi
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from scipy import stats
 from stats import alike, brute_force, follows, limit
 
 import bridgeviz as bv
-from bridgeviz._samplers import drawdowns, meander
+from bridgeviz._laws.problem import Side
+from bridgeviz._laws.strip import log_bridge
+from bridgeviz._numerics.noise import path_keys
+from bridgeviz._samplers import bars, drawdowns, meander
+from bridgeviz._samplers.ranges import rise_given_minimum
 
 W, OU, STOCK = bv.Brownian(), bv.OrnsteinUhlenbeck(1, 2, 0.3), bv.GeometricBrownian(0.4)
 LAWS = {
@@ -189,3 +194,38 @@ def test_samples_of_two_seeds_are_joined_under_neither():
     assert other.to_frame().columns.tolist() == [0, 1]
     joined = bv.Paths.concatenate([law.sample(2, 3, seed=1, first=7), one])
     assert joined.seed == 1 and joined.to_frame().columns.tolist() == [7, 8, 0, 1]
+
+
+def test_the_quick_maximum_inverts_the_general_series():
+    @numba.njit
+    def misses(cases, out):
+        for j in range(len(cases)):
+            a, g, room, q = cases[j]
+            near, d = Side(-a, -a), rise_given_minimum(a, g, room, q)
+            whole = log_bridge(0.0, g, 1.0, near, Side(-inf, g + room))
+            out[j] = np.exp(log_bridge(0.0, g, 1.0, near, Side(-inf, g + d)) - whole) - q
+            out[j] = np.nan if np.isnan(d) else out[j]
+
+    rng, out = np.random.default_rng(0), np.empty(50_000)
+    g = np.abs(rng.normal(size=len(out))) * 10.0 ** rng.integers(-2, 3, len(out))
+    a = (np.sqrt(g * g + 2 * rng.exponential(size=len(out))) - g) / 2
+    misses(np.column_stack([a, g, rng.choice([inf, 1, 0.3], len(out)), rng.random(len(out))]), out)
+    assert np.isnan(out).mean() < 0.05 and np.nanmax(np.abs(out)) < 1e-7
+
+
+def test_bars_are_one_path_too():
+    n, grid = 300, np.array([0, 0.4, 1])
+    keys, known = path_keys(0, np.arange(n)), np.arange(n) % 2 == 0
+    high, low = np.where(known, 0.9, np.nan), np.where(known, 0, np.nan)
+    some = bars.Bars(np.full(n, 0.7), high, low, np.full(n, -0.5), np.full(n, inf))
+    t = np.tile(np.append(np.nan, np.linspace(0, 1, 1001)), (n, 1))
+    x = bars.values_between(keys, grid, some, t)
+    assert np.isnan(x[:, 0]).all()
+    x, (highs, lows) = x[:, 1:], bars.step_extremes(keys, grid, some)
+    assert (x[:, [0, 400, 1000]] == bars.draw_bars(keys, grid, some).values).all()
+    assert (x[:, :400].max(1) <= highs[:, 0]).all() and (x[:, 400:].min(1) >= lows[:, 1]).all()
+    start, unit = np.linspace(1, 2, n), np.linspace(0.1, 0.5, n)
+    prices = start[:, None] * np.exp(unit[:, None] * x)
+    seen = (np.maximum.accumulate(prices, axis=1) - prices).max(axis=1)
+    missed = bars.deepest_falls(keys, grid, some, start, unit, True, False) - seen
+    assert (missed >= 0).all() and (missed < 0.25 * unit * start).all()

@@ -20,6 +20,7 @@ MOST_STEPS = 10_000_000
 _BLOCK = 2**17
 _PER_PATH = 9  # floats besides its values: its record, and its number and key once more
 _PER_POINT = 16  # of the grid: the times, and a sampler's coefficients and noise
+_PER_PIECE = 20  # of a path that is drawn again: its outline, knots, pieces and their extremes
 
 
 def grid(steps: Any, times: Any, horizon: float) -> Array:
@@ -54,12 +55,23 @@ def check_size(n: int, points: int) -> None:
     check_memory(f"a sample of n={n:,} paths of {points:,} points", floats, "use law.chunks(...)")
 
 
+def check_detail(n: int, points: int, workers: Any) -> None:
+    """Each thread holds at least one path, with all that it takes to look into it."""
+    threads = min(n, _threads(workers))
+    floats = threads * points * _PER_PIECE
+    check_memory(f"looking into paths of {points:,} points", floats, "use fewer steps or workers")
+
+
+def _threads(workers: Any) -> int:
+    return min(_cores() if workers is None else whole("workers", workers, 1), 4 * _cores())
+
+
 def in_blocks(work: Callable[[slice], None], rows: int, points: int, workers: Any) -> None:
     """Call `work` on slices that cover the rows."""
-    threads = _cores() if workers is None else whole("workers", workers, 1)
+    threads = _threads(workers)
     if rows == 0:
         return
-    threads = min(threads, rows, 4 * _cores(), 1 + rows * points // 8192)
+    threads = min(threads, rows, 1 + rows * points // 8192)
     count = min(rows, -(-rows * points // (_BLOCK * threads)) * threads)
     blocks = [slice(rows * k // count, rows * (k + 1) // count) for k in range(count)]
     if threads == 1:

@@ -325,8 +325,8 @@ class Paths:
         if ties := solution.problem.ties(side):  # they were drawn as lying just off the wall
             tied = solution.times[ties]
             times = tied[np.searchsorted((tied[1:] + tied[:-1]) / 2, times)]
-        r = records["level"][:, side]
-        if not np.allclose(r, np.clip(r, *sorted(solution.problem.sides[side])), 1e-12, _ROUNDING):
+        r, (least, most) = records["level"][:, side], sorted(solution.problem.sides[side])
+        if not np.allclose(r, np.clip(r, least, most), 1e-12, _ROUNDING):
             raise RuntimeError(f"a path's {name} is not what was given: please report this law")
         return times, np.clip(solution.frame.outward(r), *solution.given.span(name))
 
@@ -334,10 +334,11 @@ class Paths:
         """A copy, rescaled so that a grid point attains the extremum and the ends stay put."""
         given, frame = self.law._given, self.law._solution.frame
         name, other = given.names
-        if getattr(given, name) is None or getattr(given, other) is not None or given.through:
+        more = getattr(given, other), given.through or None, given.above, given.below
+        if getattr(given, name) is None or any(fact is not None for fact in more):
             raise UnsupportedError(
-                "rectified() needs paths conditioned on exactly one extremum, and on no known "
-                "point but the ends"
+                "rectified() needs paths conditioned on exactly one extremum, with no moving "
+                "level and no known point but the ends"
             )
         if not self.on_grid:
             self._extremum(name)

@@ -111,6 +111,7 @@ class Run:
             read(rows, cut(keys, outline))
 
         points = self._points(self._sampler.inner_steps + self._sampler.detail_steps)
+        drawing.check_detail(len(records), max(points, len(self.times), answers), self._workers)
         drawing.in_blocks(work, len(records), max(points, answers), self._workers)
 
     def _points(self, inner_steps: float) -> int:

@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from bridgeviz._checks import Array, Indices
-from bridgeviz._laws.problem import FAR, NEAR
+from bridgeviz._laws.problem import FAR, NEAR, OUTWARD
 from bridgeviz._numerics.jit import inline, inner, lean
-from bridgeviz._samplers.pieces import Piece, Pieces, count, extremes_of, may_pass, piece_of
+from bridgeviz._samplers.pieces import VALUE, Piece, Pieces, count, extremes_of, may_pass, piece_of
 from bridgeviz._samplers.polyline import Level, Polyline, polyline, segment_at, value_on
 from bridgeviz._samplers.tree import LEGS, Scratch, can_halve, halve, scratch, span_to, tree_of
 from bridgeviz._samplers.walls import Span, in_reach
@@ -24,6 +24,11 @@ def first_exits(pieces: Pieces, near: Level, far: Level) -> tuple[Indices, Array
     sides, times = np.full(len(pieces.keys), NEVER), np.full(len(pieces.keys), math.inf)
     below, above = polyline(near), polyline(far)
     _first_exits(pieces, Polyline(below.times, -below.values), above, scratch(), sides, times)
+    ends = pieces.ends[pieces.first[1:] - 1, VALUE]
+    for side, level in enumerate((near, far)):  # one that jumps at the very end may pass a path
+        last = level[1][-1] if isinstance(level, tuple) else level
+        passed = (sides == NEVER) & (OUTWARD[side] * (ends - last) >= 0)
+        sides[passed], times[passed] = side, 1.0
     return sides, times
 
 

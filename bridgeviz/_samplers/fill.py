@@ -172,7 +172,7 @@ def _fill_bridge(row: _Row, j: int, t: float, r: float, walls: Walls, slopes: Sl
             if not suits(gap, w):  # draw a point off the grid first, halfway
                 now, extra = (t + until) / 2, extra + len(times)
                 number, index = extra, j
-                noise = fresh_noise(row.key, -number)
+                noise = fresh_noise(row.key, np.int64(-number))  # type: ignore[arg-type]
                 while times[index] < now:
                     index += 1
         s = draw_point(span, walls, view, now, noise, stream(row.key, number))

@@ -31,7 +31,7 @@ def is_leaf(span: Span, width: float) -> bool:
 def middle(key: Key, span: Span, walls: Walls) -> tuple[float, float]:
     """The time and value of the path halfway through the span."""
     now, length = (span.since + span.until) / 2, span.until - span.since
-    own, view = stream(key, np.float64(now).view(np.int64)), from_nearer_wall(span, walls)
+    own, view = stream(key, int(np.float64(now).view(np.int64))), from_nearer_wall(span, walls)
     along = normal(own, 0)
     if view.two_walls or in_reach(view.start, view.end, length):
         noise = Noise(along, exponential(own, 2), exponential(own, 3))

@@ -16,9 +16,9 @@ from bridgeviz._numerics.special import quick_exp, quick_log
 # The terms cancel if A, or the chance 1 − S, is less than these. No range below the last has that
 # chance: it falls like exp(−π²/2w²).
 _LEAST_A, _LEAST_CHANCE, _LEAST_RANGE = 0.01, 1e-4, 0.45
-_LAST_TERM = 1e-12  # as a share of the first
+_LAST_TERM = 1e-14  # as a share of the first
 _GUESS = 2.5, 0.9  # fitted by least squares to the roots for free steps; the median miss is 0.02
-_CLOSE = 5e-4  # a step this small leaves an error in the chance below 1e-7
+_CLOSE = 1e-3  # a step this small leaves an error in the chance below 1e-7
 
 
 @inner

@@ -1,4 +1,4 @@
-"""Walls and levels that move, and a push that varies, in the unit coordinate."""
+"""Walls and levels that move, and a push that varies: in the unit coordinate, then in laws."""
 
 from math import inf
 
@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 from stats import alike, brute_force, follows, limit
 
+import bridgeviz as bv
 from bridgeviz._laws.problem import FAR, FREE, NEAR
 from bridgeviz._numerics.noise import path_keys
 from bridgeviz._samplers import extremes, uses
@@ -92,3 +93,40 @@ def test_each_period_pushes_by_its_own_slope():
         moved = (filled(anchors, steps, slopes) - filled(anchors, steps)).mean(axis=0)
         bow = 0.25 * 0.25 / 2
         assert moved[[steps // 4, -1 - steps // 4]] == pytest.approx([-0.01 * bow, 0.02 * bow], 0.1)
+
+
+def test_a_level_that_jumps_at_the_horizon_is_met_there():
+    paths = bv.condition(bv.Brownian(), start=0, horizon=2).sample(200, 2, seed=0)
+    left = paths.exit(upper=bv.Curve({0: inf, 2: 0.5}, steps=True))
+    assert (left.time == np.where(paths.values[:, -1] >= 0.5, 2, inf)).all()
+    assert 0 < left.side.sum() == np.sum(left.time == 2)
+
+
+FALLING, STEPPED = bv.Curve({0: 4.5, 2: 3.2}), bv.Curve({0: 2.2, 0.7: 2.7, 1.3: -inf}, steps=True)
+EARNINGS = bv.Curve({0: 0.1, 0.8: 0.9, 0.9: 0.1}, steps=True)
+
+
+@pytest.mark.parametrize(
+    ("process", "given"),
+    [
+        (bv.Brownian(), {"below": FALLING, "above": STEPPED}),
+        (bv.OrnsteinUhlenbeck(1, 1, 3), {"below": bv.Curve({0: 3.001, 2: 5}), "minimum": 1.5}),
+        (bv.GeometricBrownian(EARNINGS), {"maximum": 4.2}),
+        (bv.Diffusion(lambda x: 0.5 * np.sqrt(x), lambda x: 3 - x), {"minimum": (1, inf)}),
+    ],
+)
+def test_one_path_whatever_varies(process, given):
+    law = bv.condition(process, start=3, horizon=2, **given)
+    paths, lower = law.sample(3000, 2, seed=0), bv.Curve({0: 2.3, 2: 2.9})
+    for t, x in zip((0.1, 0.85), paths.at([0.1, 0.85]).T, strict=True):
+        assert follows(x, law.at(t).cdf)
+    left, theory = paths.exit(lower), law.exit(lower)
+    for t in 0.5, 0.85, 2:
+        assert np.mean(left.time <= t) == pytest.approx(theory.time.cdf(t), abs=limit(3000))
+    assert not paths.exit(given.get("above", -inf), given.get("below", inf)).side.any()
+    some, t = paths[:5], np.linspace(0, 2, 4001)
+    x = some.at(t)
+    assert not ((x < lower(t)) & (t < left.time[:5, None])).any()
+    assert np.diag(some.at(some.time_of_minimum)) == pytest.approx(some.minimum, abs=1e-6)
+    missed = some.drawdown() - (np.maximum.accumulate(x, axis=1) - x).max(axis=1)
+    assert (missed >= 0).all() and (missed < 0.25).all()

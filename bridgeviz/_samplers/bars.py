@@ -33,20 +33,20 @@ class Bars(NamedTuple):
     ceiling: Array
 
 
-class Drawn(NamedTuple):
+class BarPaths(NamedTuple):
     values: Array
     time_of_high: Array  # NaN if the high is not known
     time_of_low: Array
 
 
-def draw_bars(keys: Keys, times: Array, bars: Bars) -> Drawn:
+def draw_bars(keys: Keys, times: Array, bars: Bars) -> BarPaths:
     """`times` runs from 0 to 1: one grid, or a row for each bar."""
     ends = np.column_stack([np.zeros(len(keys)), bars.end])
     outline = Outline(np.array([[0.0, 1.0]]), ends, _sides(bars))
     add_touches(keys, uses.TOUCH, outline, np.zeros((len(keys), 2), np.int64))
     values = np.empty((len(keys), times.shape[-1]))
     fill(keys, uses.GRID, outline, np.ascontiguousarray(times), values)
-    return Drawn(values, outline.touches["time"][:, FAR], outline.touches["time"][:, NEAR])
+    return BarPaths(values, outline.touches["time"][:, FAR], outline.touches["time"][:, NEAR])
 
 
 def step_extremes(keys: Keys, times: Array, bars: Bars) -> tuple[Array, Array]:

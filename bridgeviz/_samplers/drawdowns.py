@@ -2,7 +2,7 @@
 
 A fall from one piece into a later one goes from the high of the first to the low of the second. A
 fall within a piece is at most its range, so only a piece whose range exceeds the deepest so far is
-searched: by branch and bound, halving those of its spans that may hold either end of a deeper one.
+searched: by branch and bound, halving those of its chords that may hold either end of a deeper one.
 """
 
 import math
@@ -18,13 +18,13 @@ from bridgeviz._numerics.jit import inline, inner, lean
 from bridgeviz._numerics.panels import find
 from bridgeviz._samplers.halving import middle
 from bridgeviz._samplers.pieces import TIME, VALUE, Pieces, count, extremes_of, piece_of
-from bridgeviz._samplers.tree import LEGS, Scratch, Tree, can_halve, scratch, span_to, tree_of
-from bridgeviz._samplers.walls import OUT_OF_REACH, Span
+from bridgeviz._samplers.tree import LEGS, Scratch, Tree, can_halve, chord_to, scratch, tree_of
+from bridgeviz._samplers.walls import OUT_OF_REACH, Chord
 
-_MOST_SPANS = 2**18  # of one piece at once: 29 MB, which is touched only as it is needed
-_AT_ONCE = 2**20  # spans between two chances to interrupt
+_MOST_CHORDS = 2**18  # of one piece at once: 29 MB, which is touched only as it is needed
+_AT_ONCE = 2**20  # chords between two chances to interrupt
 _PLACES = 2**14  # in a table of the frame, which is then good to about 1e-8 of a fall
-_TOP, _BOTTOM, _LATER = 4, 5, 6  # after a span's own columns: its bounds, and the least from it on
+_TOP, _BOTTOM, _LATER = 4, 5, 6  # after a chord's own columns: its bounds, and the least from it on
 
 
 class Scale(NamedTuple):
@@ -66,10 +66,10 @@ def peaks_and_troughs(pieces: Pieces, scale: Scale) -> Array:
     """r at the two ends of each path's deepest fall, shape (2, paths)."""
     found, done = np.empty((2, len(pieces.keys))), 0
     extremes = np.empty((np.diff(pieces.first).max(initial=0), 3))
-    spans = np.empty((2, _MOST_SPANS, _LATER + 1))
+    chords = np.empty((2, _MOST_CHORDS, _LATER + 1))
     while done < len(pieces.keys):
         interrupt.check()
-        done = _deepest(pieces, scale, done, extremes, spans, scratch(), found)
+        done = _deepest(pieces, scale, done, extremes, chords, scratch(), found)
         if math.isnan(found[0, done - 1]):
             raise UnsupportedError(
                 "these paths rise so steeply, or stay in so narrow a corridor, that one step holds "
@@ -105,13 +105,13 @@ def _height(scale: Scale, i: int, r: float) -> float:
 
 @lean
 def _deepest(
-    pieces: Pieces, scale: Scale, first: int, extremes: Array, spans: Array, room: Scratch,
+    pieces: Pieces, scale: Scale, first: int, extremes: Array, chords: Array, room: Scratch,
     found: Array,
 ) -> int:  # fmt: skip
     """Returns how many paths are done. The last of them has NaN if there was no room for it."""
     work = 0
     for i in range(first, len(pieces.keys)):
-        peak = piece_of(pieces, i, 0).span.start
+        peak = piece_of(pieces, i, 0).chord.start
         top, fall = _height(scale, i, peak), _Fall(0.0, peak, peak)
         for k in range(count(pieces, i)):
             low, high = extremes[k, 0], extremes[k, 1] = extremes_of(piece_of(pieces, i, k))
@@ -127,12 +127,12 @@ def _deepest(
             if extremes[k, 2] > fall.depth:
                 piece = piece_of(pieces, i, k)
                 tree = tree_of(piece, extremes[k, 0], extremes[k, 1], room)
-                t, r = piece.span.since, piece.span.start
+                t, r = piece.chord.since, piece.chord.start
                 for leg in range(LEGS):
-                    span = span_to(t, r, room.waiting, LEGS - leg)
-                    _put(spans[0], leg, span)
-                    t, r = span.until, span.end
-                fall, searched = _search(tree, scale, i, fall, spans[0], spans[1])
+                    chord = chord_to(t, r, room.waiting, LEGS - leg)
+                    _put(chords[0], leg, chord)
+                    t, r = chord.until, chord.end
+                fall, searched = _search(tree, scale, i, fall, chords[0], chords[1])
                 work += searched
         found[0, i], found[1, i] = fall.peak, fall.trough
         if work > _AT_ONCE or math.isnan(fall.peak):
@@ -141,60 +141,63 @@ def _deepest(
 
 
 @inline
-def _put(spans: Array, j: int, span: Span) -> int:
-    spans[j, 0], spans[j, 1], spans[j, 2], spans[j, 3] = span
+def _put(chords: Array, j: int, chord: Chord) -> int:
+    chords[j, 0], chords[j, 1], chords[j, 2], chords[j, 3] = chord
     return j + 1
 
 
 @inline
-def _get(spans: Array, j: int) -> Span:
-    return Span(spans[j, 0], spans[j, 1], spans[j, 2], spans[j, 3])
+def _get(chords: Array, j: int) -> Chord:
+    return Chord(chords[j, 0], chords[j, 1], chords[j, 2], chords[j, 3])
 
 
 @inner
 def _search(
-    tree: Tree, scale: Scale, i: int, fall: _Fall, spans: Array, halves: Array
+    tree: Tree, scale: Scale, i: int, fall: _Fall, chords: Array, halves: Array
 ) -> tuple[_Fall, int]:
-    """The deepest fall, with those of one tree too; and how many spans that took."""
+    """The deepest fall, with those of one tree too; and how many chords that took."""
     left, work, halved = LEGS, 0, True
     while halved:
-        fall = _survey(tree, scale, i, fall, spans[:left])
+        fall = _survey(tree, scale, i, fall, chords[:left])
         kept, earlier, halved = 0, -math.inf, False
         for j in range(left):
-            span, earlier = _get(spans, j), max(earlier, spans[j, _TOP])
-            if not max(spans[j, _TOP] - spans[j, _LATER], earlier - spans[j, _BOTTOM]) > fall.depth:
+            chord, earlier = _get(chords, j), max(earlier, chords[j, _TOP])
+            if (
+                not max(chords[j, _TOP] - chords[j, _LATER], earlier - chords[j, _BOTTOM])
+                > fall.depth
+            ):
                 continue
             if kept + 2 > len(halves):
                 return _Fall(math.inf, math.nan, math.nan), work
-            if can_halve(tree, span):
-                t, r = middle(tree.key, span, tree.walls)
-                kept = _put(halves, kept, Span(span.since, t, span.start, r))
-                span, halved = Span(t, span.until, r, span.end), True
-            kept = _put(halves, kept, span)
-        spans, halves, left, work = halves, spans, kept, work + kept
+            if can_halve(tree, chord):
+                t, r = middle(tree.key, chord, tree.walls)
+                kept = _put(halves, kept, Chord(chord.since, t, chord.start, r))
+                chord, halved = Chord(t, chord.until, r, chord.end), True
+            kept = _put(halves, kept, chord)
+        chords, halves, left, work = halves, chords, kept, work + kept
     return fall, work
 
 
 @inline
-def _survey(tree: Tree, scale: Scale, i: int, fall: _Fall, spans: Array) -> _Fall:
-    """Note the bounds of some spans in order of time, and any deeper fall between their ends."""
+def _survey(tree: Tree, scale: Scale, i: int, fall: _Fall, chords: Array) -> _Fall:
+    """Note the bounds of some chords in order of time, and any deeper fall between their ends."""
     top, peak = -math.inf, 0.0
-    for j in range(len(spans)):
-        span = _get(spans, j)
-        for r in (span.start, span.end):
+    for j in range(len(chords)):
+        chord = _get(chords, j)
+        for r in (chord.start, chord.end):
             height = _height(scale, i, r)
             if height > top:
                 top, peak = height, r
             if top - height > fall.depth:
                 fall = _Fall(top - height, peak, r)
-        low, high = min(span.start, span.end), max(span.start, span.end)
-        if can_halve(tree, span):  # as far as `in_reach` goes
-            gap, length = high - low, span.until - span.since
+        low, high = min(chord.start, chord.end), max(chord.start, chord.end)
+        if can_halve(tree, chord):  # as far as `in_reach` goes
+            gap, length = high - low, chord.until - chord.since
             margin = (math.sqrt(gap * gap + 2 * OUT_OF_REACH * length) - gap) / 2
             low, high = max(low - margin, tree.walls.low), min(high + margin, tree.walls.high)
         one, other = _height(scale, i, low), _height(scale, i, high)
-        spans[j, _TOP], spans[j, _BOTTOM] = max(one, other), min(one, other)
+        chords[j, _TOP], chords[j, _BOTTOM] = max(one, other), min(one, other)
     later = math.inf
-    for j in range(len(spans) - 1, -1, -1):
-        later = spans[j, _LATER] = min(later, spans[j, _BOTTOM])
+    for j in range(len(chords) - 1, -1, -1):
+        later = chords[j, _LATER] = min(later, chords[j, _BOTTOM])
     return fall

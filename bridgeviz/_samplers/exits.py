@@ -1,6 +1,6 @@
 """When and where a path first leaves the space between two levels, which may move.
 
-That is in a piece whose extremes reach a level. Its tree is searched from the left, and a span is
+That is in a piece whose extremes reach a level. Its tree is searched from the left, and a chord is
 halved only while a level is in its reach.
 """
 
@@ -12,14 +12,14 @@ from bridgeviz._checks import Array, Indices
 from bridgeviz._laws.problem import FAR, NEAR, OUTWARD
 from bridgeviz._numerics.jit import inline, inner, lean
 from bridgeviz._samplers.pieces import VALUE, Piece, Pieces, count, extremes_of, may_pass, piece_of
-from bridgeviz._samplers.polyline import Level, Polyline, polyline, segment_at, value_on
-from bridgeviz._samplers.tree import LEGS, Scratch, can_halve, halve, scratch, span_to, tree_of
-from bridgeviz._samplers.walls import Span, in_reach
+from bridgeviz._samplers.polyline import LevelLike, Polyline, polyline, segment_at, value_on
+from bridgeviz._samplers.tree import LEGS, Scratch, can_halve, chord_to, halve, scratch, tree_of
+from bridgeviz._samplers.walls import Chord, in_reach
 
 NEVER = -1  # in place of a side
 
 
-def first_exits(pieces: Pieces, near: Level, far: Level) -> tuple[Indices, Array]:
+def first_exits(pieces: Pieces, near: LevelLike, far: LevelLike) -> tuple[Indices, Array]:
     """The side on which each path leaves, and when: NEVER and ∞ if it does not."""
     sides, times = np.full(len(pieces.keys), NEVER), np.full(len(pieces.keys), math.inf)
     below, above = polyline(near), polyline(far)
@@ -40,7 +40,7 @@ def _first_exits(
     for i in range(len(pieces.keys)):
         for k in range(count(pieces, i)):
             piece = piece_of(pieces, i, k)
-            lower, upper = -min(_under(below, piece.span)), min(_under(above, piece.span))
+            lower, upper = -min(_under(below, piece.chord)), min(_under(above, piece.chord))
             if may_pass(piece, NEAR, lower) or may_pass(piece, FAR, upper):
                 low, high = extremes_of(piece)
                 if low <= lower or high >= upper:
@@ -54,30 +54,30 @@ def _search(
     piece: Piece, low: float, high: float, below: Polyline, above: Polyline, room: Scratch
 ) -> tuple[int, float]:
     tree, depth = tree_of(piece, low, high, room), LEGS
-    t, r = piece.span.since, piece.span.start
+    t, r = piece.chord.since, piece.chord.start
     while depth:
-        span = span_to(t, r, room.waiting, depth)
-        mirror = Span(t, span.until, -r, -span.end)
-        if _may_meet(below, mirror, -low) or _may_meet(above, span, high):
-            if can_halve(tree, span):
-                depth = halve(tree, span, room.waiting, depth)
+        chord = chord_to(t, r, room.waiting, depth)
+        mirror = Chord(t, chord.until, -r, -chord.end)
+        if _may_meet(below, mirror, -low) or _may_meet(above, chord, high):
+            if can_halve(tree, chord):
+                depth = halve(tree, chord, room.waiting, depth)
                 continue
-            down, up = _meeting(below, mirror), _meeting(above, span)
+            down, up = _meeting(below, mirror), _meeting(above, chord)
             if min(down, up) < math.inf:
                 return (NEAR, down) if down <= up else (FAR, up)
-        t, r, depth = span.until, span.end, depth - 1
+        t, r, depth = chord.until, chord.end, depth - 1
     return NEVER, math.inf
 
 
 @inline
-def _under(level: Polyline, span: Span) -> tuple[float, float]:
+def _under(level: Polyline, chord: Chord) -> tuple[float, float]:
     """The ends of a line that is nowhere above the level: itself, where it has no corner."""
-    k = segment_at(level, span.since)
-    least = value_on(level, k, span.since)
-    if span.until <= level.times[k + 1]:
-        return least, value_on(level, k, span.until)
-    while k < len(level.times) - 1 and level.times[k] < span.until:
-        since, until = max(level.times[k], span.since), min(level.times[k + 1], span.until)
+    k = segment_at(level, chord.since)
+    least = value_on(level, k, chord.since)
+    if chord.until <= level.times[k + 1]:
+        return least, value_on(level, k, chord.until)
+    while k < len(level.times) - 1 and level.times[k] < chord.until:
+        since, until = max(level.times[k], chord.since), min(level.times[k + 1], chord.until)
         if since < until:
             least = min(least, value_on(level, k, since), value_on(level, k, until))
         k += 1
@@ -85,16 +85,16 @@ def _under(level: Polyline, span: Span) -> tuple[float, float]:
 
 
 @inline
-def _may_meet(level: Polyline, span: Span, ceiling: float) -> bool:
-    first, last = _under(level, span)
-    if span.start >= first or span.end >= last:
+def _may_meet(level: Polyline, chord: Chord, ceiling: float) -> bool:
+    first, last = _under(level, chord)
+    if chord.start >= first or chord.end >= last:
         return True
-    length = span.until - span.since
-    return min(first, last) < ceiling and in_reach(first - span.start, last - span.end, length)
+    length = chord.until - chord.since
+    return min(first, last) < ceiling and in_reach(first - chord.start, last - chord.end, length)
 
 
 @inner
-def _meeting(level: Polyline, leaf: Span) -> float:
+def _meeting(level: Polyline, leaf: Chord) -> float:
     """When the straight path meets the level; ∞ if it does not. A corner is met at its own time."""
     first, last = _under(level, leaf)
     before, after = first - leaf.start, last - leaf.end

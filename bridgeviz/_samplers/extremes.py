@@ -28,10 +28,10 @@ def of_paths(pieces: Pieces) -> tuple[Array, Array]:
 @inner
 def _records(pieces: Pieces, i: int, first: int, stop: int) -> tuple[Record, Record]:
     """Over some pieces. Only one that can beat a record is drawn."""
-    low = high = piece_of(pieces, i, first).span.start
+    low = high = piece_of(pieces, i, first).chord.start
     low_piece = high_piece = first
     for k in range(first, stop):
-        end = piece_of(pieces, i, k).span.end
+        end = piece_of(pieces, i, k).chord.end
         low, low_piece = (end, k) if end < low else (low, low_piece)
         high, high_piece = (end, k) if end > high else (high, high_piece)
     for k in range(first, stop):
@@ -49,7 +49,7 @@ def _of_steps(pieces: Pieces, grids: Array, found: Array) -> None:
         times, total, first = grids[i % len(grids)], count(pieces, i), 0
         for step in range(len(times) - 1):
             stop = first + 1
-            while stop < total and piece_of(pieces, i, stop).span.until <= times[step + 1]:
+            while stop < total and piece_of(pieces, i, stop).chord.until <= times[step + 1]:
                 stop += 1
             (low, _), (high, _) = _records(pieces, i, first, stop)
             found[NEAR, i, step], found[FAR, i, step], first = low, high, min(stop, total - 1)
@@ -62,10 +62,10 @@ def _of_paths(pieces: Pieces, work: Array, times: Array, found: Array) -> None:
         for side in range(2):
             found[i, side], k = records[side]
             piece = piece_of(pieces, i, k)
-            if OUTWARD[side] * (piece.span.start - found[i, side]) >= 0:
-                times[i, side] = piece.span.since
-            elif OUTWARD[side] * (piece.span.end - found[i, side]) >= 0:
-                times[i, side] = piece.span.until
+            if OUTWARD[side] * (piece.chord.start - found[i, side]) >= 0:
+                times[i, side] = piece.chord.since
+            elif OUTWARD[side] * (piece.chord.end - found[i, side]) >= 0:
+                times[i, side] = piece.chord.until
             else:
                 low, high = extremes_of(piece)
                 times[i, side] = times_of(piece, low, high, work)[side]

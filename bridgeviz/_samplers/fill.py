@@ -23,7 +23,7 @@ from bridgeviz._samplers.between import Noise, angle, fresh_noise, suits
 from bridgeviz._samplers.outline import Outline, knot_buffer, list_knots, subdivided, wall
 from bridgeviz._samplers.push import FLAT, Slopes, push, slope_at
 from bridgeviz._samplers.walls import (
-    Span,
+    Chord,
     Walls,
     draw_point,
     from_nearer_wall,
@@ -38,7 +38,7 @@ _DEEPEST = 200  # more points than can ever wait to the right of the current one
 _ROOM, _BOW, _LENGTH = range(3)  # what the rows of noise hold once it is used
 
 
-class _Row(NamedTuple):
+class _Grid(NamedTuple):
     """One path's grid."""
 
     key: Key
@@ -75,23 +75,23 @@ def _fill(
         for axis in range(3):
             fill_normals(stream(stream(key, 0), axis), noise[axis])
         fill_exponentials(stream(stream(key, 0), 3), noise[3])
-        row = _Row(key, times, noise, waiting, out[i])
+        row = _Grid(key, times, noise, waiting, out[i])
         near, far = outline.touches[i, NEAR], outline.touches[i, FAR]
         j = 1
         for k in range(list_knots(outline, i, knots) - 1):
             since, until, stop = knots[0, k], knots[0, k + 1], j
             while times[stop] < until:
                 stop += 1
-            span = Span(since, until, knots[1, k], knots[1, k + 1])
-            walls = walls_over(span, wall(near, since), wall(far, since), outline.walls)
-            view = from_nearer_wall(span, walls)
-            if j < stop <= j + _FEW and not view.two_walls:
+            chord = Chord(since, until, knots[1, k], knots[1, k + 1])
+            walls = walls_over(chord, wall(near, since), wall(far, since), outline.walls)
+            apart = from_nearer_wall(chord, walls)
+            if j < stop <= j + _FEW and not apart.two_walls:
                 # A tie goes to the high wall: stored paths are known again by the same draws.
-                from_low = 2 * (view.start + view.end) < view.first_width + view.last_width
-                _fill_few(row, j, stop, span, walls, view.sign if from_low else -1.0)
+                from_low = 2 * (apart.start + apart.end) < apart.first_width + apart.last_width
+                _fill_few(row, j, stop, chord, walls, apart.sign if from_low else -1.0)
             elif stop > j:
-                waiting[0, 0], waiting[0, 1], waiting[0, 2] = until, span.end, stop
-                _fill_bridge(row, j, since, span.start, walls, slopes)
+                waiting[0, 0], waiting[0, 1], waiting[0, 2] = until, chord.end, stop
+                _fill_bridge(row, j, since, chord.start, walls, slopes)
                 for index in range(j, stop):
                     noise[_ROOM, index] = 0.0
             j = stop
@@ -105,17 +105,17 @@ def _fill(
 
 
 @inline
-def _fill_few(row: _Row, j: int, stop: int, span: Span, walls: Walls, sign: float) -> None:
+def _fill_few(row: _Grid, j: int, stop: int, chord: Chord, walls: Walls, sign: float) -> None:
     """The quick case of `_fill_bridge`: one wall + sign·(the length of a walk in space).
 
     In place of the noise that it has used, it leaves what `_push_few` needs.
     """
-    since, until, length = span.since, span.until, span.until - span.since
+    since, until, length = chord.since, chord.until, chord.until - chord.since
     base, tilt = (walls.low, walls.low_tilt) if sign > 0 else (walls.high, walls.high_tilt)
-    farthest = _NO_WALL + abs(span.end - span.start)
-    if tilt == 0 and abs(span.start - base) > farthest:
-        base = span.start - sign * farthest
-    start, end = abs(span.start - base), abs(span.end - base - tilt * length)
+    farthest = _NO_WALL + abs(chord.end - chord.start)
+    if tilt == 0 and abs(chord.start - base) > farthest:
+        base = chord.start - sign * farthest
+    start, end = abs(chord.start - base), abs(chord.end - base - tilt * length)
     turn = angle(start, end, length, row.noise[3, j])  # 1 − cos
     goal_x, goal_y = end * (1 - turn), end * math.sqrt(max(turn * (2 - turn), 0.0))
     t, x, y, z = since, start, 0.0, 0.0
@@ -134,7 +134,7 @@ def _fill_few(row: _Row, j: int, stop: int, span: Span, walls: Walls, sign: floa
 
 
 @inline
-def _push_few(row: _Row, slopes: Slopes) -> None:
+def _push_few(row: _Grid, slopes: Slopes) -> None:
     """All of a path's quick points together, so that the loop vectorises. Others have no room."""
     out, found = row.out, row.noise[3]  # the exponentials are used up
     rooms, bows, lengths = row.noise[_ROOM], row.noise[_BOW], row.noise[_LENGTH]
@@ -145,7 +145,7 @@ def _push_few(row: _Row, slopes: Slopes) -> None:
 
 
 @inline
-def _fill_bridge(row: _Row, j: int, t: float, r: float, walls: Walls, slopes: Slopes) -> None:
+def _fill_bridge(row: _Grid, j: int, t: float, r: float, walls: Walls, slopes: Slopes) -> None:
     """From (t, r) to the knot that waits, starting at grid index j."""
     times, waiting, depth = row.times, row.waiting, 0
     extra = j  # numbers the noise of points off the grid, apart from any other bridge's
@@ -158,28 +158,28 @@ def _fill_bridge(row: _Row, j: int, t: float, r: float, walls: Walls, slopes: Sl
                 row.out[j] = r
                 j += 1
             continue
-        span = Span(t, until, r, goal)
-        view, index = from_nearer_wall(span, walls), j
-        if view.two_walls or stop - j > _FEW:
+        chord = Chord(t, until, r, goal)
+        apart, index = from_nearer_wall(chord, walls), j
+        if apart.two_walls or stop - j > _FEW:
             index = stop - 1
             while index & (index - 1) >= j:
                 index &= index - 1
         now, number = times[index], index
         across = (row.noise[1, index] ** 2 + row.noise[2, index] ** 2) / 2
-        noise = Noise(view.sign * row.noise[0, index], across, row.noise[3, index])
-        if view.two_walls and depth < _DEEPEST - 64:
-            gap, w = straightened(span, view, now)
+        noise = Noise(apart.sign * row.noise[0, index], across, row.noise[3, index])
+        if apart.two_walls and depth < _DEEPEST - 64:
+            gap, w = straightened(chord, apart, now)
             if not suits(gap, w):  # draw a point off the grid first, halfway
                 now, extra = (t + until) / 2, extra + len(times)
                 number, index = extra, j
                 noise = fresh_noise(row.key, np.int64(-number))  # type: ignore[arg-type]
                 while times[index] < now:
                     index += 1
-        s = draw_point(span, walls, view, now, noise, stream(row.key, number))
+        s = draw_point(chord, walls, apart, now, noise, stream(row.key, number))
         low, high = walls_at(walls, now)
         if slopes.per_unit[0] > 0:
             room, bow = min(s - low, high - s), (now - t) * (until - now) / 2
-            w = high - low if view.two_walls else math.inf
+            w = high - low if apart.two_walls else math.inf
             s += push(slope_at(slopes, now, s), room, bow, until - t, w)
         s = min(max(s, low), high)
         if now == times[j]:

@@ -29,7 +29,7 @@ from bridgeviz._laws.strip import mirrored
 from bridgeviz._numerics.jit import inline, inner, lean
 from bridgeviz._numerics.noise import Keys, normal, stream, uniform
 from bridgeviz._samplers.peak import peak_share
-from bridgeviz._samplers.polyline import Level, Polyline, polyline
+from bridgeviz._samplers.polyline import LevelLike, Polyline, polyline
 from bridgeviz._samplers.touches import (
     WORK,
     Bridge,
@@ -54,7 +54,7 @@ Touches = NDArray[np.void]  # of TOUCH, shape (paths, 2): NEAR and FAR
 Touch = Any  # one of them, as a kernel sees it
 
 
-def moving_walls(near: Level | None, far: Level | None) -> tuple[Polyline, Polyline]:
+def moving_walls(near: LevelLike | None, far: LevelLike | None) -> tuple[Polyline, Polyline]:
     return polyline(near), polyline(far)
 
 

@@ -28,7 +28,7 @@ from bridgeviz._samplers.touches import (
     out_of_reach,
     times_at_walls,
 )
-from bridgeviz._samplers.walls import Span, walls_at, walls_over
+from bridgeviz._samplers.walls import Chord, walls_at, walls_over
 
 TIME, VALUE, _LOW, _HIGH = range(4)
 
@@ -43,7 +43,7 @@ class Pieces(NamedTuple):
 
 class Piece(NamedTuple):
     key: Key
-    span: Span
+    chord: Chord
     low: float  # its walls
     high: float
 
@@ -95,18 +95,18 @@ def _clear_of_slants(
         key, t, r = stream(pieces.keys[i], uses.CUTS), 0.0, 0.0
         for k in range(count(pieces, i)):
             piece, depth = piece_of(pieces, i, k), 1
-            t, waiting[0, TIME], r, waiting[0, VALUE] = piece.span
+            t, waiting[0, TIME], r, waiting[0, VALUE] = piece.chord
             while depth:
-                span = Span(t, waiting[depth - 1, TIME], r, waiting[depth - 1, VALUE])
-                walls = walls_over(span, piece.low, piece.high, moving)
-                if (walls.low_tilt or walls.high_tilt) and not is_leaf(span, math.inf):
-                    waiting[depth, TIME], waiting[depth, VALUE] = middle(key, span, walls)
+                chord = Chord(t, waiting[depth - 1, TIME], r, waiting[depth - 1, VALUE])
+                walls = walls_over(chord, piece.low, piece.high, moving)
+                if (walls.low_tilt or walls.high_tilt) and not is_leaf(chord, math.inf):
+                    waiting[depth, TIME], waiting[depth, VALUE] = middle(key, chord, walls)
                     depth += 1
                     continue
-                low, high = walls_at(walls, span.until)
-                low, high = min(low, walls.low, r, span.end), max(high, walls.high, r, span.end)
+                low, high = walls_at(walls, chord.until)
+                low, high = min(low, walls.low, r, chord.end), max(high, walls.high, r, chord.end)
                 row = _write(out.ends, row, t, r, low, high)
-                t, r, depth = span.until, span.end, depth - 1
+                t, r, depth = chord.until, chord.end, depth - 1
         row = out.first[i + 1] = _write(out.ends, row, t, r, -math.inf, math.inf)
 
 
@@ -119,20 +119,20 @@ def count(pieces: Pieces, i: int) -> int:
 def piece_of(pieces: Pieces, i: int, k: int) -> Piece:
     ends, row = pieces.ends, np.uint64(pieces.first[i] + k)
     after = row + np.uint64(1)
-    span = Span(ends[row, TIME], ends[after, TIME], ends[row, VALUE], ends[after, VALUE])
+    chord = Chord(ends[row, TIME], ends[after, TIME], ends[row, VALUE], ends[after, VALUE])
     key = stream(stream(pieces.keys[i], uses.PIECES), k)
-    return Piece(key, span, ends[row, _LOW], ends[row, _HIGH])
+    return Piece(key, chord, ends[row, _LOW], ends[row, _HIGH])
 
 
 @inline
-def _bridge(span: Span) -> Bridge:
-    return Bridge(span.start, span.end, span.until - span.since)
+def _bridge(chord: Chord) -> Bridge:
+    return Bridge(chord.start, chord.end, chord.until - chord.since)
 
 
 @inner
 def may_pass(piece: Piece, side: int, level: float) -> bool:
     """False if its noise already tells that the piece does not go beyond this level."""
-    x, y, t = bridge = _bridge(piece.span)
+    x, y, t = bridge = _bridge(piece.chord)
     outward = OUTWARD[side]
     if outward * (x - level) >= 0 or outward * (y - level) >= 0:
         return True
@@ -145,7 +145,7 @@ def may_pass(piece: Piece, side: int, level: float) -> bool:
 @inner
 def extremes_of(piece: Piece) -> tuple[float, float]:
     """Its least and greatest value."""
-    bridge, (near, far) = _bridge(piece.span), staying(piece.low, piece.high)
+    bridge, (near, far) = _bridge(piece.chord), staying(piece.low, piece.high)
     least, most = min(bridge.start, bridge.end), max(bridge.start, bridge.end)
     if bridge.length <= 0:
         return least, most
@@ -164,16 +164,18 @@ def extremes_of(piece: Piece) -> tuple[float, float]:
 @inner
 def times_of(piece: Piece, low: float, high: float, work: Array) -> tuple[float, float]:
     """When it has these extremes."""
-    span, bridge, key = piece.span, _bridge(piece.span), stream(piece.key, 0)
+    chord, bridge, key = piece.chord, _bridge(piece.chord), stream(piece.key, 0)
     if bridge.length <= 0 or low == high:
-        return span.since, span.until
+        return chord.since, chord.until
     first_leg = orders(bridge, low, high, work)
     to_low, to_high = times_at_walls(key, bridge, low, high, first_leg, work)
-    return _after(span, to_low), _after(span, to_high)
+    return _after(chord, to_low), _after(chord, to_high)
 
 
 @inline
-def _after(span: Span, elapsed: float) -> float:
+def _after(chord: Chord, elapsed: float) -> float:
     return (
-        min(span.since + elapsed, span.until) if elapsed < span.until - span.since else span.until
+        min(chord.since + elapsed, chord.until)
+        if elapsed < chord.until - chord.since
+        else chord.until
     )

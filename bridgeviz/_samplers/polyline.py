@@ -8,7 +8,7 @@ from bridgeviz._checks import Array
 from bridgeviz._numerics.jit import inline
 from bridgeviz._numerics.panels import find
 
-Level = float | tuple[Array, Array]  # a constant, or the times and values of corners
+LevelLike = float | tuple[Array, Array]  # a constant, or the times and values of corners
 
 
 class Polyline(NamedTuple):
@@ -18,7 +18,7 @@ class Polyline(NamedTuple):
     values: Array  # a segment may be infinite, at both its ends
 
 
-def polyline(level: Level | None) -> Polyline:
+def polyline(level: LevelLike | None) -> Polyline:
     """In the one form that kernels are compiled for, with no jump at either end."""
     if level is None:
         return Polyline(np.empty(0), np.empty(0))

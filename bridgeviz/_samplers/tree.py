@@ -1,8 +1,8 @@
 """Inside a piece: its two extremes part it into three legs, and each leg is the root of a tree.
 
 Given the extremes and their times, a leg is a bridge that stays between them, so they are the walls
-of every span in it (halving.py). A walk through the tree holds one point, and a stack of the points
-that wait to its right.
+of every chord in it (halving.py). A walk through the tree holds one point, and a stack of the
+points that wait to its right.
 """
 
 import math
@@ -25,7 +25,7 @@ from bridgeviz._samplers.pieces import (
     times_of,
 )
 from bridgeviz._samplers.touches import WORK
-from bridgeviz._samplers.walls import Span, Walls
+from bridgeviz._samplers.walls import Chord, Walls
 
 LEGS = 3
 
@@ -49,28 +49,28 @@ def tree_of(piece: Piece, low: float, high: float, room: Scratch) -> Tree:
     """The tree of a piece with these extremes. The ends of its legs go onto the stack."""
     at_low, at_high = times_of(piece, low, high, room.tables)
     waiting, low_row = room.waiting, 2 if at_low <= at_high else 1
-    waiting[0, TIME], waiting[0, VALUE] = piece.span.until, piece.span.end
+    waiting[0, TIME], waiting[0, VALUE] = piece.chord.until, piece.chord.end
     waiting[low_row, TIME], waiting[low_row, VALUE] = at_low, low
     waiting[3 - low_row, TIME], waiting[3 - low_row, VALUE] = at_high, high
     return Tree(stream(piece.key, 1), Walls(0.0, low, high, 0.0, 0.0))
 
 
 @inline
-def span_to(t: float, r: float, waiting: Array, depth: int) -> Span:
+def chord_to(t: float, r: float, waiting: Array, depth: int) -> Chord:
     """From a point to the top of a stack of this depth."""
     top = np.uint64(depth - 1)
-    return Span(t, waiting[top, TIME], r, waiting[top, VALUE])
+    return Chord(t, waiting[top, TIME], r, waiting[top, VALUE])
 
 
 @inline
-def can_halve(tree: Tree, span: Span) -> bool:
-    return not is_leaf(span, tree.walls.high - tree.walls.low)
+def can_halve(tree: Tree, chord: Chord) -> bool:
+    return not is_leaf(chord, tree.walls.high - tree.walls.low)
 
 
 @inline
-def halve(tree: Tree, span: Span, waiting: Array, depth: int) -> int:
-    """Put the span's middle onto the stack. Returns the new depth."""
-    waiting[depth, TIME], waiting[depth, VALUE] = middle(tree.key, span, tree.walls)
+def halve(tree: Tree, chord: Chord, waiting: Array, depth: int) -> int:
+    """Put the chord's middle onto the stack. Returns the new depth."""
+    waiting[depth, TIME], waiting[depth, VALUE] = middle(tree.key, chord, tree.walls)
     return depth + 1
 
 
@@ -88,20 +88,20 @@ def _values_at(pieces: Pieces, rows: Array, orders: Array, room: Scratch, found:
         times, order, j = rows[i % len(rows)], orders[i % len(rows)], 0
         for k in range(count(pieces, i)):
             piece, last = piece_of(pieces, i, k), k == count(pieces, i) - 1
-            t, until, r, end = piece.span
+            t, until, r, end = piece.chord
             while j < len(order) and times[order[j]] <= t:
                 found[i, order[j]], j = r, j + 1
             if j < len(order) and times[order[j]] < until:
                 low, high = extremes_of(piece)
                 tree, depth = tree_of(piece, low, high, room), LEGS
                 while j < len(order) and times[order[j]] < until:
-                    now, span = times[order[j]], span_to(t, r, room.waiting, depth)
-                    if span.until <= now:
-                        t, r, depth = span.until, span.end, depth - 1
-                    elif t < now and can_halve(tree, span):
-                        depth = halve(tree, span, room.waiting, depth)
+                    now, chord = times[order[j]], chord_to(t, r, room.waiting, depth)
+                    if chord.until <= now:
+                        t, r, depth = chord.until, chord.end, depth - 1
+                    elif t < now and can_halve(tree, chord):
+                        depth = halve(tree, chord, room.waiting, depth)
                     else:
-                        share = (now - t) / (span.until - t)
-                        found[i, order[j]], j = r + share * (span.end - r), j + 1
+                        share = (now - t) / (chord.until - t)
+                        found[i, order[j]], j = r + share * (chord.end - r), j + 1
             while last and j < len(order) and times[order[j]] >= until:
                 found[i, order[j]], j = end, j + 1

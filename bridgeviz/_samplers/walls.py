@@ -16,7 +16,7 @@ from bridgeviz._samplers.polyline import Polyline, segment_at, value_on
 OUT_OF_REACH = 25.0  # a line that a bridge would cross with a chance below exp(−25) is not crossed
 
 
-class Span(NamedTuple):
+class Chord(NamedTuple):
     """Two points of a path, with none drawn between them."""
 
     since: float
@@ -33,11 +33,11 @@ class Walls(NamedTuple):
     high_tilt: float
 
 
-class View(NamedTuple):
-    """A span as it looks from the nearer wall."""
+class Distances(NamedTuple):
+    """Of a chord from the nearer wall."""
 
     sign: float  # 1 from the low wall, −1 from the high one
-    start: float  # the distances of its ends
+    start: float  # of its ends
     end: float
     first_width: float  # and those of the other wall
     last_width: float
@@ -57,58 +57,64 @@ def walls_at(walls: Walls, t: float) -> tuple[float, float]:
 
 
 @inline
-def walls_over(span: Span, low: float, high: float, moving: tuple[Polyline, Polyline]) -> Walls:
+def walls_over(chord: Chord, low: float, high: float, moving: tuple[Polyline, Polyline]) -> Walls:
     """A moving wall that is in reach takes the place of the level one on its side."""
     near, far = moving
-    low, low_tilt = _wall_over(span, low, near)
-    high, high_tilt = _wall_over(span, high, far)
-    return Walls(span.since, low, high, low_tilt, high_tilt)
+    low, low_tilt = _wall_over(chord, low, near)
+    high, high_tilt = _wall_over(chord, high, far)
+    return Walls(chord.since, low, high, low_tilt, high_tilt)
 
 
 @inline
-def _wall_over(span: Span, level: float, line: Polyline) -> tuple[float, float]:
-    length = span.until - span.since
+def _wall_over(chord: Chord, level: float, line: Polyline) -> tuple[float, float]:
+    length = chord.until - chord.since
     if len(line.times) == 0 or length <= 0:
         return level, 0.0
-    k = segment_at(line, span.since + length / 2)
-    first, last = value_on(line, k, span.since), value_on(line, k, span.until)
-    if not in_reach(span.start - first, span.end - last, length):
+    k = segment_at(line, chord.since + length / 2)
+    first, last = value_on(line, k, chord.since), value_on(line, k, chord.until)
+    if not in_reach(chord.start - first, chord.end - last, length):
         return level, 0.0
     return first, (last - first) / length
 
 
 @inline
-def from_nearer_wall(span: Span, walls: Walls) -> View:
-    (low, high), (last_low, last_high) = walls_at(walls, span.since), walls_at(walls, span.until)
-    sign, start, end = 1.0, span.start - low, span.end - last_low
-    far_start, far_end = high - span.start, last_high - span.end
+def from_nearer_wall(chord: Chord, walls: Walls) -> Distances:
+    (low, high), (last_low, last_high) = walls_at(walls, chord.since), walls_at(walls, chord.until)
+    sign, start, end = 1.0, chord.start - low, chord.end - last_low
+    far_start, far_end = high - chord.start, last_high - chord.end
     if start + end > far_start + far_end:
         sign, start, end, far_start, far_end = -1.0, far_start, far_end, start, end
-    two_walls = in_reach(far_start, far_end, span.until - span.since)
-    return View(sign, max(start, 0.0), max(end, 0.0), high - low, last_high - last_low, two_walls)
+    two_walls = in_reach(far_start, far_end, chord.until - chord.since)
+    return Distances(
+        sign, max(start, 0.0), max(end, 0.0), high - low, last_high - last_low, two_walls
+    )
 
 
 @inline
-def straightened(span: Span, view: View, now: float) -> tuple[Neighbours, float]:
+def straightened(chord: Chord, apart: Distances, now: float) -> tuple[Neighbours, float]:
     """The neighbours of the point at `now` in a level strip, and the width that it has then."""
-    before, after, w = now - span.since, span.until - now, view.first_width
-    if w == view.last_width:
-        return Neighbours(view.start, view.end, before, after), w
-    w += (view.last_width - w) * (before / (before + after))
-    first, last = w / view.first_width, w / view.last_width
-    return Neighbours(view.start * first, view.end * last, before * first, after * last), w
+    before, after, w = now - chord.since, chord.until - now, apart.first_width
+    if w == apart.last_width:
+        return Neighbours(apart.start, apart.end, before, after), w
+    w += (apart.last_width - w) * (before / (before + after))
+    first, last = w / apart.first_width, w / apart.last_width
+    return Neighbours(apart.start * first, apart.end * last, before * first, after * last), w
 
 
 @inline
-def draw_point(span: Span, walls: Walls, view: View, now: float, noise: Noise, key: Key) -> float:
+def draw_point(
+    chord: Chord, walls: Walls, apart: Distances, now: float, noise: Noise, key: Key
+) -> float:
     """Rounding may leave it just beyond a wall."""
     low, high = walls_at(walls, now)
-    base, before, after = low if view.sign > 0 else high, now - span.since, span.until - now
-    if view.two_walls:
-        gap, w = straightened(span, view, now)
-        return base + view.sign * within_walls(gap, w, noise, key)
-    if in_reach(view.start, view.end, before + after):
-        return base + view.sign * above_wall(Neighbours(view.start, view.end, before, after), noise)
+    base, before, after = low if apart.sign > 0 else high, now - chord.since, chord.until - now
+    if apart.two_walls:
+        gap, w = straightened(chord, apart, now)
+        return base + apart.sign * within_walls(gap, w, noise, key)
+    if in_reach(apart.start, apart.end, before + after):
+        return base + apart.sign * above_wall(
+            Neighbours(apart.start, apart.end, before, after), noise
+        )
     part = before / (before + after)
-    spread = math.sqrt(part * after) * view.sign
-    return span.start + part * (span.end - span.start) + spread * noise.along
+    spread = math.sqrt(part * after) * apart.sign
+    return chord.start + part * (chord.end - chord.start) + spread * noise.along

@@ -21,7 +21,7 @@ from bridgeviz._server.notebooks import DASHBOARD
 REFILL = 3.0  # seconds, so that the next kernel starts after this one's first plot
 
 
-class Page:
+class Rendering:
     """HTML that is made whether or not anybody reads it yet. It names one kernel."""
 
     def __init__(self, kernel_id: str, pieces: AsyncIterator[tuple[str, object]]) -> None:
@@ -47,8 +47,8 @@ class Kernels:
     def __init__(self, voila: Voila) -> None:
         self._voila = voila
         self._exporter: VoilaExporter | None = None
-        self._spare: asyncio.Task[Page] | None = None
-        self._starting: set[asyncio.Task[Page]] = set()
+        self._spare: asyncio.Task[Rendering] | None = None
+        self._starting: set[asyncio.Task[Rendering]] = set()
         self._stopping = False
 
     def stand_by(self) -> None:
@@ -56,7 +56,7 @@ class Kernels:
         if self._spare is None and not self._stopping:
             self._spare = self._start()
 
-    async def page(self, name: str) -> Page:
+    async def page(self, name: str) -> Rendering:
         """The named page, in the spare kernel if there is one."""
         spare, self._spare = self._spare or self._start(), None
         asyncio.get_running_loop().call_later(REFILL, self.stand_by)
@@ -70,10 +70,10 @@ class Kernels:
 
         return await self._render(name, dashboard.kernel_id, kernel_when_free())
 
-    async def is_alive(self, page: Page) -> bool:
+    async def is_alive(self, page: Rendering) -> bool:
         return await self._voila.kernel_manager.get_kernel(page.kernel_id).is_alive()
 
-    async def discard(self, page: Page) -> None:
+    async def discard(self, page: Rendering) -> None:
         """Stop the kernel of a page that reached no visitor."""
         await asyncio.gather(page.made, return_exceptions=True)
         if page.kernel_id in self._voila.kernel_manager:
@@ -88,8 +88,8 @@ class Kernels:
             with suppress(Exception):  # it has died or is being stopped; the others must still go
                 await manager.shutdown_kernel(kernel_id, now=True)
 
-    def _start(self) -> asyncio.Task[Page]:
-        async def start() -> Page:
+    def _start(self) -> asyncio.Task[Rendering]:
+        async def start() -> Rendering:
             manager = self._voila.kernel_manager
             kernel_id = await manager.start_kernel(cwd=self._voila.root_dir, env=dict(os.environ))
             return await self._render(DASHBOARD, kernel_id, manager.get_kernel(kernel_id))
@@ -101,7 +101,7 @@ class Kernels:
 
     async def _render(
         self, name: str, kernel_id: str, kernel: KernelManager | Awaitable[KernelManager]
-    ) -> Page:
+    ) -> Rendering:
         voila = self._voila
         page_config = get_page_config(
             voila.base_url, voila.app.settings, voila.log, voila.voila_configuration
@@ -119,4 +119,4 @@ class Kernels:
         await renderer.initialize()
         # One exporter serves every page, so that Voilà's templates are compiled once.
         self._exporter = renderer.exporter = self._exporter or renderer.exporter
-        return Page(kernel_id, renderer.generate_content_generator(kernel_id, kernel))
+        return Rendering(kernel_id, renderer.generate_content_generator(kernel_id, kernel))

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from scipy import integrate, special
+from scipy import integrate, special, stats
 
 from bridgeviz._studies.black_scholes import Market
 
@@ -71,6 +71,19 @@ def test_the_barrier_option(recipe):
     assert r.price == pytest.approx(formula, rel=1e-4) and near(r.payoffs, formula)
 
 
+def test_the_moving_barrier(recipe):
+    """The normal law of the first of March, times the chance of not touching 90 from there."""
+    r = recipe("A barrier that moves")
+    before, after = (39 * 0.25**2 + 1.2**2) / 252, 23 * 0.25**2 / 252  # variances of the log
+
+    def surviving(y):
+        clear = [special.ndtr((side * y - after / 2) / after**0.5) for side in (1, -1)]
+        density = stats.norm.pdf(y, np.log(100 / 90) - before / 2, before**0.5)
+        return density * (clear[0] - np.exp(y) * clear[1])
+
+    assert r.survival == pytest.approx(integrate.quad(surviving, 0, 2)[0], abs=1e-4)
+
+
 def test_the_correlated_asset(recipe):
     r = recipe("A second, correlated asset")
     steps = [np.diff(np.log(x)).ravel() for x in (r.prices, r.falls.values)]
@@ -83,6 +96,9 @@ def test_the_decision_model(recipe):
     r = recipe("A decision model")
     assert r.accuracy == pytest.approx(special.expit(2 * 1.2 * 0.8))
     assert r.mean_time == pytest.approx(0.8 / 1.2 * np.tanh(1.2 * 0.8))
+    # At a bound b, correct and wrong choices have the odds exp(2·drift·b), however it moves.
+    odds = r.hurried.time_at_upper.pdf(0.6) / r.hurried.time_at_lower.pdf(0.6)
+    assert odds == pytest.approx(np.exp(2 * 1.2 * r.upper(0.6)), rel=1e-3)
 
 
 def test_the_neuron(recipe):

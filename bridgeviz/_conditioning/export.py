@@ -63,6 +63,7 @@ class Export:
         self.seed, self.method = seed_or_fresh(seed), method
         self.wide, self.highs_lows = wide, highs_lows
         self._grid, self._even = law._grid(steps, times), times is None
+        law._samplers.check(method)
         if wide and highs_lows:
             raise ValueError("a wide table has no place for highs and lows: ask for one of the two")
         self.rows, self.columns = self._shape(wide)

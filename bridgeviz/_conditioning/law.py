@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,7 @@ from bridgeviz._conditioning.methods import Method, Samplers
 from bridgeviz._conditioning.paths import Paths
 from bridgeviz._conditioning.sampling import Run, new_records
 from bridgeviz._conditioning.solution import Solution
+from bridgeviz._conditioning.summary import Summary, summarise
 from bridgeviz._curve import Varying
 from bridgeviz._laws.distribution import Distribution, check_shares, html_table
 from bridgeviz._laws.exit import Exit
@@ -41,15 +42,6 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 When = Any  # a time or a date; where it says so, an array of them
-
-
-class Summary(NamedTuple):
-    """The figures that one would quote of a law."""
-
-    median: float  # of the end
-    low: float  # the end lies between these two 9 times in 10
-    high: float
-    chance: float | None  # beforehand, of extrema so far out; None if nothing is known of them
 
 
 def condition(
@@ -213,21 +205,14 @@ class Law:
         [77.39, 70.59, 98.23, 0.18]
 
         The chance is `probability`, but with each exact extremum taken as "that far or further":
-        here, that of falling to 70 at all. It is None if nothing is given but points.
+        here, that of falling to 70 at all. It is None if nothing is given but points, or, with an
+        `AccuracyWarning`, if it is beyond the numerics.
         """
         return self._summary
 
     @cached_property
     def _summary(self) -> Summary:
-        given, chance = self.given, None
-        if isinstance(given.get("maximum"), float):
-            given["maximum"] = given["maximum"], math.inf
-        if isinstance(given.get("minimum"), float):
-            given["minimum"] = -math.inf, given["minimum"]
-        if given.keys() & {"maximum", "minimum", "above", "below"}:
-            chance = (self if given == self.given else condition(self.process, **given)).probability
-        median, low, high = self.at(self.horizon).ppf([0.5, 0.05, 0.95]).tolist()
-        return Summary(median, low, high, chance)
+        return summarise(self)
 
     def time_of(self, dates: When) -> Any:
         """The time of a date, or of each of them."""

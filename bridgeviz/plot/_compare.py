@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from plotly.graph_objects import Figure
 
-from bridgeviz._checks import AccuracyWarning, caution
 from bridgeviz._conditioning.law import Law, When
 from bridgeviz._conditioning.paths import Paths
 from bridgeviz.plot._beside import densities, density_axis, time_at, usual_time
@@ -159,7 +158,7 @@ def _own_traces(part: _Part, given: Law | Paths, dash: str, most: int) -> list[T
         traces += bands.median(colour, dash, f"<b>{name}</b>, ")
     traces = _of(name, [*traces, known_dots(law)])
     if bands:
-        traces[-2] |= {"name": f"{name}{_in_words(law)}", "showlegend": True}
+        traces[-2] |= {"name": f"{name}: {_in_words(law)}", "showlegend": True}
     return traces
 
 
@@ -170,12 +169,8 @@ def _of(name: str, traces: list[Trace]) -> list[Trace]:
 
 
 def _in_words(law: Law) -> str:
-    try:
-        *values, chance = law.summary()
-    except ValueError as error:
-        caution(AccuracyWarning(f"no figures are given, as {error}"), stacklevel=4)
-        return ""
+    *values, chance = law.summary()
     median, low, high = figures(values, values[2] - values[1])
-    end = f": ends at {median}" if law.end is not None else f": ends near {median}"
+    end = f"ends at {median}" if law.end is not None else f"ends near {median}"
     end += f" (90% in {low} to {high})" * (law.end is None)
     return end if chance is None else f"{end}, chance {100 * chance:.3g}%"

@@ -174,3 +174,11 @@ def test_the_summary_gives_the_chance_of_going_at_least_so_far():
     assert both.summary().chance == pytest.approx(2 * np.exp(-2) - stats.kstwobign.sf(1))
     assert bv.condition(W, start=0, maximum=0).summary().chance == 1
     assert bv.condition(W, start=0).summary().chance is None
+
+
+def test_the_chance_of_a_fall_does_not_need_what_lies_beyond_it():
+    undefined_below = bv.Diffusion(1, lambda x: np.where(x > -1.5, 0.0, np.nan))
+    fall = bv.condition(undefined_below, start=0, minimum=-1)
+    assert fall.summary().chance == pytest.approx(2 * stats.norm.cdf(-1), abs=1e-4)
+    with pytest.warns(bv.AccuracyWarning, match="chance beforehand is not known"):
+        assert bv.condition(undefined_below, **fall.given, end=0).summary() == (0, 0, 0, None)

@@ -19,6 +19,8 @@ from bridgeviz._conditioning import notation
 DAYS = pd.bdate_range("2027-01-04", periods=253)
 STOCK, W = bv.GeometricBrownian(sigma=0.25), bv.Brownian()
 FALL = bv.condition(STOCK, start=100, minimum=70, through={"2027-03-19": 90}, dates=DAYS)
+EARNINGS = bv.Curve({"2027-01-04": 1, "2027-01-06": 3, "2027-01-07": 1}, steps=True)
+WINDOW = bv.Curve({-0.5: -inf, 0.6: -1}, steps=True)
 NUMBERS = ["0", "1", "2", "value", "low"]  # pandas' own parser may lose the last bit
 KINDS = ["csv", "xlsx", "parquet"]
 
@@ -76,6 +78,7 @@ def test_the_size_is_known_beforehand(kind, wide):
         (FALL, {"wide": True}),
         (bv.condition(W, start=-1e-7, maximum=(-inf, 1), minimum=(-2, -1)), {"highs_lows": True}),
         (bv.condition(W, start=0, maximum=1, horizon=1 / 3), {"method": bv.Bayesian(levels=500)}),
+        (bv.condition(bv.Brownian(EARNINGS), start=0, above=WINDOW, dates=DAYS[:9]), {}),
         (
             bv.condition(W, start=0, dates=pd.date_range("2027-01-04 09:30", periods=4, freq="h")),
             {},
@@ -152,6 +155,7 @@ def test_text_stays_text_and_gaps_stay_gaps():
     ("name", "options", "words"),
     [
         ("a.xls", {}, "must end in .csv, .xlsx or .parquet"),
+        ("a.csv", {"method": bv.Bayesian()}, "no known point"),
         ("a.csv.gz", {}, "must end in"),
         ("a.xlsx", {"n": 10_000}, "2,530,001 rows, and a sheet holds 1,048,576.* --wide"),
         ("a.xlsx", {"n": 16_384, "wide": True}, "16,385 columns, and a sheet holds 16,384"),

@@ -1,5 +1,6 @@
 """`above`, `below` and the levels of an exit: how they are read, and what is refused."""
 
+import pickle
 from math import inf
 
 import numpy as np
@@ -81,3 +82,22 @@ def test_bad_levels_name_their_cause(given, error, words):
 def test_the_levels_of_an_exit_must_not_cross():
     with pytest.raises(bv.ConflictError, match=r"by time 0\.5, lower is 0 and upper is 0"):
         bv.condition(W, start=0).exit(RISING, FALLING)
+
+
+def test_curves_by_date_take_the_laws_times_and_pickle():
+    sigma = Curve(pd.Series([1.0, 2.0], DAYS[[0, 5]]), steps=True)
+    below = pd.Series([2.0, 1.0], pd.to_datetime(["2027-01-04", "2027-02-01"]))
+    law = bv.condition(bv.Brownian(sigma), start=0, below=below, dates=DAYS)
+    assert law.process == bv.Brownian(Curve({0: 1, 0.5: 2}, steps=True))
+    assert law.given["below"] == Curve({0: 2, 2: 1}) and "below=Curve({0.0: 2.0" in repr(law)
+    for copy in pickle.loads(pickle.dumps(law)), bv.condition(law.process, **law.given):
+        assert (copy.process, copy.given) == (law.process, law.given)
+
+
+def test_a_slanted_level_is_a_level_for_a_drifting_path():
+    slanted = Curve({DAYS[0]: 1, DAYS[-1]: 0.5})
+    chance = bv.Brownian(drift=0.5).hitting_time(0, 1).cdf(1)
+    law = bv.condition(W, start=0, dates=DAYS)
+    assert law.exit(upper=slanted).at_upper == pytest.approx(chance, abs=1e-4)
+    under = bv.condition(W, **law.given, below=slanted)
+    assert under.summary().chance == pytest.approx(1 - chance, abs=1e-4)

@@ -1,6 +1,7 @@
 """Dates, history, comparisons and what the pointer reads off."""
 
 import re
+from math import inf
 
 import pandas as pd
 import pytest
@@ -99,6 +100,23 @@ def test_unlike_laws_are_compared_on_times_and_names_stay_text():
         bv.plot.compare({"short": short, "long": FALL}, at=2)
     with pytest.raises(TypeError, match="names to laws"):
         bv.plot.compare([short, FALL])
+
+
+def test_curves_are_drawn_where_they_lie():
+    window, mean = bv.Curve({0: -inf, 0.5: -1}, steps=True), bv.Curve({0: 0, 1: 0.5})
+    figure = bv.condition(bv.OrnsteinUhlenbeck(mu=mean), start=0, above=window).plot()
+    mu = trace(figure, "μ(t)")
+    assert mu.y == pytest.approx(mu.x / 2)
+    (level,) = [one for one in figure.data if one.type == "scatter" and len(one.x) == 4]
+    assert [x for x, y in zip(level.x, level.y, strict=True) if y == -1] == [0.5, 1]
+    assert labels(figure) == ["never below"]
+
+
+def test_paths_leave_on_a_moving_level():
+    upper = bv.Curve({0: 1, 1: 0.2})
+    figure = bv.plot.exits(bv.condition(W, start=0).sample(30, seed=0), upper=upper)
+    (marks,) = [one for one in figure.data if not one.name and one.mode == "markers"]
+    assert len(marks.x) > 10 and marks.y == pytest.approx(1 - 0.8 * marks.x)
 
 
 def test_figures_do_not_need_plotlys_private_switch(monkeypatch):

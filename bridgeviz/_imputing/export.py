@@ -131,11 +131,3 @@ def _parts(model: Model, rows: range, sizes: np.ndarray) -> list[range]:
     work = np.maximum(sizes, solved * ROWS / _SOLVED_AT_ONCE).cumsum()
     cuts = np.flatnonzero(np.diff(work // ROWS)) + 1
     return [rows[first:last] for first, last in pairwise([0, *cuts, len(rows)])]
-
-
-def imputed(model: Model, batch: Batch, as_bars: bool) -> Iterator[tuple[str, float]]:
-    yield steps(model, batch, as_bars).to_bytes("imputed.csv").decode(), 1.0
-
-
-def size_in_bytes(batch: Batch, some: Imputed) -> int:
-    return steps(some._model, batch, some.bars).size("imputed.csv")

@@ -125,6 +125,3 @@ def notes_of(model: Model, steps: int) -> list[Note]:
             fact = f"The clock goes back during {intervals.name(row)}, so some times come twice."
             return [*model.notes, assumption("zone", fact, "Set tz='keep' to tell them apart.")]
     return model.notes
-
-
-cautions = notes_of

@@ -2,8 +2,8 @@
 
 `read.read_series` calls the others in this order:
 
-    sources   a path, buffer, archive or frame  ->  columns   (text, nested, workbook, arrow,
-                                                               layout)
+    sources   a path, buffer, archive or frame  ->  columns
+              (text, nested, workbook, arrow, layout)
     timing    which columns hold the time       ->  times     (months, dates, counts, stated)
     series    which rows belong to one series
     roles     which columns are the open, high, low and close (words, behaviour)

@@ -79,3 +79,17 @@ def test_what_memory_cannot_hold_is_refused(monkeypatch):
         _ = filled.highs
     with pytest.raises(ValueError, match="at 1,440 times"):
         filled.at(pd.date_range("2024-01-15", periods=1440, freq="min"))
+
+
+def test_a_process_may_vary_with_the_value_but_not_with_time():
+    for process in bv.Brownian(bv.Curve({0: 1, 1: 2})), bv.Diffusion(1, lambda x, t: -x * t):
+        with pytest.raises(bv.UnsupportedError, match="vary with time"):
+            bv.impute(BARS, process)
+    # A geometric process, written out. Of 2,000 paths each, the spreads differ by 2.2%.
+    series, written = SERIES[:2].abs(), bv.Diffusion(lambda x: 0.1 * x, lambda x: 0 * x)
+    found, known = (
+        np.log(bv.impute(series, process, steps=2, paths=2000).values[:, 0, 1])
+        for process in (written, bv.GeometricBrownian(0.1))
+    )
+    assert found.std() == pytest.approx(known.std(), rel=0.09)
+    assert found.mean() == pytest.approx(np.log(2) / 2, abs=4 * known.std() / 2000**0.5)

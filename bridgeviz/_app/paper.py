@@ -25,7 +25,7 @@ _METHODS = {
 
 # fmt: off
 @dataclass(frozen=True)
-class Settings:
+class PaperSettings:
     view: str = control("hitting", "buttons", "View")
     start: float = control(2.0, "slider", "Start", "z", "The value at time 0.", "",
                            (1.2, 3), (-4, 4))
@@ -40,7 +40,7 @@ class Settings:
     ours: bool = False  # whether the claims are our own, in place of the paper's
 
 
-def hitting(s: Settings, job: Job) -> View:
+def hitting(s: PaperSettings, job: Job) -> View:
     """The hitting time by each method, also beyond the reach of the approximate ones."""
     if s.start == s.level:
         raise FieldError("level", "A path that starts on the level hits it at once: move either.")
@@ -69,7 +69,7 @@ def _finding(claim: Claim, trial: Trial) -> Finding:
     return claim.run(trial)
 
 
-def claims(s: Settings, job: Job) -> View:
+def claims(s: PaperSettings, job: Job) -> View:
     """Every claim is listed at once, and gets its verdict in turn."""
     listed = OURS if s.ours else CLAIMS
     rows = [[claim.section, claim.statement, claim.test, "…", ""] for claim in listed]
@@ -89,7 +89,7 @@ def claims(s: Settings, job: Job) -> View:
     return View(sentence, table=[HEADER, *rows])
 
 
-def _hitting_controls(s: Settings) -> dict[str, Look]:
+def _hitting_controls(s: PaperSettings) -> dict[str, Look]:
     return {"start": Look(), "level": Look(), "until": Look()}
 
 
@@ -97,7 +97,7 @@ APP = App(
     title="The paper",
     tagline="",
     tabs={
-        "hitting": Tab("Hitting times", Settings, _hitting_controls, hitting),
-        "claims": Tab("Claims", Settings, lambda s: {"seed": Look()}, claims),
+        "hitting": Tab("Hitting times", PaperSettings, _hitting_controls, hitting),
+        "claims": Tab("Claims", PaperSettings, lambda s: {"seed": Look()}, claims),
     },
 )

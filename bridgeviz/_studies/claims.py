@@ -18,8 +18,8 @@ from bridgeviz._conditioning.methods import Method
 from bridgeviz._processes import Process
 from bridgeviz._studies.compare import (
     Distance,
+    ExtremumTimes,
     Tick,
-    Timing,
     collect,
     from_sample,
     from_theory,
@@ -139,7 +139,7 @@ def _exact_rule(trial: Trial) -> Finding:
     return _argmax_fits(_bridge(), _EXACT_RULE, trial.n, trial)
 
 
-def _epsilon_timing(share: float, trial: Trial) -> Timing:
+def _epsilon_timing(share: float, trial: Trial) -> ExtremumTimes:
     """With ε at this share of σ√(T/N)."""
     method = replace(_PAPER_RULE, epsilon=share * math.sqrt(2 / _STEPS))
     return timing(_bridge(), "maximum", method, trial.n // 2, _STEPS, trial.seed, trial.tick)

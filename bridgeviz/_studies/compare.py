@@ -105,7 +105,7 @@ def _grid_extrema(law: Law, name: str, n: int, tick: Tick, **options: Any) -> Gr
 
 
 @dataclass(frozen=True)
-class Timing:
+class ExtremumTimes:
     """One method's times of an extremum, and how far they are from what they should be."""
 
     draws: Array
@@ -125,8 +125,8 @@ def timing(
     seed: int,
     tick: Tick = ignore,
     reference: GridExtrema | None = None,
-) -> Timing:
-    """Of the "maximum" or "minimum". An earlier `Timing.reference` saves drawing it again."""
+) -> ExtremumTimes:
+    """Of the "maximum" or "minimum". An earlier result's `reference` saves drawing it again."""
     started = time.perf_counter()
     if not on_grid(method):
         attribute = f"time_of_{name}"
@@ -134,11 +134,11 @@ def timing(
         options = {"steps": steps, "seed": seed, "method": method}
         (draws,) = collect(law, n, lambda paths: [getattr(paths, attribute)], tick, **options)
         seconds = time.perf_counter() - started
-        return Timing(draws, from_theory(draws, getattr(law, attribute)), seconds)
+        return ExtremumTimes(draws, from_theory(draws, getattr(law, attribute)), seconds)
     parts, grid = 1 if reference else 2, {"steps": steps, "seed": seed}
     found = _grid_extrema(law, name, n, part(tick, 0, parts), method=method, **grid)
     seconds = time.perf_counter() - started
     if reference is None:
         reference = _grid_extrema(law, name, REFERENCE * n, part(tick, 1, 2), first=n, **grid)
     distance, height = map(from_sample, found, reference)
-    return Timing(found.times, distance, seconds, reference, height)
+    return ExtremumTimes(found.times, distance, seconds, reference, height)

@@ -15,7 +15,7 @@ import stats
 
 import bridgeviz as bv
 from bridgeviz._app.idea import CHAPTERS, increments, rectifying, stage
-from bridgeviz._app.idea.stage import COARSE, Settings
+from bridgeviz._app.idea.stage import COARSE, IdeaSettings
 from bridgeviz._checks import cautions
 
 ROOT = Path(__file__).parents[2]
@@ -23,7 +23,7 @@ sys.path.append(str(ROOT / "tests/plot"))
 import hosts  # noqa: E402
 
 SCENES = {name: scene for chapter in CHAPTERS.values() for name, scene in chapter.items()}
-DEFAULT = Settings()
+DEFAULT = IdeaSettings()
 
 
 def drawn(scene, name, plot=0, **settings):
@@ -48,13 +48,13 @@ def test_every_scene_draws_at_the_ends_of_its_controls(known):
     for (name, scene), end in itertools.product(SCENES.items(), ends):
         if scene.play or end is ends[0]:
             with cautions() as found:
-                view = scene.view(Settings(**known, **end))
+                view = scene.view(IdeaSettings(**known, **end))
             assert view.plots and not found and not re.search(r"\b(nan|inf)\b", view.sentence), name
 
 
 def test_the_peak_and_the_ends_push_each_other():
-    assert stage.settle(DEFAULT, Settings(a=5.5), ["a"]).scenario.known[:3] == (5.5, 4, 5.7)
-    assert stage.settle(DEFAULT, Settings(M=3.5), ["M"]).scenario.known[:3] == (3, 3.3, 3.5)
+    assert stage.settle(DEFAULT, IdeaSettings(a=5.5), ["a"]).scenario.known[:3] == (5.5, 4, 5.7)
+    assert stage.settle(DEFAULT, IdeaSettings(M=3.5), ["M"]).scenario.known[:3] == (3, 3.3, 3.5)
 
 
 def test_filtering_states_the_true_rarity():

@@ -64,18 +64,21 @@ def test_only_the_card_that_the_server_names_carries_its_view(monkeypatch):
 
 
 def test_a_view_that_fails_or_is_slow_does_not_hold_up_its_page():
-    assert view_within(180, paper.APP, paper.Settings(start=1.0)) is None
+    assert view_within(180, paper.APP, paper.PaperSettings(start=1.0)) is None
     released = threading.Event()
     stuck = replace(paper.APP.tabs["hitting"], view=lambda s, job: released.wait())
     try:
-        assert view_within(0, replace(paper.APP, tabs={"hitting": stuck}), paper.Settings()) is None
+        assert (
+            view_within(0, replace(paper.APP, tabs={"hitting": stuck}), paper.PaperSettings())
+            is None
+        )
     finally:
         released.set()
 
 
 def test_hitting_times_say_how_far_off_each_method_is():
     def errors(**settings):
-        sentence = paper.hitting(paper.Settings(**settings), Job()).sentence
+        sentence = paper.hitting(paper.PaperSettings(**settings), Job()).sentence
         return map(float, re.search(r"at most (\S+), and Abel's by (\S+)\.$", sentence).groups())
 
     volterra, abel = errors()

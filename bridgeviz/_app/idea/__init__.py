@@ -12,4 +12,4 @@ CHAPTERS = {
 
 
 def story() -> Story:
-    return Story("The idea", CHAPTERS, stage.Settings, stage.SHARED, stage.settle)
+    return Story("The idea", CHAPTERS, stage.IdeaSettings, stage.SHARED, stage.settle)

@@ -8,7 +8,7 @@ import numpy as np
 
 import bridgeviz as bv
 from bridgeviz._app.idea import stage
-from bridgeviz._app.idea.stage import BARE, COARSE, FINE, STILL, Known, Settings, T, label
+from bridgeviz._app.idea.stage import BARE, COARSE, FINE, STILL, IdeaSettings, Known, T, label
 from bridgeviz._checks import Array, cautions
 from bridgeviz._widgets.form import Look
 from bridgeviz._widgets.story import Play, Scene
@@ -66,7 +66,7 @@ class Pick(NamedTuple):
     given: Array
 
 
-def pick(s: Settings, values: Array, point: int, last: float, peaked: bool) -> Pick:
+def pick(s: IdeaSettings, values: Array, point: int, last: float, peaked: bool) -> Pick:
     """Of the point after one at the value `last`."""
     rest = partial(bv.condition, bv.Brownian(), start=last, end=s.b, horizon=T - (point - 1) * _DT)
     free = rest().at(_DT).pdf(values)
@@ -74,7 +74,7 @@ def pick(s: Settings, values: Array, point: int, last: float, peaked: bool) -> P
     return Pick(free, given)
 
 
-def epsilon_band(s: Settings) -> list[Trace]:
+def epsilon_band(s: IdeaSettings) -> list[Trace]:
     return [band([0, T], s.M - s.epsilon, s.M, None, tint(ORANGE, 0.16))]
 
 
@@ -83,7 +83,7 @@ def _profile(values: Array, heights: Array, name: str, colour: str, panel: int) 
     return line(heights / heights.max(), values, name, colour, 2) | wash
 
 
-def walk(s: Settings, panels: int, with_band: bool = False) -> View:
+def walk(s: IdeaSettings, panels: int, with_band: bool = False) -> View:
     """The path up to the point that is being picked, beside the first `panels` of the three."""
     paths, k = walks(s.known, s.epsilon), s.point
     t, x, levels = paths.times, paths.values[0], levels_of(paths)
@@ -150,7 +150,7 @@ def _picked(found: Pick, levels: Array, t: Array, x: Array, floor: float) -> lis
     ]
 
 
-def mistakes(s: Settings) -> View:
+def mistakes(s: IdeaSettings) -> View:
     """Two exact paths that the rule misjudges from their points, and how common each kind is."""
     paths = stage.exact(s.known)
     t, points = paths.times[:: FINE // COARSE], paths.values[:, :: FINE // COARSE]
@@ -187,7 +187,7 @@ def mistakes(s: Settings) -> View:
     )
 
 
-def bias(s: Settings) -> View:
+def bias(s: IdeaSettings) -> View:
     """The highest point by the ε rule, against that of exact paths read at the same points."""
     law = stage.law(s.known)
     true = law.sample(10 * _COUNTED, COARSE, seed=s.seed, first=_COUNTED)

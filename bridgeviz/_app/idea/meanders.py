@@ -7,7 +7,7 @@ import numpy as np
 
 import bridgeviz as bv
 from bridgeviz._app.idea import stage
-from bridgeviz._app.idea.stage import BARE, FINE, MANY, Known, Settings, T, label
+from bridgeviz._app.idea.stage import BARE, FINE, MANY, IdeaSettings, Known, T, label
 from bridgeviz._checks import Array
 from bridgeviz._widgets.story import Play, Scene
 from bridgeviz._widgets.view import Plot, View
@@ -40,7 +40,7 @@ def _density(known: Known) -> tuple[Array, Array]:
     return curve(stage.law(known).time_of_maximum, Span(0, T))
 
 
-def _plot(s: Settings, traces: Sequence[Trace], peak: float) -> Plot:
+def _plot(s: IdeaSettings, traces: Sequence[Trace], peak: float) -> Plot:
     """The paths under the density of θ, with one draw of it marked in both."""
     t, density = _density(s.known)
     height = np.interp(peak, t, density)
@@ -57,7 +57,7 @@ def _plot(s: Settings, traces: Sequence[Trace], peak: float) -> Plot:
     return stage.plot(s, [*traces, *marks], stage.span(s, 1, 0.45), height=0.77, yaxis2=strip)
 
 
-def when(s: Settings) -> View:
+def when(s: IdeaSettings) -> View:
     """The draws come last to first, so that they end on the path that is then built."""
     draws = stage.exact(s.known).time_of_maximum[_OTHERS::-1][: 1 + _OTHERS * s.done // 100]
     peak = draws[-1]
@@ -73,14 +73,14 @@ def when(s: Settings) -> View:
     )
 
 
-def _sides(s: Settings) -> tuple[Array, Array]:
+def _sides(s: IdeaSettings) -> tuple[Array, Array]:
     """The first path's two meanders, as rows of times and of values, each from the peak out."""
     points = np.array(stage.with_peak(stage.exact(s.known), 0))
     top = points[1].argmax()
     return points[:, top::-1], points[:, top:]
 
 
-def _grown(s: Settings, side: Array) -> Array:
+def _grown(s: IdeaSettings, side: Array) -> Array:
     return side[:, : 1 + (side.shape[1] - 1) * s.done // 100]
 
 
@@ -93,7 +93,7 @@ def _named(side: Array, name: str, colour: str) -> list[Trace]:
     ]
 
 
-def left(s: Settings) -> View:
+def left(s: IdeaSettings) -> View:
     """Beside the meander is a plain bridge between the same two points, which crosses M."""
     side, _ = _sides(s)
     peak = side[0, 0]
@@ -111,7 +111,7 @@ def left(s: Settings) -> View:
     )
 
 
-def right(s: Settings) -> View:
+def right(s: IdeaSettings) -> View:
     first, second = _sides(s)
     traces = [*_named(first, "Left", BLUE), *_named(_grown(s, second), "Right", GREEN)]
     peak = first[0, 0]
@@ -121,7 +121,7 @@ def right(s: Settings) -> View:
     )
 
 
-def many(s: Settings) -> View:
+def many(s: IdeaSettings) -> View:
     paths = stage.exact(s.known)
     peaks = paths.time_of_maximum[: s.drawn]
     heights = np.histogram(peaks, _EDGES)[0] / max(s.drawn, _FULL) / np.diff(_EDGES)

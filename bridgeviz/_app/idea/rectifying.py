@@ -4,7 +4,7 @@ import numpy as np
 
 from bridgeviz._app.idea import stage
 from bridgeviz._app.idea.increments import epsilon_band, walks
-from bridgeviz._app.idea.stage import Settings, T, label
+from bridgeviz._app.idea.stage import IdeaSettings, T, label
 from bridgeviz._checks import Array
 from bridgeviz._widgets.form import Look
 from bridgeviz._widgets.story import Play, Scene
@@ -12,7 +12,7 @@ from bridgeviz._widgets.view import Plot, View
 from bridgeviz.plot._style import BLUE, GREY, ORANGE, Span, Trace, dots, line, lines, steady, tint
 
 
-def stretches(s: Settings) -> tuple[Array, Array, Array, Array]:
+def stretches(s: IdeaSettings) -> tuple[Array, Array, Array, Array]:
     """The times, and a path of the ε rule as walked, after one stretch and after both.
 
     It is the path that Method 2 followed, unless that is highest at an end, or nearly so. Such a
@@ -25,7 +25,7 @@ def stretches(s: Settings) -> tuple[Array, Array, Array, Array]:
     return paths.times, walked, once, paths[k].rectified().values[0]
 
 
-def _plot(s: Settings, t: Array, before: Array, after: Array, colour: str, more: Trace) -> Plot:
+def _plot(s: IdeaSettings, t: Array, before: Array, after: Array, colour: str, more: Trace) -> Plot:
     now = before + (after - before) * s.done / 100
     traces = [
         *epsilon_band(s),
@@ -38,7 +38,7 @@ def _plot(s: Settings, t: Array, before: Array, after: Array, colour: str, more:
     return stage.plot(s, traces, steady(Span(np.min(stretches(s)[1:]) - 0.2, s.M + 0.25)))
 
 
-def first(s: Settings) -> View:
+def first(s: IdeaSettings) -> View:
     t, walked, once, _ = stretches(s)
     pivot = line([0, T], [s.a, s.a], None, GREY, 1, "dot")
     return View(
@@ -49,7 +49,7 @@ def first(s: Settings) -> View:
     )
 
 
-def second(s: Settings) -> View:
+def second(s: IdeaSettings) -> View:
     t, walked, once, twice = stretches(s)
     change = stage.roughness(twice) / stage.roughness(walked) - 1
     peak = label(t[twice.argmax()], s.M + 0.02, "the peak stays put", BLUE)

@@ -6,7 +6,7 @@ import numpy as np
 
 import bridgeviz as bv
 from bridgeviz._app.idea import stage
-from bridgeviz._app.idea.stage import FINE, MANY, Known, Settings, T, label
+from bridgeviz._app.idea.stage import FINE, MANY, IdeaSettings, Known, T, label
 from bridgeviz._checks import Array
 from bridgeviz._widgets.story import Play, Scene
 from bridgeviz._widgets.view import View
@@ -22,7 +22,7 @@ def _free(known: Known) -> bv.Paths:
     return law.sample(MANY, FINE, seed=known.seed)
 
 
-def filtered(s: Settings) -> View:
+def filtered(s: IdeaSettings) -> View:
     paths = _free(s.known)
     near = np.abs(paths.maximum[: s.drawn] - s.M) < NEAR
     rejects = paths.values[: s.drawn][~near][-_REJECTS:]
@@ -43,7 +43,7 @@ def _factors(values: Array, chord: Array, peak: float) -> Array:
     return 1 / np.maximum(reached, 1e-9)
 
 
-def stretched(s: Settings) -> View:
+def stretched(s: IdeaSettings) -> View:
     """The bridge shown is the worst of the middling half that stays on the plot."""
     paths, shown = _free(s.known), stage.span(s, above=0.9)
     t, chord = paths.times, np.linspace(s.a, s.b, FINE + 1)

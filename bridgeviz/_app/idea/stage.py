@@ -25,7 +25,7 @@ _FIRST_SEED = 53  # its first path by the ε rule peaks late and well short of M
 
 # fmt: off
 @dataclass(frozen=True)
-class Settings:
+class IdeaSettings:
     view: str = control("filter", "buttons", "Step")
     M: float = control(5.0, "slider", "Peak", "M", "The highest value.", "", _PEAKS, _PEAKS)
     a: float = control(3.0, "slider", "Start", "a", "The first value.", "", _ENDS, _ENDS)
@@ -57,7 +57,7 @@ class Known(NamedTuple):
 SHARED = {"M": Look(), "a": Look(), "b": Look()}
 
 
-def settle(before: Settings, after: Settings, chosen: Collection[str]) -> Settled:
+def settle(before: IdeaSettings, after: IdeaSettings, chosen: Collection[str]) -> Settled:
     """Whichever of the peak and the ends is moved pushes the other along."""
     if "M" in chosen:
         most = round(after.M - _GAP, 9)
@@ -92,12 +92,12 @@ def label(t: float, x: float, text: str, colour: str, side: str = "top") -> Trac
     return words(t, x, text, colour, f"{side} {'left' if t > T / 2 else 'right'}")
 
 
-def span(s: Settings, below: float = 1.2, above: float = 0.5) -> Span:
+def span(s: IdeaSettings, below: float = 1.2, above: float = 0.5) -> Span:
     return steady(Span(min(s.a, s.b) - below, s.M + above))
 
 
 def plot(
-    s: Settings,
+    s: IdeaSettings,
     traces: Sequence[Trace],
     shown: Span,
     title: str = "",

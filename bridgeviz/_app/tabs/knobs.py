@@ -10,7 +10,7 @@ from bridgeviz._app import looks, model
 from bridgeviz._app.scenario import Scenario, tidy
 from bridgeviz._app.tabs.rectify import DOES_NOT_APPLY
 from bridgeviz._checks import cautions
-from bridgeviz._studies.compare import Distance, Timing, part, timing
+from bridgeviz._studies.compare import Distance, ExtremumTimes, part, timing
 from bridgeviz._widgets import form
 from bridgeviz._widgets.form import Look, Offer, control
 from bridgeviz._widgets.job import Job, Tab
@@ -33,7 +33,7 @@ _VALUES: dict[str, list[float]] = {
 
 
 @dataclass(frozen=True)
-class Settings(Scenario):
+class SweepSettings(Scenario):
     knob: str = control(
         "epsilon", "buttons", "Knob to sweep", "", "The others stay as set below.", "Sweep",
         options={"N": "N", "delta": "δ", "epsilon": "ε", "L": "L"},
@@ -48,8 +48,8 @@ class Point(NamedTuple):
     """Both rules at one value of the knob."""
 
     value: float
-    epsilon: Timing
-    exact: Timing
+    epsilon: ExtremumTimes
+    exact: ExtremumTimes
 
     @property
     def height(self) -> Distance:
@@ -58,7 +58,7 @@ class Point(NamedTuple):
         return self.epsilon.height
 
 
-def controls(s: Settings) -> dict[str, Look]:
+def controls(s: SweepSettings) -> dict[str, Look]:
     knobs = looks.knobs(s, ["epsilon"])
     if s.suits_method_two:
         knobs[s.knob] = replace(knobs[s.knob], dimmed="This one is being swept.")
@@ -66,7 +66,7 @@ def controls(s: Settings) -> dict[str, Look]:
     return sweep | looks.law(s) | knobs | {"runs": Look(), "seed": Look()}
 
 
-def values(s: Settings) -> list[float]:
+def values(s: SweepSettings) -> list[float]:
     if s.knob != "epsilon":
         return _VALUES[s.knob]
     step = looks.typical_step(s)
@@ -74,7 +74,7 @@ def values(s: Settings) -> list[float]:
 
 
 def _point(
-    s: Settings, value: float, n: int, first: Point | None, tick: Callable[[float], None]
+    s: SweepSettings, value: float, n: int, first: Point | None, tick: Callable[[float], None]
 ) -> Point:
     """What the first point of the same size has already measured is not measured again."""
     law, name = model.law(s), s.given[0].name
@@ -89,7 +89,7 @@ def _point(
     return Point(value, rough, exact)
 
 
-def sweep(s: Settings, job: Job) -> Iterator[list[Point]]:
+def sweep(s: SweepSettings, job: Job) -> Iterator[list[Point]]:
     """All the points so far, after each: first with few paths, then again with all of them."""
     swept = values(s)
     sizes = [_FIRST_LOOK, s.runs] if s.runs > 2 * _FIRST_LOOK else [s.runs]
@@ -113,7 +113,7 @@ def _verdict(points: list[Point], rule: str) -> str:
     )
 
 
-def _at_one_step(s: Settings, points: list[Point]) -> str:
+def _at_one_step(s: SweepSettings, points: list[Point]) -> str:
     """What ε = σ√(T/N) cures, and what it leaves."""
     point = points[_SHARES.index(1)]
     time, height = (
@@ -126,7 +126,7 @@ def _at_one_step(s: Settings, points: list[Point]) -> str:
     )
 
 
-def _mark(s: Settings) -> dict[str, object]:
+def _mark(s: SweepSettings) -> dict[str, object]:
     """A line up the plot at ε = σ√(T/N)."""
     step = looks.typical_step(s)
     label = {
@@ -141,8 +141,8 @@ def _mark(s: Settings) -> dict[str, object]:
     return {"type": "line", "line": style, "label": label} | place
 
 
-def _plots(s: Settings, points: list[Point], full: list[Point]) -> list[Plot]:
-    swept, knob = values(s), form.controls(Settings)[s.knob]
+def _plots(s: SweepSettings, points: list[Point], full: list[Point]) -> list[Plot]:
+    swept, knob = values(s), form.controls(SweepSettings)[s.knob]
     label = f"{knob.label} {knob.symbol}"
     xaxis = {
         "type": "log",
@@ -170,8 +170,8 @@ def _plots(s: Settings, points: list[Point], full: list[Point]) -> list[Plot]:
     ]
 
 
-def _view(s: Settings, points: list[Point], stopped: bool = False) -> View:
-    symbol, count = form.controls(Settings)[s.knob].symbol, len(values(s))
+def _view(s: SweepSettings, points: list[Point], stopped: bool = False) -> View:
+    symbol, count = form.controls(SweepSettings)[s.knob].symbol, len(values(s))
     full = [point for point in points if len(point.exact.draws) == s.runs]
     progress = f"{len(full)} of {count} settings have all their paths."
     sentence, offers = f"Sweeping {symbol}: {progress}", []
@@ -202,7 +202,7 @@ def _view(s: Settings, points: list[Point], stopped: bool = False) -> View:
     return View(sentence, _plots(s, points, full) if points else [], notes=notes, offers=offers)
 
 
-def view(s: Settings, job: Job) -> View:
+def view(s: SweepSettings, job: Job) -> View:
     if not s.suits_method_two:
         return View(DOES_NOT_APPLY, offers=looks.method_two_offers(s), empty=True)
     started, points = clock(), []
@@ -213,7 +213,7 @@ def view(s: Settings, job: Job) -> View:
     return _view(s, points, stopped=True)
 
 
-def download(s: Settings, job: Job) -> Download:
+def download(s: SweepSettings, job: Job) -> Download:
     *_, points = sweep(s, job)
     columns = {s.knob: [point.value for point in points]}
     for rule in _RULES:
@@ -223,4 +223,4 @@ def download(s: Settings, job: Job) -> Download:
     return Download.table("sweep.csv", columns)
 
 
-TAB = Tab("What the knobs do", Settings, controls, view, download)
+TAB = Tab("What the knobs do", SweepSettings, controls, view, download)

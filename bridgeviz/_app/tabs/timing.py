@@ -11,7 +11,7 @@ import bridgeviz as bv
 from bridgeviz._app import looks, model, words
 from bridgeviz._app.scenario import Scenario
 from bridgeviz._conditioning.methods import Method
-from bridgeviz._studies.compare import NOISE, Timing, on_grid, part, timing
+from bridgeviz._studies.compare import NOISE, ExtremumTimes, on_grid, part, timing
 from bridgeviz._widgets.form import Look, Offer, control
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Download, Plot, View
@@ -32,7 +32,7 @@ _GRID_NOTE = (
 
 
 @dataclass(frozen=True)
-class Settings(Scenario):
+class TimeSettings(Scenario):
     show_auto: bool = control(True, "toggle", "Meanders", "", "Exact on any grid.", _OVERLAY)
     show_exact: bool = control(
         False, "toggle", "Method 2, exact rule", "", "Draws whether each step touched.", _OVERLAY
@@ -58,7 +58,7 @@ class Verdict(IntEnum):
     BIASED = 3
 
     @classmethod
-    def of(cls, found: Timing) -> "Verdict":
+    def of(cls, found: ExtremumTimes) -> "Verdict":
         distance = found.distance
         if distance.value >= distance.limit(_BIAS):
             return cls.BIASED
@@ -81,7 +81,7 @@ _IN_A_SENTENCE = {
 }
 
 
-def controls(s: Settings) -> dict[str, Look]:
+def controls(s: TimeSettings) -> dict[str, Look]:
     overlay = {}
     if s.suits_method_two:
         default = Look() if s.brownian else Look(label="Default sampler")
@@ -99,8 +99,8 @@ def _extrema(law: bv.Law) -> list[str]:
 
 def _measure(
     law: bv.Law, methods: list[Method], n: int, steps: int, seed: int, job: Job
-) -> dict[str, dict[Method, Timing]]:
-    found: dict[str, dict[Method, Timing]] = {name: {} for name in _extrema(law)}
+) -> dict[str, dict[Method, ExtremumTimes]]:
+    found: dict[str, dict[Method, ExtremumTimes]] = {name: {} for name in _extrema(law)}
     work = [(name, method) for name in found for method in methods]
     for k, (name, method) in enumerate(work):
         tick = part(job.tick, k, len(work))
@@ -108,7 +108,7 @@ def _measure(
     return found
 
 
-def _plots(law: bv.Law, name: str, found: Mapping[Method, Timing], steps: int) -> list[Plot]:
+def _plots(law: bv.Law, name: str, found: Mapping[Method, ExtremumTimes], steps: int) -> list[Plot]:
     """The histograms, and beside them the differences of CDFs that the verdicts rest on."""
     named = {method_name(law, method): one for method, one in found.items()}
     references = {label: one.reference.times for label, one in named.items() if one.reference}
@@ -163,18 +163,18 @@ def timings(law: bv.Law, methods: list[Method], n: int, steps: int, seed: int, j
     return View("\n".join(facts), plots, table=table, notes=notes)
 
 
-def _methods(s: Settings) -> list[Method]:
+def _methods(s: TimeSettings) -> list[Method]:
     return [model.method(s, rule) for rule in s.rules]
 
 
-def view(s: Settings, job: Job) -> View:
+def view(s: TimeSettings, job: Job) -> View:
     if not s.rules:
         offer = Offer("Show the default method", {"show_auto": True})
         return View("No method is ticked.", offers=[offer], empty=True)
     return timings(model.law(s), _methods(s), s.runs, s.N, s.seed, job)
 
 
-def download(s: Settings, job: Job) -> Download:
+def download(s: TimeSettings, job: Job) -> Download:
     found = _measure(model.law(s), _methods(s), s.runs, s.N, s.seed, job)
     columns: dict[str, np.ndarray] = {"path": np.arange(s.runs)}
     for name, by_method in found.items():
@@ -183,7 +183,7 @@ def download(s: Settings, job: Job) -> Download:
     return Download.table("times.csv", columns)
 
 
-def python(s: Settings, job: Job) -> str:
+def python(s: TimeSettings, job: Job) -> str:
     lines = [
         f"time_of_{name} = paths.time_of_{name}  # its law is law.time_of_{name}"
         for name in _extrema(model.law(s))
@@ -191,4 +191,4 @@ def python(s: Settings, job: Job) -> str:
     return words.program(s, s.runs, s.rules[0], *lines, "bv.plot.argmax(paths)")
 
 
-TAB = Tab("Time of the extremum", Settings, controls, view, download, python)
+TAB = Tab("Time of the extremum", TimeSettings, controls, view, download, python)

@@ -86,7 +86,7 @@ def timed(s: Scenario, name: str, points: Points) -> Points:
     if calendar is None:
         raise FieldError(name, "A date can stand for a time once “Dates” is set.")
     try:
-        found = Points({calendar.time("the date", t): x for t, x in points.items()})
+        found = points.moved(x=lambda t: calendar.time("the date", t))
     except ValueError as error:
         raise FieldError(name, str(error).replace("date=", "date ", 1)) from None
     if len(found) < len(points):
@@ -109,4 +109,4 @@ def as_dated_text(s: Scenario, points: Points) -> str:
         on_a_date = 0 <= place <= s.N + 1e-9 and abs(place - round(place)) < 1e-9
         return calendar.written(t) if calendar and on_a_date else as_text(t)
 
-    return ", ".join(f"{name(t)}:{as_text(x)}" for t, x in points.items())
+    return points.written(name)

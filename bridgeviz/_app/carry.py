@@ -5,10 +5,10 @@ Each function returns the values that it would change. What was typed stays, if 
 
 import math
 
-from bridgeviz._app.scenario import LEVELS, Scenario, tidy
-from bridgeviz._widgets.form import Points
+from bridgeviz._app.scenario import CURVES, LEVELS, Scenario, tidy
 
 Changes = dict[str, object]
+_OF_VALUES = "through", "mu_curve", "below", "above"  # points whose heights are values of the path
 
 
 def _untyped(s: Scenario, changes: Changes) -> Changes:
@@ -22,8 +22,8 @@ def _mapped(s: Scenario, scale: float, shift: float) -> Changes:
         return tidy(scale * x + shift, 1e-3 * scale * s.unit)
 
     found: Changes = {name: moved(getattr(s, name)) for name in LEVELS}
-    found["through"] = Points({t: moved(x) for t, x in s.through.items()})
-    return found
+    found |= {name: getattr(s, name).moved(y=moved) for name in _OF_VALUES}
+    return found | {name: tidy(scale * getattr(s, name)) for name in ("lower_tilt", "upper_tilt")}
 
 
 def to_start(before: Scenario, start: float) -> Changes:
@@ -49,11 +49,12 @@ def to_horizon(before: Scenario, horizon: float) -> Changes:
 
     def moved(t: float) -> float:
         share = t / before.T
-        return tidy(share * horizon, 1e-3 * min(share, 1 - share) * horizon)
+        return tidy(share * horizon, 1e-3 * abs(min(share, 1 - share)) * horizon)
 
-    through = Points({moved(t): x for t, x in before.through.items()})
-    found: Changes = {"through": through, "at": moved(before.at)}
-    return found if max(before.through, default=0) >= horizon else _untyped(before, found)
+    timed = "through", *CURVES.values()
+    found: Changes = {name: getattr(before, name).moved(x=moved) for name in timed}
+    stranded = {"through": found["through"]} if max(before.through, default=0) >= horizon else {}
+    return _untyped(before, found | {"at": moved(before.at)}) | stranded
 
 
 def to_process(before: Scenario, after: Scenario) -> Changes:
@@ -70,14 +71,22 @@ def to_process(before: Scenario, after: Scenario) -> Changes:
             lifted = _mapped(before, 1, shift)
             start = before.a + shift
         if start > 0:
-            found = {"sigma": tidy(before.sigma / start), "drift": tidy(before.drift / start)}
+            found = _in_units(before, 1 / start)
     elif before.geometric:
-        found = {"sigma": tidy(before.sigma * before.a), "drift": tidy(before.drift * before.a)}
+        found = _in_units(before, before.a)
     if "sigma" in before.typed and not lifted:  # so the paths' scale changes
         found["epsilon"] = tidy(before.epsilon * after.unit / before.unit)
     if after.reverts:
         found |= _pull(before, after)
     return lifted | _untyped(before, found)
+
+
+def _in_units(s: Scenario, factor: float) -> Changes:
+    found: Changes = {}
+    for name in "sigma", "drift":
+        found[name] = tidy(factor * getattr(s, name))
+        found[CURVES[name]] = getattr(s, CURVES[name]).moved(y=lambda x: tidy(factor * x))
+    return found
 
 
 def _pull(before: Scenario, after: Scenario) -> Changes:

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from bridgeviz._app.scenario import CONTROLS, LAW, OWN, Scenario, symbol
+from bridgeviz._app.scenario import CONTROLS, EXIT_LEVELS, LAW, OWN, Scenario, symbol
 from bridgeviz._widgets.form import FieldError, Offer, as_text
 
 NOW = "now"  # stands for the present scenario, until that is settled
-_NAMES = (*LAW, "lower", "upper", "lower_tilt", "upper_tilt")
-_MOST_DIFFERENCES = 2  # in a name
+_NAMES = (*LAW, *EXIT_LEVELS)
+_MOST_DIFFERENCES, _MOST_LETTERS = 2, 20  # in a name, and of one difference
 
 
 def as_kept(s: Scenario) -> str:
@@ -45,7 +45,7 @@ def names(old: Scenario, new: Scenario, more: tuple[str, ...] = ()) -> tuple[str
     differ = [x for x in _NAMES if x in shown and getattr(old, x) != getattr(new, x)]
 
     def name(word: str, s: Scenario) -> str:
-        parts = [_said(s, x) for x in differ if x in s.in_play or x in more]
+        parts = [said for x in differ if x in (*s.in_play, *more) and (said := _said(s, x))]
         parts[_MOST_DIFFERENCES:] = ["…"] * (len(parts) > _MOST_DIFFERENCES)
         return f"{word} ({', '.join(parts)})" if parts else word
 
@@ -58,7 +58,11 @@ def _said(s: Scenario, name: str) -> str:
         option = control.options[value]
         return option if control.kind == "select" else f"{control.label} {option}".lower()
     if control.kind == "points":
-        return f"{control.label.lower()}: {len(value) or 'none'}"
+        return (
+            f"{symbol(name)} {str(value)[:_MOST_LETTERS]}{'…' * (len(str(value)) > _MOST_LETTERS)}"
+            if value
+            else ""
+        )
     return f"{symbol(name)} = {value:g}"
 
 

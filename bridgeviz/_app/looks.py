@@ -5,10 +5,10 @@ A slider spans only values that give a picture. Its box takes any value.
 
 import math
 
-import bridgeviz as bv
 from bridgeviz._app import calendar, model
 from bridgeviz._app.scenario import (
     CONTROLS,
+    CURVES,
     MAXIMUM,
     METHODS,
     OWN,
@@ -16,6 +16,7 @@ from bridgeviz._app.scenario import (
     SIDES,
     Scenario,
     Side,
+    process_name,
     tidy,
 )
 from bridgeviz._widgets.form import Look, Offer, Points, Span
@@ -36,7 +37,7 @@ METHOD_TWO_NEEDS = "one exact extremum and no pins"
 
 def law(s: Scenario) -> dict[str, Look]:
     """The controls of the process and of what is known."""
-    return _process(s) | _dates(s) | _known(s)
+    return _process(s) | _dates(s) | _known(s) | _curves(s)
 
 
 def level_span(s: Scenario) -> Span:
@@ -80,7 +81,7 @@ def _process(s: Scenario) -> dict[str, Look]:
         longest = min(longest, 20 / s.kappa)
 
     offered = dict(PROCESSES)
-    if s.own is None or not isinstance(s.own.process, bv.Diffusion):
+    if s.own is None or process_name(s.own.process) != OWN:
         del offered["own"]
     units = f"{'a share' if s.geometric else 'in units'} of the value, per √{_time_unit(s)}"
     share = None
@@ -108,6 +109,32 @@ def _process(s: Scenario) -> dict[str, Look]:
         found["mu"] = Look(label="Hilltop", help="It lies between the wells.", span=hilltop)
         farthest = max(high - s.mu, s.mu - low, s.stray / 2)
         found["wells"] = Look(span=(farthest / _REACH, farthest * 3))
+    for name in _parameters(s):
+        if s.varies(name):
+            constant = Offer("make it constant", {name: getattr(s, name)})
+            found[name] = Look(span=found[name].span, dimmed="It varies:", offer=constant)
+    return found
+
+
+def _parameters(s: Scenario) -> list[str]:
+    """Those of the process that a curve can stand for."""
+    return ["sigma", *["drift"] * s.brownian, *["kappa", "mu"] * (s.process == "ou")]
+
+
+def _curves(s: Scenario) -> dict[str, Look]:
+    """σ and μ are on offer. Any other is shown once a link or a program has set it."""
+    found = {}
+    for name in *_parameters(s), *(side.moving for side in SIDES):
+        curve = CURVES[name]
+        if s.function(name) is not None:
+            found[curve] = points(s, curve, "your function", Offer("Clear", {curve: ""}))
+        elif getattr(s, curve):
+            found[curve] = points(s, curve, "", Offer("Clear", {curve: ""}))
+        elif name in ("sigma", "mu"):
+            first = getattr(s, name)
+            last = tidy(2 * first) if name == "sigma" else s.beyond(first, 0.5)
+            some = str(Points({0.0: first, s.T: last}))
+            found[curve] = points(s, curve, "time:value, …", Offer("Add", {curve: some}))
     return found
 
 
@@ -216,6 +243,7 @@ def method_two_offers(s: Scenario) -> list[Offer]:
     offers = []
     for side in s.given or [MAXIMUM]:
         changes = {other.name: "free" for other in SIDES} | {side.name: "exact", "through": ""}
+        changes |= {other.moving: "" for other in s.moving}
         offers.append(Offer(f"Keep just an exact {side.name}", changes))
     return offers if s.given else [Offer("Give an exact maximum", offers[0].changes)]
 
@@ -247,8 +275,8 @@ def knobs(s: Scenario, rules: list[str], remedy: Offer | None = None) -> dict[st
 
 
 def method(s: Scenario) -> Look:
-    options = {name: METHODS[name] for name in model.methods(s)}
-    if s.brownian and len(s.given) == 1 and not s.through:
+    options = {name: METHODS[name] for name in METHODS if model.applies(s, model.method(s, name))}
+    if len(s.given) == 1 and not s.through and model.applies(s, "meander"):
         options["auto"] = "Method 1, meanders"
     return Look(options=options)
 

@@ -2,15 +2,28 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 import bridgeviz as bv
 from bridgeviz._app import calendar
-from bridgeviz._app.scenario import LAW, OWN, SIDES, Scenario, Side, tidy
+from bridgeviz._app.scenario import (
+    CONTROLS,
+    CURVES,
+    LAW,
+    OWN,
+    SIDES,
+    Scenario,
+    Side,
+    process_name,
+    tidy,
+)
 from bridgeviz._checks import Array
 from bridgeviz._conditioning.methods import Method
+from bridgeviz._curve import Varying
 from bridgeviz._processes import BY_NAME, Process
 from bridgeviz._studies.compare import chunks
 from bridgeviz._widgets.form import FieldError, Offer, Points
@@ -39,16 +52,28 @@ class DoubleWell:
         return f"lambda x: {self.kappa!r} * ({y} - {y} ** 3 / {self.d!r}**2)"
 
 
+def varying(s: Scenario, name: str) -> Any:
+    """A parameter or a moving level: a function from Python, a curve of points, or a number."""
+    if (function := s.function(name)) is not None:
+        return function
+    points = getattr(s, CURVES[name])
+    return bv.Curve(points, points.steps) if points else getattr(s, name)
+
+
 def process(s: Scenario) -> Process:
-    if s.process == "own" and s.own is not None:
-        return replace(s.own.process, sigma=s.sigma)
+    if s.process == OWN and s.own is not None:
+        return replace(s.own.process, sigma=varying(s, "sigma"))  # type: ignore[type-var]
     if s.process == "well":
-        return bv.Diffusion(s.sigma, DoubleWell(s.kappa, s.mu, s.wells))
-    if s.process == "ou":
-        return bv.OrnsteinUhlenbeck(s.sigma, s.kappa, s.mu)
-    if s.geometric:
-        return bv.GeometricBrownian(s.sigma, s.drift)
-    return bv.Brownian(s.sigma, s.drift)
+        return bv.Diffusion(varying(s, "sigma"), DoubleWell(s.kappa, s.mu, s.wells))
+    kind = BY_NAME[s.process]
+    return kind(**{field.name: varying(s, field.name) for field in fields(kind)})
+
+
+def exit_levels(s: Scenario) -> tuple[Varying, Varying]:
+    def level(start: float, tilt: float) -> Varying:
+        return bv.Curve({0: start, s.T: float(f"{start + tilt:.14g}")}) if tilt else start
+
+    return level(s.lower, s.lower_tilt), level(s.upper, s.upper_tilt)
 
 
 def extremum(s: Scenario, side: Side) -> Extremum:
@@ -75,6 +100,7 @@ def arguments(s: Scenario) -> dict[str, Any]:
     found["horizon"] = s.T
     if s.every:
         found["dates"] = calendar.of(s)
+    found |= {side.moving: varying(s, side.moving) for side in s.moving}
     return found | {side.name: extremum(s, side) for side in s.given}
 
 
@@ -96,16 +122,17 @@ def history(s: Scenario) -> dict[str, float] | None:
     return None if s.geometric and min(s.history.values()) <= 0 else dict(s.history)
 
 
-def methods(s: Scenario) -> list[str]:
-    """The methods that apply."""
-    found = ["auto"]
-    drift = s.drift - s.sigma**2 / 2 if s.geometric else s.drift
-    plain = s.brownian and s.ends == "open" and abs(drift) < 1e-14
-    if plain and len(s.given) < 2 and not s.through:
-        found.append("reflection")
-    if s.suits_method_two:
-        found += ["exact", "epsilon"]
-    return found
+def applies(s: Scenario, how: Method) -> bool:
+    """Whether a method serves the law. If the law itself is refused, the view will say so."""
+    try:
+        samplers = law(s)._samplers
+    except ValueError:
+        return True
+    try:
+        samplers.check(how)
+    except bv.UnsupportedError:
+        return False
+    return True
 
 
 def method(s: Scenario, name: str) -> Method:
@@ -139,8 +166,8 @@ def affordable(s: Scenario, most: int, steps: int, grid: int | None = None) -> i
 def settings(law: bv.Law) -> dict[str, object]:
     """The settings of the scenario whose law this is."""
     given = law.given
-    found = process_settings(law.process) | calendar.settings(law)
-    found["own"] = law if OWN in (found["process"], found.get("every")) else None
+    found = _curve_settings(law) | calendar.settings(law)
+    found["own"] = law if found["functions"] or OWN in found.values() else None
     found |= {"a": law.start, "T": law.horizon, "at": law.horizon / 2}
     found["through"] = Points(law.through)
     found |= {"ends": "open"} if law.end is None else {"ends": "bridge", "b": law.end}
@@ -152,10 +179,27 @@ def settings(law: bv.Law) -> dict[str, object]:
 
 
 def process_settings(process: Process) -> dict[str, object]:
-    if isinstance(process, bv.Diffusion):
-        return {"process": "own", "sigma": process.sigma}
-    name = next(name for name, kind in BY_NAME.items() if isinstance(process, kind))
-    return {"process": name, **vars(process)}
+    """Of a process whose parameters are numbers."""
+    return {"process": process_name(process), **vars(process)}
+
+
+def _curve_settings(law: bv.Law) -> dict[str, object]:
+    """The process and the moving levels. What no control can hold stays with the law."""
+    kind, functions = process_name(law.process), []
+    parts: dict[str, Any] = {"sigma": law.process.sigma} if kind == OWN else vars(law.process)
+    found: dict[str, object] = {"process": kind}
+    for name, part in (parts | law.given).items():
+        if name not in CURVES:
+            continue
+        curve = isinstance(part, bv.Curve)
+        if curve and 0 < len(part.points) <= CONTROLS[CURVES[name]].limits[1]:
+            found[CURVES[name]] = Points(part.points, part.steps)
+        elif callable(part):
+            functions.append(name)
+        if name in parts:  # a slider shows the first value, and spans go by it
+            first = part(np.array([0.0 if curve else law.start])) if callable(part) else part
+            found[name] = float(np.ravel(first)[0])
+    return found | {"functions": " ".join(functions)}
 
 
 def _extremum_settings(side: Side, value: Extremum | None, floor: float) -> dict[str, object]:

@@ -1,5 +1,7 @@
 """Ready scenarios: some applications, and the paper's parameter sets as its text gives them."""
 
+from bridgeviz._widgets.form import Points
+
 _OPEN: dict[str, object] = {"ends": "open"}
 _LOW = _OPEN | {"maximum": "free", "minimum": "exact"}
 _EXITS = _OPEN | {"view": "exits", "maximum": "free"}
@@ -39,6 +41,20 @@ PRESETS: dict[str, dict[str, object]] = {
     },
     "Two-choice decision: drift to a bound": _EXITS | {
         "drift": 0.8, "T": 3, "at": 1.5, "a": 0, "b": 1, "M": 2, "m": -1, "lower": -1, "upper": 1,
+    },
+    "An earnings day: σ jumps": _LOW | {
+        "view": "paths", "process": "geometric", "sigma": 0.015, "T": 40, "at": 21, "N": 160,
+        "sigma_curve": Points({0.0: 0.015, 20.0: 0.08, 21.0: 0.015}, steps=True),
+        "a": 100, "b": 95, "M": 115, "m": 85, "epsilon": 1,
+    },
+    "A seasonal mean: a year's temperature": _OPEN | {
+        "view": "paths", "process": "ou", "sigma": 3, "kappa": 1, "mu": 12, "T": 12, "at": 7,
+        "mu_curve": Points({0.0: 2, 2.0: 5, 6.0: 21, 8.0: 20, 12.0: 2}),
+        "a": 2, "b": 2, "M": 27, "m": -3, "epsilon": 1,
+    },
+    "Collapsing bounds: a decision in time": _EXITS | {
+        "drift": 0.5, "T": 2, "a": 0, "b": 1, "M": 2, "m": -1,
+        "lower": -1.5, "upper": 1.5, "lower_tilt": 1.2, "upper_tilt": -1.2,
     },
     "Paper, figure 1: meanders, σ = 1": _MEANDERS,
     "Paper, figure 2: meanders, σ = 5": _MEANDERS | {"sigma": 5},

@@ -4,11 +4,15 @@ Field names, options and defaults are the format of links, which hold only what 
 defaults. To change one, raise the version in `links.py` and translate older links there.
 """
 
+# ruff: noqa: RUF009 (each default is immutable)
+
 import math
+import statistics
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bridgeviz._conditioning.law import Law
+from bridgeviz._processes import BY_NAME
 from bridgeviz._widgets.form import Group, Points, Typed, control, controls
 
 PROCESS = "Process"
@@ -17,6 +21,7 @@ EXITS = Group("Exit levels", "leading")
 KNOBS = "Grid and Method 2"
 SAMPLE = "Sample"
 SHOW = Group("On the plot", "folded")
+VARYING = Group("Changes over time", "folded")
 DOWNLOAD = Group("Download", "download")
 OWN = "own"  # as a process or as dates: those of a law that was given in Python
 POSITIVE = 1e-12, 1e12
@@ -45,19 +50,33 @@ class Side(NamedTuple):
     level: str
     outer: str  # the far end of a band
     out: int  # the way from the path to the extremum: 1 up, -1 down
+    moving: str  # a level that no path passes, in place of all the rest
 
 
-MAXIMUM = Side("maximum", "max_range", "M", "M2", 1)
-MINIMUM = Side("minimum", "min_range", "m", "m2", -1)
+MAXIMUM = Side("maximum", "max_range", "M", "M2", 1, "below")
+MINIMUM = Side("minimum", "min_range", "m", "m2", -1, "above")
 SIDES = MAXIMUM, MINIMUM
 
 # Every setting that is a value of the path.
 LEVELS = "a", "b", "M", "M2", "m", "m2", "mu", "lower", "upper"
+EXIT_LEVELS = "lower", "upper", "lower_tilt", "upper_tilt"
+# What may vary with time, and the setting that has its points.
+CURVES = {name: f"{name}_curve" for name in ("sigma", "kappa", "mu", "drift")}
+CURVES |= {"below": "below", "above": "above"}
 # Every setting that the law depends on, but for those of its dates.
 LAW = (
     *("process", "sigma", "kappa", "mu", "wells", "drift", "T", "a", "ends", "b", "through"),
     *(name for side in SIDES for name in (side.name, side.range, side.level, side.outer)),
+    *CURVES.values(),
+    "functions",
 )
+
+
+def _curve(label: str, symbol: str, help: str) -> Points:
+    how = (
+        "As time:value, joined by straight lines; or add “steps”, for each to hold until the next."
+    )
+    return control(Points(), "points", label, symbol, f"{help} {how}", VARYING, limits=(0, 100))
 
 
 # fmt: off
@@ -67,8 +86,6 @@ class Scenario(Typed):
 
     lower: float = control(2.4, "slider", "Lower level", "", "A stop, say.", EXITS)
     upper: float = control(4.6, "slider", "Upper level", "", "A target, say.", EXITS)
-    lower_tilt: float = control(0.0, "hidden", "Lower tilt")
-    upper_tilt: float = control(0.0, "hidden", "Upper tilt")
 
     process: str = control("brownian", "select", "Process", "", "What moves the path.", PROCESS,
                            options=PROCESSES)
@@ -109,9 +126,21 @@ class Scenario(Typed):
                                       "any": "bottoms out anywhere"})
     m: float = control(2.5, "slider", "Minimum", "m", "The lowest value, or its bound.", KNOWN)
     m2: float = control(2.0, "slider", "Down to", "m₂", "The foot of the minimum's range.", KNOWN)
-    through: Points = control(Points(), "points", "Pins", "",  # noqa: RUF009 (it is immutable)
+    through: Points = control(Points(), "points", "Pins", "",
                               "Points that every path meets, as time:value. Or click on the plot.",
                               KNOWN, limits=(0, 20))
+
+    lower_tilt: float = control(0.0, "slider", "Lower tilt", "",
+                                "How far the lower level has risen by the horizon.", VARYING)
+    upper_tilt: float = control(0.0, "slider", "Upper tilt", "",
+                                "How far the upper level has risen by the horizon.", VARYING)
+    sigma_curve: Points = _curve("Volatility", "σ", "Takes the place of one σ.")
+    kappa_curve: Points = _curve("Reversion", "κ", "Takes the place of one κ.")
+    mu_curve: Points = _curve("Mean", "μ", "Takes the place of one μ.")
+    drift_curve: Points = _curve("Drift", "c", "Takes the place of one drift.")
+    below: Points = _curve("Stay below", "", "A level that no path passes.")
+    above: Points = _curve("Stay above", "", "A level that no path passes.")
+    functions: str = control("", "hidden", "Those of the curves that `own` gives", linked=False)
 
     N: int = control(100, "log", "Steps", "N", "How finely time is cut.", KNOBS,
                      (4, 1000), (1, 5000))
@@ -149,7 +178,7 @@ class Scenario(Typed):
                           options={"wide": "A column a path", "long": "A row a point"})
 
     kept: str = control("", "hidden", "The scenario kept for comparison")
-    history: Points = control(Points(), "hidden", "The values before the start",  # noqa: RUF009
+    history: Points = control(Points(), "hidden", "The values before the start",
                               limits=(0, 500), linked=False)
     # fmt: on
 
@@ -180,7 +209,25 @@ class Scenario(Typed):
 
     @property
     def suits_method_two(self) -> bool:
-        return [self.knowledge(side) for side in self.given] == ["exact"] and not self.through
+        known = [self.knowledge(side) for side in self.given]
+        return known == ["exact"] and not self.through and not self.moving
+
+    def function(self, name: str) -> Any:
+        """That which a law from Python has for a parameter or a level, if it still applies."""
+        if self.own is None or name not in self.functions.split():
+            return None
+        if name in self.own.given:
+            return self.own.given[name]
+        process = self.own.process
+        return getattr(process, name) if process_name(process) == self.process else None
+
+    def varies(self, name: str) -> bool:
+        return bool(getattr(self, CURVES[name])) or self.function(name) is not None
+
+    @property
+    def moving(self) -> list[Side]:
+        """The sides that have a moving level."""
+        return [side for side in SIDES if self.varies(side.moving)]
 
     def wall(self, side: Side) -> str | None:
         """The name of the level that no path passes on this side, if there is one."""
@@ -219,7 +266,8 @@ class Scenario(Typed):
             names.append("wells")
         if self.brownian and self.ends == "open":
             names.append("drift")
-        return names
+        names += [side.moving for side in self.moving]
+        return [CURVES[name] if name in CURVES and self.varies(name) else name for name in names]
 
     @property
     def extent(self) -> tuple[float, float]:
@@ -233,7 +281,8 @@ class Scenario(Typed):
     def stray(self) -> float:
         """About how far a free path strays; for a geometric one, its logarithm."""
         memory = 2 / self.kappa if self.reverts and self.kappa else math.inf
-        return self.sigma * math.sqrt(min(self.T, memory))
+        sigma = statistics.median([x for x in self.sigma_curve.values() if x > 0] or [self.sigma])
+        return sigma * math.sqrt(min(self.T, memory))
 
     @property
     def unit(self) -> float:
@@ -250,6 +299,10 @@ class Scenario(Typed):
 
 
 CONTROLS = controls(Scenario)
+
+
+def process_name(process: object) -> str:
+    return {kind: name for name, kind in BY_NAME.items()}.get(type(process), OWN)
 
 
 def symbol(name: str) -> str:

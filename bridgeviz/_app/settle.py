@@ -4,14 +4,27 @@ What the user has just chosen is never moved: if it cannot hold, the change is r
 sentence. What they typed earlier moves only if the new choice would be impossible otherwise.
 """
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 from bridgeviz._app import calendar, carry, kept, looks, model
-from bridgeviz._app.scenario import CONTROLS, MAXIMUM, METHODS, OWN, SIDES, Scenario, Side, symbol
+from bridgeviz._app.scenario import (
+    CONTROLS,
+    CURVES,
+    EXIT_LEVELS,
+    MAXIMUM,
+    METHODS,
+    OWN,
+    SIDES,
+    Scenario,
+    Side,
+    symbol,
+)
 from bridgeviz._app.tabs.data import settings as data
 from bridgeviz._app.words import listed
-from bridgeviz._widgets.form import FieldError
+from bridgeviz._widgets.form import FieldError, Points
 from bridgeviz._widgets.job import Settled
 
 MOST_POINTS = 250_000  # that are drawn
@@ -25,11 +38,15 @@ def settle(before: Scenario | None, after: Scenario, chosen: Collection[str]) ->
     if before is not None:
         draft.bring_into_play()
         draft.carry_over(before)
+        draft.choose_curves()
+    else:
+        draft.s = replace(draft.s, functions="")
     draft.check_chosen()
     draft.place_end()
     for side in SIDES:
         draft.place_extremum(side)
     draft.place_exits()
+    draft.fit_tilts()
     draft.fit_sample()
     draft.keep()
     moves = [f"{reason}, {listed(told)}." for reason, told in draft.moves.items()]
@@ -38,7 +55,7 @@ def settle(before: Scenario | None, after: Scenario, chosen: Collection[str]) ->
 
 def _in_play(s: Scenario) -> list[str]:
     """The numbers that shape the picture, so that a change to them is worth a word."""
-    names = [*s.in_play, "n", "N", *["lower", "upper"] * (s.view == "exits")]
+    names = [*s.in_play, "n", "N", *EXIT_LEVELS * (s.view == "exits")]
     return [name for name in names if CONTROLS[name].kind in ("slider", "log")]
 
 
@@ -49,6 +66,9 @@ class _Draft:
         self.was_in_play = _in_play(before) if before else []
         self.notes: list[str] = []
         self.moves: dict[str, list[str]] = {}  # what was moved, by the reason for it
+
+    def _set(self, **values: Any) -> None:
+        self.s = replace(self.s, **values)
 
     def move(self, changes: carry.Changes, reason: str) -> None:
         """Make those of the changes that touch nothing chosen, and tell of those that show."""
@@ -95,7 +115,8 @@ class _Draft:
         if pace := calendar.pace(self.s):
             self._fit_steps(pace, fresh, reason)
         calendar.of(self.s)  # which may refuse
-        self.s = replace(self.s, through=calendar.timed(self.s, "through", self.s.through))
+        for name in "through", *CURVES.values():
+            self._set(**{name: calendar.timed(self.s, name, getattr(self.s, name))})
 
     def _fit_steps(self, pace: int, fresh: bool, reason: str) -> None:
         s, most = self.s, int(CONTROLS["N"].limits[1])
@@ -130,6 +151,20 @@ class _Draft:
                 self.s = replace(self.s, **{side.name: "exact"})  # type: ignore[arg-type]
                 self.notes.append(f"The {side.name} is now exactly {side.level}.")
 
+    def choose_curves(self) -> None:
+        """Of a number and a curve, or an extremum and a moving level, the one just set applies."""
+        rivals = {name: name for name in CURVES} | {side.moving: side.name for side in SIDES}
+        for name, rival in rivals.items():
+            s, drawn = self.s, CURVES[name] in self.chosen
+            stated = rival in self.chosen or name in (side.moving for side in s.given)
+            if drawn or (stated and getattr(s, rival) != "free"):
+                self._set(functions=" ".join(x for x in s.functions.split() if x != name))
+                if not drawn and s.varies(name):
+                    self._set(**{CURVES[name]: Points()})
+                    self.notes.append(f"“{CONTROLS[CURVES[name]].label}” no longer varies.")
+                elif drawn and rival != name and getattr(s, name) and rival not in self.chosen:
+                    self._set(**{rival: "free"})
+
     def carry_over(self, before: Scenario) -> None:
         if self.s.a != before.a:
             self.move(carry.to_start(before, self.s.a), "To go along with the start")
@@ -148,6 +183,10 @@ class _Draft:
         s = self.s
         if s.process == "own" and s.own is None:
             raise FieldError("process", "A diffusion of your own must be given in Python.")
+        if s.through.steps:
+            raise FieldError("through", "Pins are single points, and have no steps.")
+        if not all(0 < x < math.inf for x in s.sigma_curve.values()):
+            raise FieldError("sigma_curve", "σ must be above 0 at every point.")
         if not all(0 < t < s.T for t in s.through):
             raise FieldError("through", f"A pin's time must lie between 0 and T = {s.T:g}.")
         if not 0 <= s.at <= s.T:
@@ -235,10 +274,23 @@ class _Draft:
         else:
             self.move({"upper": s.beyond(s.lower, 0.2)}, "To keep the levels in order")
 
+    def fit_tilts(self) -> None:
+        """The exit levels stay apart up to the horizon, and a geometric path's stay above 0."""
+        s = self.s
+        lower, upper = s.lower + s.lower_tilt, s.upper + s.upper_tilt
+        sunk = s.geometric and s.lower_tilt and min(lower, s.lower) <= 0
+        if s.view != "exits" or (lower < upper and not sunk):
+            return
+        for name in "lower_tilt", "upper_tilt":
+            if name in self.chosen and getattr(s, name):
+                rule = "A tilted level must stay above 0." if sunk else "The levels must not meet."
+                raise FieldError(name, rule)
+        self.move({"lower_tilt": 0.0, "upper_tilt": 0.0}, "To keep the levels in order")
+
     def fit_sample(self) -> None:
         s = self.s
         drawn = s.view in ("overview", "paths")
-        if s.method not in model.methods(s):
+        if s.method != "auto" and not model.applies(s, model.method(s, s.method)):
             need = looks.METHOD_TWO_NEEDS
             if s.method == "reflection":
                 need = "an open Brownian path with no drift, no pins and at most one extremum"

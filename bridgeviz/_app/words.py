@@ -59,7 +59,8 @@ def facts(s: Scenario, near: bool = False) -> str:
         found.append(f"end at {s.b:g}{_at(s, s.T)}")
     else:
         found.append(f"run until {calendar.when(s, s.T)}")
-    return listed(found + [_fact(s, side, near) for side in s.given])
+    found += [_fact(s, side, near) for side in s.given]
+    return listed(found + [f"stay {side.moving} a moving level" for side in s.moving])
 
 
 def description(s: Scenario, paths: bv.Paths) -> str:
@@ -86,9 +87,10 @@ def quote(s: Scenario) -> str:
         median, low, high = (f"{x:z,.{digits}f}" for x in (median, low, high))  # type: ignore[assignment]
         sentences.append(f"The median end is {median}, and 90% end between {low} and {high}.")
     sides = [side for side in s.given if s.knowledge(side) != "any"]
-    if sides and chance is not None:
+    if (sides or s.moving) and chance is not None:
         whole = "paths through those points" if len(s.points) > 1 else "paths"
         feats = [_feat(s, side) for side in sides]
+        feats += [f"stay {side.moving} that level" for side in s.moving]
         if all(s.knowledge(side) != "exact" for side in sides):
             feats = ["do so"]
         share = percent(chance) if chance else "almost none"
@@ -102,15 +104,22 @@ def _feat(s: Scenario, side: Side) -> str:
     return "peak that high" if side is MAXIMUM else "fall that far"
 
 
+def as_code(value: object, name: str) -> str:
+    """A function from Python stands as its name alone."""
+    if isinstance(value, bv.Curve):
+        return f"bv.{value!r}" if value.function is None else f"bv.Curve({name})"
+    return name if callable(value) and not isinstance(value, model.DoubleWell) else repr(value)
+
+
 def law_as_code(s: Scenario) -> list[str]:
     """The lines of a program that makes `law`."""
-    code = {name: repr(value) for name, value in model.arguments(s).items()}
-    lines = ["from math import inf", ""] if "inf" in str(code) else []
+    process = model.process(s)
+    code = {name: as_code(value, name) for name, value in model.arguments(s).items()}
+    parts = ", ".join(f"{name}={as_code(x, name)}" for name, x in vars(process).items())
+    lines = ["from math import inf", ""] if "inf" in f"{code}{parts}" else []
     lines += ["import bridgeviz as bv", *["import pandas as pd"] * (s.every not in ("", OWN)), ""]
-    if s.process == "own":
-        lines.append(f"process = bv.Diffusion(sigma={s.sigma!r}, drift=drift)  # your function")
-    else:
-        lines.append(f"process = bv.{model.process(s)!r}")
+    yours = "  # with your own functions" * (s.process == OWN or bool(s.functions))
+    lines.append(f"process = bv.{type(process).__name__}({parts}){yours}")
     if s.every:
         code["dates"] = "dates"
     if s.every not in ("", OWN):

@@ -5,12 +5,13 @@ A *scenario* is a frozen dataclass whose fields are declared with `control`.
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Self, TypeVar, cast
 
 from traitlets import TraitError
 
+from bridgeviz._curve import Curve
 from bridgeviz._widgets.numerals import number
 
 T = TypeVar("T")
@@ -90,11 +91,11 @@ class FieldError(TraitError, ValueError):
 class Points(Mapping[Any, float]):
     """Points on a plot, from x to y, in order. As text they are "0.5:4, 1.2:3.5".
 
-    An x is a number, or a date as ISO text.
+    An x is a number, or a date as ISO text. With the word `steps`, each y holds from its x on.
     """
 
-    def __init__(self, points: Mapping[Any, float] | None = None) -> None:
-        points = points or {}
+    def __init__(self, points: Mapping[Any, float] | None = None, steps: bool = False) -> None:
+        points, self.steps = points or {}, steps and bool(points)
         self._points = {x: points[x] for x in sorted(points, key=lambda x: (isinstance(x, str), x))}
 
     def __getitem__(self, x: Any) -> float:
@@ -106,6 +107,9 @@ class Points(Mapping[Any, float]):
     def __len__(self) -> int:
         return len(self._points)
 
+    def __eq__(self, other: object) -> bool:
+        return super().__eq__(other) is True and self.steps == getattr(other, "steps", False)
+
     def __hash__(self) -> int:
         return hash(tuple(self.items()))
 
@@ -113,7 +117,17 @@ class Points(Mapping[Any, float]):
         return repr(self._points)
 
     def __str__(self) -> str:
-        return ", ".join(f"{as_text(x)}:{as_text(y)}" for x, y in self.items())
+        return self.written(as_text)
+
+    def written(self, name: Callable[[Any], str]) -> str:
+        """As text, with a `name` for each x."""
+        pairs = [f"{name(x)}:{as_text(y)}" for x, y in self.items()]
+        return ", ".join(pairs + ["steps"] * self.steps)
+
+    def moved(
+        self, x: Callable[[Any], float] = float, y: Callable[[float], float] = float
+    ) -> "Points":
+        return Points({x(one): y(other) for one, other in self.items()}, self.steps)
 
 
 def as_text(value: object) -> str:
@@ -174,16 +188,20 @@ class Control:
 
     def _points(self, value: object) -> Points:
         pairs: list[Sequence[object]]
+        steps = getattr(value, "steps", False)
+        if isinstance(value, Curve) and value.function is None:
+            value = value.points
         if isinstance(value, Mapping):
             pairs = list(value.items())
         else:
-            text = str(value or "")
+            text, steps = re.subn(r"[,;\s]+steps\s*$", "", str(value or ""))
             parts = text.split(";" if ";" in text or text.count(":") == 1 else ",")
             pairs = [part.strip(" ,").rpartition(":")[::2] for part in parts if part.strip()]
         read = [(str(x).strip() if _DATE.match(str(x)) else number(x), number(y)) for x, y in pairs]
-        if not all(isinstance(x, str) or math.isfinite(x) for pair in read for x in pair):
+        places = all(isinstance(x, str) or math.isfinite(x) for x, _ in read)
+        if not places or any(math.isnan(y) or (math.isinf(y) and not steps) for _, y in read):
             raise self._refusal("pairs such as 0.5:4, 1.2:3.5", value)
-        points = Points(dict(read))
+        points = Points(dict(read), bool(steps))
         if len(points) < len(read):
             raise self._refusal("in different places", value)
         if len(points) > self.limits[1]:

@@ -13,6 +13,8 @@ from bridgeviz._widgets.form import Looks, Offer
 
 Size = Literal["large", "wide", "most", "half", "strip", "lead", "small"]
 
+Tone = Literal["ink", "level", "good", "bad"]
+
 
 @dataclass(frozen=True)
 class Handle:
@@ -27,8 +29,8 @@ class Handle:
     y: float | None  # None puts it on the x axis, along which it then moves
     least: float = -math.inf
     most: float = math.inf
-    label: str = ""  # the name, if empty
-    tone: Literal["ink", "level", "good", "bad"] = "ink"
+    label: str = ""  # the name, if empty; a space makes a small, bare dot
+    tone: Tone = "ink"
     line: bool = False  # whether the whole level can be dragged
     origin: float = 0.0  # the control holds the dot's height above this
 

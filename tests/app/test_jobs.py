@@ -88,7 +88,7 @@ def test_from_an_uploaded_spread_to_the_chance_of_a_target_before_a_stop(visit, 
     below, whole = (
         quad(lambda x: np.exp(kappa * (x - mu) ** 2 / sigma**2), -2.5, to)[0] for to in (-1.2, 0)
     )  # by the scale function
-    ever = re.search(r"no time limit, 0 comes first with chance ([\d.]+)%", tab.text())[1]
+    ever = re.search(r"no time limit, it reaches 0 first with chance ([\d.]+)%", tab.text())[1]
     assert float(ever) == pytest.approx(100 * below / whole, abs=0.06)
 
     tab.tab("Quantiles")

@@ -83,7 +83,7 @@ def test_the_exits_of_what_is_kept_are_quoted():
     before = scenario(view="exits", maximum="free", ends="open")
     shown = view(changed(changed(before, kept="now"), upper=4))
     chance = model.law(before).exit(2.4, 4.6).at_upper
-    assert f"Kept (the upper level = 4.6): 4.6 first {100 * chance:.3g}%" in shown.quote
+    assert f"4.6): it reaches 4.6 first with chance {100 * chance:.3g}%" in shown.quote
 
 
 def test_the_copied_python_gives_the_table():

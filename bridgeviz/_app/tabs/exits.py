@@ -1,75 +1,97 @@
 """Which of two levels a path reaches first, and when."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import bridgeviz as bv
 from bridgeviz._app import calendar, kept, looks, model, words
-from bridgeviz._app.scenario import Scenario
+from bridgeviz._app.scenario import EXIT_LEVELS, Scenario
 from bridgeviz._app.tabs import paths
-from bridgeviz._widgets.form import Look
+from bridgeviz._widgets.form import Look, Span
 from bridgeviz._widgets.job import Job, Tab
-from bridgeviz._widgets.view import Download, Handle, View
+from bridgeviz._widgets.view import Download, Handle, Tone, View
 
+_PLACE = 0.6  # of each level's dot, along the horizon
+_DOTS: tuple[tuple[str, str, Tone], ...] = ("upper", "↑", "good"), ("lower", "↓", "bad")
 _UNSEEN = 5e-5  # a chance that is within the theory's own error
+
+
+def _end_limits(s: Scenario) -> dict[str, Span]:
+    """How far each level's end, at the horizon, may be dragged: not quite up to the other's."""
+    lower, upper = s.lower + s.lower_tilt, s.upper + s.upper_tilt
+    gap = min((s.upper - s.lower) / 20, upper - lower)
+    least, _ = looks.limits(s, "lower")
+    return {"lower": (min(least, lower), upper - gap), "upper": (lower + gap, math.inf)}
 
 
 def controls(s: Scenario) -> dict[str, Look]:
     low, high = looks.level_span(s)
-    stop, target = (
-        ("your stop, if you are long", "your target, if you are long")
-        if model.history(s)
-        else ("", "")
-    )
-    levels = {
-        "lower": Look(span=(low, s.a), limits=looks.limits(s, "lower"), unit=stop),
-        "upper": Look(span=(s.a, high), limits=looks.limits(s, "upper"), unit=target),
-    }
+    roles = {"lower": "stop", "upper": "target"} if model.history(s) else {}
+    levels, tilts = {}, {}
+    for name, span in ("lower", (low, s.a)), ("upper", (s.a, high)):
+        role = f"your {roles[name]}, if you are long" if roles else None
+        levels[name] = Look(span=span, limits=looks.limits(s, name), unit=role)
+        least, most = (end - getattr(s, name) for end in _end_limits(s)[name])
+        tilts[f"{name}_tilt"] = Look(
+            span=(s.lower - s.upper, s.upper - s.lower), limits=(least, most)
+        )
     sample = {"N": looks.steps(s), "n": Look(), "seed": Look(), "log": looks.log_axis(s)}
-    return levels | looks.law(s) | sample
+    return levels | looks.law(s) | tilts | sample
 
 
-def _sentence(s: Scenario, out: bv.Exit) -> str:
+def _named(s: Scenario) -> tuple[str, str]:
+    """The lower and the upper level, in a sentence."""
+    lower, upper = (
+        f"the {name} level" if getattr(s, f"{name}_tilt") else f"{getattr(s, name):g}"
+        for name in ("lower", "upper")
+    )
+    return lower, upper
+
+
+def _chances(s: Scenario, out: bv.Exit) -> str:
+    lower, upper = _named(s)
+    return (
+        f"reaches {upper} first with chance {words.percent(out.at_upper)}"
+        f", and {lower} first with chance {words.percent(out.at_lower)}."
+    )
+
+
+def _theory(s: Scenario) -> bv.Exit:
+    return model.law(s).exit(*model.exit_levels(s))
+
+
+def _sentence(s: Scenario) -> str:
     if not s.lower < s.a < s.upper:
         side = "upper" if s.a >= s.upper else "lower"
         return f"The start is on or beyond the {side} level, so every path has left at once."
-    subject = "A path"
+    subject, out = "A path", _theory(s)
     if s.every:
         first, last = calendar.when(s, 0), calendar.when(s, s.T)
         subject = f"Looking ahead from {s.a:g} on {first} to {last}, a path"
-    sentence = (
-        f"{subject} reaches {s.upper:g} first with chance {words.percent(out.at_upper)}"
-        f", and {s.lower:g} first with chance {words.percent(out.at_lower)}."
-    )
     neither = 1 - out.at_upper - out.at_lower
-    if neither < _UNSEEN:
-        return sentence
-    return f"{sentence} With chance {words.percent(neither)} it touches neither."
+    rest = f" With chance {words.percent(neither)} it touches neither." * (neither >= _UNSEEN)
+    return f"{subject} {_chances(s, out)}{rest}"
 
 
 def _quote(s: Scenario) -> str:
     """The chances if paths ran until they left, and those of the scenario that was kept."""
-    found = []
-    out, plain = model.law(s).exit(s.lower, s.upper), len(s.points) == 1 and not s.given
-    if plain and out.at_upper + out.at_lower < 1 - _UNSEEN:
-        with suppress(ValueError):  # the answer within the horizon stands without it
+    quote = ""
+    if len(s.points) == 1 and not (s.given or s.moving or s.lower_tilt or s.upper_tilt):
+        with suppress(ValueError):  # as for a process that varies; the first answer stands alone
             ever = model.process(s).exit(s.a, s.lower, s.upper)
-            upper, lower = words.percent(ever.at_upper), words.percent(ever.at_lower)
-            found.append(
-                f"With no time limit, {s.upper:g} comes first with chance {upper}, "
-                f"and {s.lower:g} with {lower}."
-            )
+            if _chances(s, ever) != _chances(s, _theory(s)):
+                quote = f"With no time limit, it {_chances(s, ever)}"
     if old := kept.scenario(s):
         try:
-            out = model.law(old).exit(old.lower, old.upper)
+            chances = _chances(old, _theory(old))
         except ValueError as error:
             raise kept.refusal(error) from None
-        name, _ = kept.names(old, s, ("lower", "upper"))
-        upper, lower = words.percent(out.at_upper), words.percent(out.at_lower)
-        found.append(f"\n{name}: {old.upper:g} first {upper}, and {old.lower:g} first {lower}.")
-    return " ".join(found)
+        quote += f"\n{kept.names(old, s, EXIT_LEVELS)[0]}: it {chances}"
+    return quote
 
 
 def _count(s: Scenario) -> int:
@@ -87,38 +109,54 @@ def view(s: Scenario, job: Job) -> View:
     return replace(_view(s, _sample(s, job)), quote=_quote(s))
 
 
+def _handles(s: Scenario) -> list[Handle]:
+    """A dot moves each level, and a second, at the horizon, tilts it."""
+    found = []
+    for name, arrow, tone in _DOTS:
+        level, tilt = getattr(s, name), getattr(s, f"{name}_tilt")
+        rise = _PLACE * tilt
+        least, most = (limit + rise for limit in looks.limits(s, name))
+        found += [
+            Handle(name, _PLACE * s.T, level + rise, least, most, arrow, tone, not tilt, rise),
+            Handle(
+                f"{name}_tilt", s.T, level + tilt, *_end_limits(s)[name], " ", tone, origin=level
+            ),
+        ]
+    return found
+
+
 def _view(s: Scenario, sample: bv.Paths) -> View:
     figure = bv.plot.exits(
-        sample, s.lower, s.upper, log=s.log and s.geometric, most=s.n, history=model.history(s)
+        sample, *model.exit_levels(s), log=s.log and s.geometric, most=s.n, history=model.history(s)
     )
-    levels = [
-        Handle("upper", 0.6 * s.T, s.upper, *looks.limits(s, "upper"), "↑", "good", line=True),
-        Handle("lower", 0.6 * s.T, s.lower, *looks.limits(s, "lower"), "↓", "bad", line=True),
-    ]
     note = (
         f"The chances and curves come from theory, and the histograms from {len(sample):,} paths. "
         "Both count crossings between grid points."
     )
     return View(
-        _sentence(s, sample.law.exit(s.lower, s.upper)),
-        [paths.with_dots(s, figure, "large", [*paths.handles(s), *levels])],
+        _sentence(s),
+        [paths.with_dots(s, figure, "large", [*paths.handles(s), *_handles(s)])],
         notes=[note],
-        hint=f"These {words.KINDS[s.process]} paths {words.facts(s)}. Drag either level.",
+        hint=f"These {words.KINDS[s.process]} paths {words.facts(s)}. Drag a level, or its end.",
         quote=None,
         actions=kept.actions(s),
     )
 
 
 def download(s: Scenario, job: Job) -> Download:
-    left = _sample(s, job).exit(s.lower, s.upper)
-    columns = {"path": np.arange(len(left.side)), "side": left.side, "time": left.time}
+    left = _sample(s, job).exit(*model.exit_levels(s))
+    columns: dict[str, ArrayLike] = {
+        "path": np.arange(len(left.side)),
+        "side": left.side,
+        "time": left.time,
+    }
     if s.every:
         columns["date"] = [calendar.when(s, t) if t <= s.T else "" for t in left.time]
     return Download.table("exits.csv", columns)
 
 
 def python(s: Scenario, job: Job) -> str:
-    levels = f"{s.lower!r}, {s.upper!r}"
+    levels = ", ".join(words.as_code(level, "") for level in model.exit_levels(s))
     return words.program(
         s,
         _count(s),

@@ -90,7 +90,7 @@ class Dot {
     this.root.hidden = zoomedAway && !this.pressed;
     Object.assign(this.root.style, { left: `${left}px`, top: `${shownTop}px` });
     if (!this.line) return;
-    this.line.hidden = !this.pressed && !this.box.contains(area.left, top);
+    this.line.hidden = !this.pressed && !(this.handle.line && this.box.contains(area.left, top));
     Object.assign(this.line.style, { left: `${area.left}px`, top: `${shownTop}px`, width: `${area.width}px` });
   }
 
@@ -182,11 +182,12 @@ export class Overlay {
     for (const handle of handles) {
       const dot = this.handles.get(handle.name) ?? this.addHandle(handle);
       dot.handle = handle;
+      if (handle.line && !dot.line) dot.addLine();
       if (!dot.dragging) Object.assign(dot, { x: handle.x, y: handle.y });
     }
   }
 
-  addHandle({ name, label, tone, line, y }) {
+  addHandle({ name, label, tone, y }) {
     const along = y === null ? "x" : "y";
     const dot = new Dot(this.box, `bv-dot bv-tone-${tone} bv-along-${along}`, (x, y) => {
       const value = clamp({ x, y }[along], dot.handle.least, dot.handle.most);
@@ -195,9 +196,9 @@ export class Overlay {
       this.change({ [name]: Number((value - dot.handle.origin).toPrecision(12)) }, true);
     });
     dot.root.textContent = label || name;
+    dot.root.classList.toggle("bv-bare", label === " ");
     dot.root.dataset.handle = name;
-    dot.root.setAttribute("aria-label", `Move ${name}: drag, or press the arrow keys`);
-    if (line) dot.addLine();
+    dot.root.setAttribute("aria-label", `Move ${name.replace("_", " ")}: drag, or press the arrow keys`);
     this.handles.set(name, dot);
     return dot;
   }

@@ -78,6 +78,7 @@ def _going_on(fit: Forecast) -> dict[str, object]:
         found[name] = float(_rounded(getattr(fit.process, name), error, 1000))
     found |= {"a": fit.start, "T": steps, "N": steps, "at": steps}
     found |= {"ends": "open", "maximum": "free", "minimum": "free", "method": "auto"}
+    found["functions"] = ""
     ahead = Scenario(**found)  # type: ignore[arg-type]
     stop, target = ahead.beyond(fit.start, -0.6), ahead.beyond(fit.start, 0.6)
     recent = fit.history.iloc[-(steps // 2) :]

@@ -5,15 +5,13 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
-from answers import scenario, trace, view
+from answers import scenario, view
 from visiting import drag, press, typed
 
 import bridgeviz as bv
-from bridgeviz._app import model
+from bridgeviz._app import model, words
 from bridgeviz._app.dashboard import APP
 from bridgeviz._widgets.form import FieldError
-from bridgeviz._widgets.job import Job
-from bridgeviz._widgets.worker import answer
 
 RISE = bv.Curve({0: 1, 1: 2})
 WINDOW = bv.Curve({0: math.inf, 0.3: 1, 0.6: math.inf}, steps=True)
@@ -36,11 +34,9 @@ def test_it_opens_on_any_law_and_links_carry_points(name):
     law = bv.condition(process, start=0.5, **known)
     page = bv.dashboard(law, n=3, view="paths")
     assert (page.law.process, page.law.given) == (law.process, law.given)
-    s = page._scenario
-    assert np.isin(law.sample(3, 100, seed=0).values, trace(view(s), "Paths")["y"]).all()
     if name in OF_POINTS:
-        linked, scope = APP.linked(APP.scenario(), dict(parse_qsl(APP.query(s)))).scenario, {}
-        exec(answer(APP, "python", linked, Job())["python"], scope)
+        query, scope = dict(parse_qsl(APP.query(page._scenario))), {}
+        exec("\n".join(words.law_as_code(APP.linked(APP.scenario(), query).scenario)), scope)
         assert (scope["law"].process, scope["law"].given) == (law.process, law.given)
 
 

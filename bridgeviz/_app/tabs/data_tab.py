@@ -1,29 +1,29 @@
 """The tab "Your data". Its work is in `data/`, and is loaded when the tab is opened: it needs
 pandas, which other visitors should not wait for."""
 
-from bridgeviz._app.tabs.data.settings import NAMES, Settings, controls
+from bridgeviz._app.tabs.data.settings import NAMES, DataSettings, controls
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Download, View
 
 __all__ = ["NAMES", "TAB"]
 
 
-def view(s: Settings, job: Job) -> View:
+def view(s: DataSettings, job: Job) -> View:
     from bridgeviz._app.tabs.data import answers
 
     return answers.view(s, job)
 
 
-def download(s: Settings, job: Job) -> Download:
+def download(s: DataSettings, job: Job) -> Download:
     from bridgeviz._app.tabs.data import answers
 
     return answers.download(s, job)
 
 
-def python(s: Settings, job: Job) -> str:
+def python(s: DataSettings, job: Job) -> str:
     from bridgeviz._app.tabs.data import answers
 
     return answers.python(s, job)
 
 
-TAB = Tab("Your data", Settings, controls, view, download, python)
+TAB = Tab("Your data", DataSettings, controls, view, download, python)

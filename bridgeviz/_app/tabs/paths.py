@@ -93,7 +93,7 @@ def first_look(s: Scenario, job: Job, size: Size) -> View:
 def view(s: Scenario, job: Job) -> View:
     note = "The bands, median and density come from theory, not from these paths."
     first = replace(first_look(s, job, "large"), notes=[note])
-    if not s.brownian:
+    if not model.applies(s, "meander"):  # which have their figures in closed form
         job.show(first)
         job.tick(0.5)
     return replace(first, quote=words.quote(s))

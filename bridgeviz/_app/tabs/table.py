@@ -18,7 +18,7 @@ _AT_ONCE = 20  # rows between two chances to stop
 
 
 @dataclass(frozen=True)
-class Settings(Scenario):
+class TableSettings(Scenario):
     rows: str = control(
         "few",
         "buttons",
@@ -29,7 +29,7 @@ class Settings(Scenario):
     )
 
 
-def controls(s: Settings) -> dict[str, Look]:
+def controls(s: TableSettings) -> dict[str, Look]:
     shared = looks.law(s) | {"N": looks.steps(s), "log": looks.log_axis(s)}
     return {"rows": Look()} | shared | download.controls(s)
 
@@ -43,7 +43,7 @@ def _times(s: Scenario, rows: str) -> Array:
     return np.linspace(0, s.T, s.N + 1)[np.unique(np.linspace(0, s.N, 13).round().astype(int))]
 
 
-def _table(s: Settings, job: Job) -> list[list[str]]:
+def _table(s: TableSettings, job: Job) -> list[list[str]]:
     old = kept.scenario(s)
     compared = dict(zip(kept.names(old, s), (old, s), strict=True)) if old else {"": s}
     rows = []
@@ -63,7 +63,7 @@ def _table(s: Settings, job: Job) -> list[list[str]]:
     ]
 
 
-def view(s: Settings, job: Job) -> View:
+def view(s: TableSettings, job: Job) -> View:
     law = model.law(s)
     if s.kept:
         figure = paths.comparison(s, law, None)
@@ -79,9 +79,9 @@ def view(s: Settings, job: Job) -> View:
     )
 
 
-def python(s: Settings, job: Job) -> str:
+def python(s: TableSettings, job: Job) -> str:
     times = "" if s.rows == "all" and s.every else repr(_times(s, s.rows).round(12).tolist())
     return "\n".join([*words.law_as_code(s), f"table = law.describe({times})", ""])
 
 
-TAB = Tab("Quantiles", Settings, controls, view, download.download, python, download.plan)
+TAB = Tab("Quantiles", TableSettings, controls, view, download.download, python, download.plan)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from bridgeviz._app import calendar, model
 from bridgeviz._app.scenario import CONTROLS, LAW, PROCESSES, Scenario, tidy
 from bridgeviz._app.tabs.data.filling import Filling
-from bridgeviz._app.tabs.data.settings import Settings
+from bridgeviz._app.tabs.data.settings import DataSettings
 from bridgeviz._conditioning.calendar import written
 from bridgeviz._imputing.forecast import Forecast
 from bridgeviz._processes import BY_NAME
@@ -31,7 +31,7 @@ def _forecast(filled: Filling, kind: str) -> Forecast | ValueError:
         return error
 
 
-def aside(s: Settings, filled: Filling) -> Aside:
+def aside(s: DataSettings, filled: Filling) -> Aside:
     usual = "geometric" if filled.model.geometric else "brownian"
     kind = s.model if s.model in BY_NAME else usual
     others = [] if kind == "ou" else [Offer("Fit Ornstein-Uhlenbeck (OU) instead", {"model": "ou"})]

@@ -10,9 +10,9 @@ from bridgeviz._app import words
 from bridgeviz._app.samples import EXAMPLES
 from bridgeviz._app.tabs.data import ahead, filling, source
 from bridgeviz._app.tabs.data.filling import Filling
-from bridgeviz._app.tabs.data.levels import Levels, levels_over
+from bridgeviz._app.tabs.data.levels import Bracket, levels_over
 from bridgeviz._app.tabs.data.plots import candles_plot, noun, paths_plot, strip_plot
-from bridgeviz._app.tabs.data.settings import Settings, is_set
+from bridgeviz._app.tabs.data.settings import DataSettings, is_set
 from bridgeviz._checks import Array
 from bridgeviz._imputing import export
 from bridgeviz._imputing.options import OptionError
@@ -33,7 +33,7 @@ _SETTLED_BY = {"zone": "tz", "process": "model"} | {
 }
 
 
-def view(s: Settings, job: Job) -> View:
+def view(s: DataSettings, job: Job) -> View:
     filled = filling.of(s, job)
     intervals, batch = filled.model.intervals, filled.batch(s)
     row = _picked(s, filled)
@@ -66,7 +66,7 @@ def view(s: Settings, job: Job) -> View:
     )
 
 
-def _picked(s: Settings, filled: Filling) -> int:
+def _picked(s: DataSettings, filled: Filling) -> int:
     intervals = filled.model.intervals
     if not s.date.strip():
         if s.bar > len(intervals) and "bar" in s.typed:
@@ -80,7 +80,7 @@ def _picked(s: Settings, filled: Filling) -> int:
         raise FieldError("date", f"“{s.date[:30]}” {error.rule}", looks) from error
 
 
-def _looks(s: Settings, filled: Filling, row: int, levels: Levels) -> source.Menus:
+def _looks(s: DataSettings, filled: Filling, row: int, levels: Bracket) -> source.Menus:
     intervals, looks = filled.model.intervals, filling.looks(filled.table)
     whole_table = 1, len(intervals)
     looks["bar"] = Look(
@@ -113,7 +113,7 @@ def _looks(s: Settings, filled: Filling, row: int, levels: Levels) -> source.Men
 # Words and numbers
 
 
-def _sentence(s: Settings, job: Job, filled: Filling, row: int) -> str:
+def _sentence(s: DataSettings, job: Job, filled: Filling, row: int) -> str:
     model, columns = filled.model, list(filled.table)
     title = job.uploads["upload"].name if s.source == "upload" else EXAMPLES[s.source].title
     kind = "geometric Brownian" if model.geometric else "Brownian"
@@ -133,7 +133,7 @@ def _sentence(s: Settings, job: Job, filled: Filling, row: int) -> str:
     )
 
 
-def _astray(levels: Levels, interval: str) -> str:
+def _astray(levels: Bracket, interval: str) -> str:
     """Why a level's chance is all or nothing."""
     found = []
     for name in levels.astray:
@@ -160,7 +160,7 @@ def _stats(picked: bv.Imputed, at_target: float, at_stop: float) -> list[tuple[s
     return [*stats, (f"σ of this {noun(picked.bars)}, per √day", f"{picked.sigma[0]:.3g}")]
 
 
-def _trail(s: Settings) -> tuple[float, bool]:
+def _trail(s: DataSettings) -> tuple[float, bool]:
     """The trailing stop's distance, and whether that is a share of the running high."""
     distance = number(s.trail)
     if not 0 < distance < math.inf:
@@ -168,7 +168,7 @@ def _trail(s: Settings) -> tuple[float, bool]:
     return distance, s.trail.strip().endswith("%")
 
 
-def _trailing(s: Settings, filled: Filling, row: int) -> list[tuple[str, str]]:
+def _trailing(s: DataSettings, filled: Filling, row: int) -> list[tuple[str, str]]:
     if not s.trail.strip():
         return []
     batch = replace(filled.batch(s), paths=range(_TRAILED_PATHS), rows=range(row, row + 1))
@@ -191,7 +191,7 @@ def _high_first(picked: bv.Imputed) -> float | None:
     return picked.exit(bar.low, bar.high).at_upper.iloc[0] if bar.low < bar.high else None
 
 
-def _remarks(s: Settings, filled: Filling) -> tuple[list[str], list[str]]:
+def _remarks(s: DataSettings, filled: Filling) -> tuple[list[str], list[str]]:
     """The cautions, for the top of the page, and the notes, for its foot."""
     cautions = []
     notes = [
@@ -219,11 +219,11 @@ def _remarks(s: Settings, filled: Filling) -> tuple[list[str], list[str]]:
 # What a visitor takes away
 
 
-def _lines(s: Settings, filled: Filling) -> export.Lines:
+def _lines(s: DataSettings, filled: Filling) -> export.Lines:
     return export.steps(filled.model, filled.batch(s), filled.model.intervals.bars)
 
 
-def download(s: Settings, job: Job) -> Download:
+def download(s: DataSettings, job: Job) -> Download:
     lines = _lines(s, filling.of(s, job))
     if lines.rows > MOST_ROWS:
         raise FieldError(
@@ -234,7 +234,7 @@ def download(s: Settings, job: Job) -> Download:
     return Download(_FILE, [(lines.to_bytes(_FILE, job.tick), 1.0)])
 
 
-def python(s: Settings, job: Job) -> str:
+def python(s: DataSettings, job: Job) -> str:
     filled = filling.of(s, job)
     row = _picked(s, filled)
     levels = levels_over(s, filled, row)

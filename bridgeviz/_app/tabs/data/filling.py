@@ -14,7 +14,7 @@ import pandas as pd
 
 import bridgeviz as bv
 from bridgeviz._app.tabs.data import source
-from bridgeviz._app.tabs.data.settings import NAMES, Settings
+from bridgeviz._app.tabs.data.settings import NAMES, DataSettings
 from bridgeviz._imputing.drawing import Batch
 from bridgeviz._imputing.impute import notes_of, whole_batch
 from bridgeviz._imputing.model import Model, model_of
@@ -34,20 +34,20 @@ class Filling:
     options: dict[str, Any]  # the keywords of `impute`, as the visitor has set them
     model: Model
 
-    def batch(self, s: Settings) -> Batch:
+    def batch(self, s: DataSettings) -> Batch:
         """All that a download holds."""
         with errors_beside_controls(self.table):
             return whole_batch(self.model, s.fine, s.fills, s.seed)
 
 
-def of(s: Settings, job: Job) -> Filling:
+def of(s: DataSettings, job: Job) -> Filling:
     """The same object for as long as the table and its model stay the same."""
-    modelled = Settings(**{name: getattr(s, name) for name in NAMES if name not in _ELSEWHERE})
+    modelled = DataSettings(**{name: getattr(s, name) for name in NAMES if name not in _ELSEWHERE})
     return _of(modelled, tuple(job.uploads.items()))
 
 
 @lru_cache(maxsize=1)
-def _of(s: Settings, uploads: tuple[tuple[str, Upload], ...]) -> Filling:
+def _of(s: DataSettings, uploads: tuple[tuple[str, Upload], ...]) -> Filling:
     job = Job(uploads=dict(uploads))
     table = source.table(s, job)
     with errors_beside_controls(table):
@@ -62,7 +62,7 @@ def _of(s: Settings, uploads: tuple[tuple[str, Upload], ...]) -> Filling:
     return Filling(table, options, model)
 
 
-def _options(s: Settings, job: Job, table: pd.DataFrame) -> dict[str, Any]:
+def _options(s: DataSettings, job: Job, table: pd.DataFrame) -> dict[str, Any]:
     options: dict[str, Any] = {}
     if s.model == "auto" and s.clock == "even":
         options["clock"] = "even"

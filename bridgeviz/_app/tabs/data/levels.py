@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from bridgeviz._app.scenario import tidy
 from bridgeviz._app.tabs.data.filling import Filling
-from bridgeviz._app.tabs.data.settings import Settings, is_set
+from bridgeviz._app.tabs.data.settings import DataSettings, is_set
 
 
-class Levels(NamedTuple):
+class Bracket(NamedTuple):
     """A stop and a target over one interval, and the span that is within its reach."""
 
     least: float
@@ -36,7 +36,7 @@ class Levels(NamedTuple):
         return [name for name in near if not near[name]]
 
 
-def levels_over(s: Settings, filled: Filling, row: int) -> Levels:
+def levels_over(s: DataSettings, filled: Filling, row: int) -> Bracket:
     """Those that the visitor has set, wherever they are. Any other is placed within reach."""
     model, intervals = filled.model, filled.model.intervals
     start, low, high = (float(x[row]) for x in (intervals.start, intervals.low, intervals.high))
@@ -54,4 +54,4 @@ def levels_over(s: Settings, filled: Filling, row: int) -> Levels:
     if not is_set(s, "target"):
         gap = 0.6 * (high - start) or width / 8
         target = tidy(max(start, stop) + gap, gap / 8)
-    return Levels(least, stop, start, target, most)
+    return Bracket(least, stop, start, target, most)

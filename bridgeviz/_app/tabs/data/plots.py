@@ -3,8 +3,8 @@
 import numpy as np
 
 import bridgeviz as bv
-from bridgeviz._app.tabs.data.levels import Levels
-from bridgeviz._app.tabs.data.settings import Settings
+from bridgeviz._app.tabs.data.levels import Bracket
+from bridgeviz._app.tabs.data.settings import DataSettings
 from bridgeviz._imputing.intervals import Intervals
 from bridgeviz._widgets.view import Handle, Picks, Plot
 from bridgeviz.plot._candles import milliseconds, strip_figure
@@ -17,7 +17,7 @@ def noun(bars: bool) -> str:
 
 
 def paths_plot(
-    s: Settings, intervals: Intervals, around: bv.Imputed, shown: range, row: int
+    s: DataSettings, intervals: Intervals, around: bv.Imputed, shown: range, row: int
 ) -> Plot:
     figure = bv.plot.imputed(around, shown.index(row), most=s.fills)
     starts = np.arange(len(shown)) if intervals.bars else _dates(intervals, np.array(shown))
@@ -25,7 +25,7 @@ def paths_plot(
     return Plot(figure, f"Paths inside each {noun(intervals.bars)}", "half", picks=picks)
 
 
-def candles_plot(picked: bv.Imputed, levels: Levels) -> Plot:
+def candles_plot(picked: bv.Imputed, levels: Bracket) -> Plot:
     figure = bv.plot.candles(picked, lower=levels.stop, upper=levels.target)
     low, high = figure.layout.yaxis.range
     if levels.astray:  # which would squash the candles

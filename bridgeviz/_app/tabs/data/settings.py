@@ -50,7 +50,7 @@ def _text(label: str, help: str) -> str:
 
 # fmt: off
 @dataclass(frozen=True)
-class Settings(Scenario):
+class DataSettings(Scenario):
     source: str = control("ibm", "select", "Series", "", "A bundled sample, or a file of yours.",
                           _DATA, options=_SOURCES)
     upload: str = control("", "file", "Upload a file", "",
@@ -113,10 +113,10 @@ class Settings(Scenario):
 # fmt: on
 
 
-NAMES = [field.name for field in fields(Settings)[len(fields(Scenario)) :]]
+NAMES = [field.name for field in fields(DataSettings)[len(fields(Scenario)) :]]
 
 
-def controls(s: Settings) -> dict[str, Look]:
+def controls(s: DataSettings) -> dict[str, Look]:
     shown = [name for name in NAMES if s.source == "upload" or name not in _HOW_TO_READ]
     looks = dict.fromkeys([*shown, "seed"], Look())
     looks |= {name: Look(example=text) for name, text in _EXAMPLES.items() if name in looks}
@@ -127,7 +127,7 @@ def controls(s: Settings) -> dict[str, Look]:
     return looks
 
 
-def is_set(s: Settings, level: str) -> bool:
+def is_set(s: DataSettings, level: str) -> bool:
     """Whether the visitor has set the "stop" or the "target". If not, the view places it."""
     return getattr(s, level) != 0 or level in s.typed
 
@@ -135,7 +135,7 @@ def is_set(s: Settings, level: str) -> bool:
 def settled(before: Scenario | None, after: Scenario, chosen: Collection[str]) -> Scenario:
     """A bar that is picked takes the place of a date, and a level that is set to 0 alone is set.
     A fit that is used takes the stop and the target along."""
-    if before is None or not isinstance(after, Settings):
+    if before is None or not isinstance(after, DataSettings):
         return after
     if "bar" in chosen and "date" not in chosen:
         after = replace(after, date="")

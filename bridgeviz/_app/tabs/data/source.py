@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 import bridgeviz as bv
-from bridgeviz._app.tabs.data.settings import READING, Settings
+from bridgeviz._app.tabs.data.settings import READING, DataSettings
 from bridgeviz._checks import cautions
 from bridgeviz._reading.words import ROLES
 from bridgeviz._widgets.form import FieldError, Look, controls
@@ -26,10 +26,10 @@ _MOST_CHOICES = 1000
 
 
 def label(name: str) -> str:
-    return controls(Settings)[name].label
+    return controls(DataSettings)[name].label
 
 
-def options(s: Settings) -> dict[str, Any]:
+def options(s: DataSettings) -> dict[str, Any]:
     """The arguments of `read_series` that the visitor has set, but for `columns`."""
     if s.source != "upload":
         return {}
@@ -41,7 +41,7 @@ def options(s: Settings) -> dict[str, Any]:
     return found
 
 
-def roles(s: Settings) -> dict[str, str]:
+def roles(s: DataSettings) -> dict[str, str]:
     if s.source != "upload" or s.column:
         return {}
     return {role: getattr(s, role) for role in ROLES if getattr(s, role)}
@@ -57,7 +57,7 @@ def read(source: Upload | str, options: Pairs = (), roles: Pairs = ()) -> pd.Dat
         return bv.read_series(file, **dict(options), columns=dict(roles) or None)
 
 
-def table(s: Settings, job: Job) -> pd.DataFrame:
+def table(s: DataSettings, job: Job) -> pd.DataFrame:
     """A role that the visitor sets replaces the guessed one; the others stay as guessed."""
     source = job.uploads.get("upload") if s.source == "upload" else s.source
     if source is None:

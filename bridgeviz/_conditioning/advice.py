@@ -138,7 +138,7 @@ def _works(given: Given, argument: str, value: float) -> bool:
         if argument == "horizon":
             changed = replace(given, horizon=value)
         else:
-            changed = replace(given, process=replace(given.process, **change))
+            changed = replace(given, process=replace(given.process, **change))  # type: ignore[type-var]
         if any(t >= changed.horizon for t, _ in changed.through):
             return False
         problem, _ = reduce(changed)

@@ -117,8 +117,8 @@ def check_sizes(problem: Problem, limit: float = FARTHEST) -> None:
 
 def _with_drift(problem: Problem, given: Given, units: Units) -> Problem:
     process, (frame, clock, marks) = given.process, units
-    corners = [units.nearest(curve._corners()) for curve in process._curves.values()]
-    corners = clock.inward(np.unique(np.concatenate([[], *corners])))
+    each = [units.nearest(curve._corners()) for curve in process._curves.values()]
+    corners = clock.inward(np.unique(np.concatenate([[], *each])))
     problem = replace(problem, corners=tuple(corners[(corners > 0) & (corners < 1)].tolist()))
     general = replace(problem, field=_Field(process, units), varying=process._varies)
     t = np.zeros(1)

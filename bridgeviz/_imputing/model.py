@@ -127,7 +127,8 @@ class Model:
         if (rows := gaps.reverting(series, self.geometric, self.sigma)).any():
             with suppress(ValueError):  # the likelihood may see no reversion
                 self._reverting = fitted = forgetful(series)
-                self.sigma[rows], self.brownian[rows], self.flat[rows] = fitted.sigma, False, False
+                self.sigma[rows] = fitted._noise
+                self.brownian[rows] = self.flat[rows] = False
                 self.notes.append(gaps.choice_note(series, rows, self._reverting.kappa))
         astray = gaps.straying(series, self.geometric, self.sigma) & self.brownian
         if astray.any() and self.ceiling == math.inf:

@@ -150,8 +150,8 @@ def _staying_inside(problem: Problem, interval: Interval) -> Problem:
     within = replace(problem, sides=(sides[0], sides[1]), barriers=(barriers[0], barriers[1]))
     times = np.array([problem.times, after(problem.times)])
     lows, highs = (_moving(level).at(times) for level in interval)
-    inside, count = ((lows < problem.values) & (problem.values < highs)).all(axis=0), 1
-    while count < len(problem.lengths) and inside[count]:
+    inside, count = (lows < problem.values) & (problem.values < highs), 1
+    while count < len(problem.lengths) and inside[:, count].all():
         count += 1
     return replace(
         within, times=problem.times[: count + 1], values=(*problem.values[:count], math.nan)

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from bridgeviz._checks import Array
+from bridgeviz._checks import Array, Mask
 from bridgeviz._laws.distribution import (
     ABOVE,
     BELOW,
@@ -89,7 +89,7 @@ class Mixture(Distribution):
             doubt[np.isnan(logs) & (doubt < log_of(chance))] = log_of(chance)
         return np.where(total < doubt + math.log(1e3 * NEGLIGIBLE), np.nan, total)
 
-    def _waiting(self, x: Array) -> Array:
+    def _waiting(self, x: Array) -> Mask:
         return (x < math.inf) | (not self._certain)
 
     def _quantile(self, below: Array, above: Array) -> Array:

@@ -89,7 +89,8 @@ def over_time(
     Its corners are those of the problem `like`, if that is not the theory's own.
     """
     log_density = partial(_of_logits, theory, stretch, log_weight)
-    kinks = _corner_logits(like or theory.problem, *theory.problem.times[stretch:][:2], depth=13)
+    since, until = theory.problem.times[stretch:][:2]
+    kinks = _corner_logits(like or theory.problem, since, until, depth=13)
     scan, tolerance = np.union1d(_LOGITS, kinks), max(tolerance, theory.tolerance)
     return Density(log_density, scan, kinks=kinks.tolist(), tolerance=tolerance, walled=False)
 

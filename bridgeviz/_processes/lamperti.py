@@ -82,7 +82,7 @@ class Lamperti(Frame):
             if not (sigma.min() > 0 and error < _TOLERANCE):
                 width /= 2
                 continue
-            x, length = x + width, abs(width / self.scale) * (values @ panels.WEIGHTS)
+            x, length = x + width, abs(width / self.scale) * float(values @ panels.WEIGHTS)
             found.append((x, values))
             if (r := r + length) > 1e6 or len(found) == 1000:
                 break

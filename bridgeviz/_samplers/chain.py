@@ -112,9 +112,9 @@ class Chain(Sampler):
         """On these nodes, as [stop, path]. The first stop is that anchor."""
         mesh, breaks = self._lattice.mesh, self._lattice.problem.breaks
         values = mesh.nodes[nodes]
-        for k in np.flatnonzero(np.isin(self._anchors[first:][: len(nodes)], breaks)):
+        for k in np.flatnonzero(np.isin(self._anchors[first:][: len(nodes)], breaks)).tolist():
             panel, node = np.divmod(nodes[k], panels.ORDER)
-            noise, (low, high) = uniforms(keys, uses.END, 1 + first + k), mesh.edges[panel].T
+            noise, (low, high) = uniforms(keys, uses.CORNERS, first + k), mesh.edges[panel].T
             share = np.cumsum(panels.WEIGHTS)[node] - noise * panels.WEIGHTS[node]
             values[k] = low + (high - low) * share
         return values

@@ -31,7 +31,7 @@ def is_leaf(chord: Chord, width: float) -> bool:
 def middle(key: Key, chord: Chord, walls: Walls) -> tuple[float, float]:
     """The time and value of the path halfway through the chord."""
     now, length = (chord.since + chord.until) / 2, chord.until - chord.since
-    own, apart = stream(key, int(np.float64(now).apart(np.int64))), from_nearer_wall(chord, walls)
+    own, apart = stream(key, int(np.float64(now).view(np.int64))), from_nearer_wall(chord, walls)
     along = normal(own, 0)
     if apart.two_walls or in_reach(apart.start, apart.end, length):
         noise = Noise(along, exponential(own, 2), exponential(own, 3))

@@ -14,3 +14,4 @@ PIECES = 10  # the extremes of each piece, and all that lies between them
 CUTS = 11  # the points that cut a path into pieces beside a slanted wall
 REFLECTED = 12  # the bridge that reflection starts from
 REFLECTED_EXTREMES = 13
+CORNERS = 14  # where in its node's cell the chain is, at a curve's corner

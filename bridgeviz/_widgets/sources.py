@@ -21,7 +21,8 @@ def script(name: str) -> str:
 
 def _with_imports(name: str) -> dict[str, str]:
     """The text of a module and of all that it needs, each after those that it imports."""
-    text, found = _read(f"{name}.js"), {}
+    text = _read(f"{name}.js")
+    found: dict[str, str] = {}
     for other in _IMPORT.findall(text):
         if other not in found:
             found |= _with_imports(other)

@@ -32,7 +32,8 @@ def differences(
     """
     x, ends = np.linspace(*span, _POINTS), np.array(span)
     theory, dashes = distribution.cdf(x), itertools.cycle(("solid", "dash", "solid", "dashdot"))
-    traces, limits, top = [], [], 0.0
+    traces, top = [], 0.0
+    limits: list[float] = []
     for (name, one), colour in zip(draws.items(), colours, strict=False):
         reference = references.get(name)
         gap = _cdf(one, x) - (theory if reference is None else _cdf(reference, x))

@@ -2,14 +2,14 @@
 
 import math
 from functools import lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import bridgeviz as bv
 from bridgeviz._app.idea import stage
 from bridgeviz._app.idea.stage import BARE, COARSE, FINE, STILL, IdeaSettings, Known, T, label
-from bridgeviz._checks import Array, cautions
+from bridgeviz._checks import Array, Mask, cautions
 from bridgeviz._widgets.form import Look
 from bridgeviz._widgets.story import Play, Scene
 from bridgeviz._widgets.view import Plot, View
@@ -116,7 +116,7 @@ def walk(s: IdeaSettings, panels: int, with_band: bool = False) -> View:
     elif with_band:
         traces.append(label(T, s.M, "ε band", ORANGE))
 
-    axes = {}
+    axes: dict[str, Any] = {}
     for i, title in enumerate(_PANELS):
         place = {"domain": [0.57 + 0.145 * i, 0.7 + 0.145 * i], "range": [0, 1.08], "side": "top"}
         title = title if panels > 2 else title.removeprefix("×")
@@ -155,11 +155,11 @@ def mistakes(s: IdeaSettings) -> View:
     paths = stage.exact(s.known)
     t, points = paths.times[:: FINE // COARSE], paths.values[:, :: FINE // COARSE]
     within = points > s.M - s.epsilon
-    missed, first = ~within.any(axis=1), within.argmax(axis=1)
+    missed, first = within.sum(axis=1) == 0, within.argmax(axis=1)
     early = np.where(missed, 0, paths.time_of_maximum - t[first])
     false = early > _DT
 
-    def example(kind: Array, clarity: Array, title: str) -> Plot:
+    def example(kind: Mask, clarity: Array, title: str) -> Plot:
         traces = epsilon_band(s)
         if kind.any():
             k = max(np.flatnonzero(kind)[:10], key=lambda k: clarity[k])

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -105,7 +105,7 @@ def plot(
     *,
     width: float = 1,
     height: float = 1,
-    **axes: object,
+    **axes: Any,
 ) -> Plot:
     """`width` and `height` are the shares of the figure that further `axes` leave to the paths."""
     made = figure(

@@ -103,12 +103,13 @@ def lay(
     if problem.steady:
         schedules = [_evenly(problem, k, steps) for k in range(len(problem.lengths))]
         return _mesh(problem, fit, bounds, np.zeros(1), np.array([0.5 / steps])), schedules
-    schedules, shortest = [], []
+    schedules = []
+    shortest: list[Array] = []
     for since, until in pairwise(problem.times):
         cuts = [since, *problem.breaks[(problem.breaks > since) & (problem.breaks < until)], until]
         parts = [_spread(problem, a, b, bounds, steps) for a, b in pairwise(cuts)]
         times = np.concatenate(parts)[1:]
-        rows = sum(map(len, shortest)) + np.arange(len(times))
+        rows = sum(len(each) for each in shortest) + np.arange(len(times))
         schedules.append(Schedule(times, times - since, until - times, rows))
         gaps = np.diff([since, *times, until])
         beside = np.array([gaps[:-1], gaps[1:]])

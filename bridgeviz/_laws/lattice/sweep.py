@@ -105,7 +105,7 @@ class Lattice(Theory):
         x, gap = mesh.nodes[nodes], abs(now - then) or 1 / self.steps
         curves = np.ascontiguousarray(mesh.curves[sense < 0][:, nodes])
         between = min(row, source)
-        seen = Levels(*(each[between : between + 1] for each in self._row_levels[sense < 0]))
+        seen = Levels._make(each[between : between + 1] for each in self._row_levels[sense < 0])
         ends, rows = Ends(x, np.full(len(x), gap), float(sense), curves, seen), np.array([source])
         # The nodes of a panel share one window, so that the step is made of whole blocks.
         first, widths = window(mesh, rows, mesh.edges[mesh.starts[row] : mesh.starts[row + 1]], gap)

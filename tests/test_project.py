@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 from pathlib import Path
 
 import nbclient
@@ -107,3 +108,9 @@ def test_notebooks_run_and_hold_no_logic(name):
     assert not any(
         isinstance(node, ast.FunctionDef | ast.For | ast.If | ast.While) for node in nodes
     )
+
+
+def test_no_two_classes_share_a_name():
+    texts = (source.read_text() for source in (ROOT / "bridgeviz").rglob("*.py"))
+    names = Counter(name for text in texts for name in re.findall(r"^class _?(\w+)", text, re.M))
+    assert [name for name, count in names.items() if count > 1] == []

@@ -14,8 +14,8 @@ from bridgeviz._app.scenario import (
     OWN,
     PROCESSES,
     SIDES,
+    ExtremumControls,
     Scenario,
-    Side,
     process_name,
     tidy,
 )
@@ -207,7 +207,7 @@ def _known(s: Scenario) -> dict[str, Look]:
     return found
 
 
-def _extremum(s: Scenario, side: Side) -> dict[str, Look]:
+def _extremum(s: Scenario, side: ExtremumControls) -> dict[str, Look]:
     found = {side.name: Look()}
     if getattr(s, side.name) == "range":
         found[side.range] = Look()

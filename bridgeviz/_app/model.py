@@ -16,8 +16,8 @@ from bridgeviz._app.scenario import (
     LAW,
     OWN,
     SIDES,
+    ExtremumControls,
     Scenario,
-    Side,
     process_name,
     tidy,
 )
@@ -76,7 +76,7 @@ def exit_levels(s: Scenario) -> tuple[Varying, Varying]:
     return level(s.lower, s.lower_tilt), level(s.upper, s.upper_tilt)
 
 
-def extremum(s: Scenario, side: Side) -> Extremum:
+def extremum(s: Scenario, side: ExtremumControls) -> Extremum:
     level, knowledge = getattr(s, side.level), s.knowledge(side)
     if knowledge == "exact":
         return level
@@ -202,7 +202,9 @@ def _curve_settings(law: bv.Law) -> dict[str, object]:
     return found | {"functions": " ".join(functions)}
 
 
-def _extremum_settings(side: Side, value: Extremum | None, floor: float) -> dict[str, object]:
+def _extremum_settings(
+    side: ExtremumControls, value: Extremum | None, floor: float
+) -> dict[str, object]:
     if value is None:
         return {side.name: "free"}
     if not isinstance(value, tuple):

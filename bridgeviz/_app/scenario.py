@@ -42,7 +42,7 @@ METHODS = {
 _KNOWLEDGE = {"exact": "Exact", "range": "Range", "free": "Free"}
 
 
-class Side(NamedTuple):
+class ExtremumControls(NamedTuple):
     """An extremum, and the names of its controls."""
 
     name: str  # also the control that chooses among exact, range and free
@@ -53,8 +53,8 @@ class Side(NamedTuple):
     moving: str  # a level that no path passes, in place of all the rest
 
 
-MAXIMUM = Side("maximum", "max_range", "M", "M2", 1, "below")
-MINIMUM = Side("minimum", "min_range", "m", "m2", -1, "above")
+MAXIMUM = ExtremumControls("maximum", "max_range", "M", "M2", 1, "below")
+MINIMUM = ExtremumControls("minimum", "min_range", "m", "m2", -1, "above")
 SIDES = MAXIMUM, MINIMUM
 
 # Every setting that is a value of the path.
@@ -197,13 +197,13 @@ class Scenario(Typed):
         """Whether κ and μ apply."""
         return self.process in ("ou", "well")
 
-    def knowledge(self, side: Side) -> str:
+    def knowledge(self, side: ExtremumControls) -> str:
         """One of "free", "exact" and the kinds of range."""
         choice = getattr(self, side.name)
         return getattr(self, side.range) if choice == "range" else choice
 
     @property
-    def given(self) -> list[Side]:
+    def given(self) -> list[ExtremumControls]:
         """The extrema of which something is said."""
         return [side for side in SIDES if self.knowledge(side) != "free"]
 
@@ -225,11 +225,11 @@ class Scenario(Typed):
         return bool(getattr(self, CURVES[name])) or self.function(name) is not None
 
     @property
-    def moving(self) -> list[Side]:
+    def moving(self) -> list[ExtremumControls]:
         """The sides that have a moving level."""
         return [side for side in SIDES if self.varies(side.moving)]
 
-    def wall(self, side: Side) -> str | None:
+    def wall(self, side: ExtremumControls) -> str | None:
         """The name of the level that no path passes on this side, if there is one."""
         walls = {"exact": side.level, "short": side.level, "band": side.outer}
         return walls.get(self.knowledge(side))

@@ -18,8 +18,8 @@ from bridgeviz._app.scenario import (
     METHODS,
     OWN,
     SIDES,
+    ExtremumControls,
     Scenario,
-    Side,
     symbol,
 )
 from bridgeviz._app.tabs.data import settings as data
@@ -213,7 +213,7 @@ class _Draft:
         if outside or self.is_astray("b", s.a):
             self.move({"b": s.a}, "To be within reach")
 
-    def place_extremum(self, side: Side) -> None:
+    def place_extremum(self, side: ExtremumControls) -> None:
         s = self.s
         if side.level not in s.levels:
             return
@@ -233,7 +233,7 @@ class _Draft:
         strays = 0.1 if wall in self.was_in_play else 0.5
         self.move({wall: s.beyond(edge, strays * side.out)}, "To stay clear of the known points")
 
-    def _place_band(self, side: Side) -> None:
+    def _place_band(self, side: ExtremumControls) -> None:
         s = self.s
         inner, outer = getattr(s, side.level), getattr(s, side.outer)
         in_order = side.out * (outer - inner) > 0
@@ -244,7 +244,7 @@ class _Draft:
         if not in_order or self.is_astray(side.outer, inner):
             self.move({side.outer: s.beyond(inner, 0.3 * side.out)}, "To leave a range")
 
-    def _why_impossible(self, side: Side, wall: str, edge: float) -> str:
+    def _why_impossible(self, side: ExtremumControls, wall: str, edge: float) -> str:
         s, level = self.s, getattr(self.s, wall)
         point = f"the pin at {edge:g}"
         if edge == s.a:

@@ -6,7 +6,7 @@ import numpy as np
 
 import bridgeviz as bv
 from bridgeviz._app import calendar, model
-from bridgeviz._app.scenario import MAXIMUM, OWN, Scenario, Side
+from bridgeviz._app.scenario import MAXIMUM, OWN, ExtremumControls, Scenario
 
 KINDS = {
     "brownian": "Brownian",
@@ -29,7 +29,7 @@ def percent(chance: float) -> str:
     return f"{100 * min(max(chance, 0), 1):z.3g}%"
 
 
-def _fact(s: Scenario, side: Side, near: bool) -> str:
+def _fact(s: Scenario, side: ExtremumControls, near: bool) -> str:
     level, outer = getattr(s, side.level), getattr(s, side.outer)
     if side is MAXIMUM:
         turn, move, inside = "peak", "rise", "below"
@@ -98,7 +98,7 @@ def quote(s: Scenario) -> str:
     return " ".join(sentences)
 
 
-def _feat(s: Scenario, side: Side) -> str:
+def _feat(s: Scenario, side: ExtremumControls) -> str:
     if s.knowledge(side) != "exact":
         return _fact(s, side, False)
     return "peak that high" if side is MAXIMUM else "fall that far"

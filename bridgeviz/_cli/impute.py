@@ -122,7 +122,7 @@ def _read(args: argparse.Namespace) -> "pd.DataFrame":
     return table
 
 
-class _Level(NamedTuple):
+class _TypedLevel(NamedTuple):
     number: float
     percent: bool  # of each bar's open, and measured from it
 
@@ -132,11 +132,11 @@ class _Level(NamedTuple):
         return np.full(len(opens), self.number)
 
 
-def _level(text: str) -> _Level:
+def _level(text: str) -> _TypedLevel:
     try:
         number = float(text.removesuffix("%"))
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
         raise argparse.ArgumentTypeError(f"{text!r} is not a number or a percentage")
-    return _Level(number, text.endswith("%"))
+    return _TypedLevel(number, text.endswith("%"))

@@ -14,7 +14,7 @@ from bridgeviz._laws.problem import FAR, NEAR, Problem
 from bridgeviz._samplers.bayesian import Increments
 from bridgeviz._samplers.bridges import Bridges
 from bridgeviz._samplers.chain import Chain
-from bridgeviz._samplers.futures import Tables, tabulate
+from bridgeviz._samplers.futures import Futures, tabulate
 from bridgeviz._samplers.gaussian import Gaussian
 from bridgeviz._samplers.meander import Meanders
 from bridgeviz._samplers.outline import Sampler
@@ -69,7 +69,7 @@ class Samplers:
     def __init__(self, solution: Solution) -> None:
         self._solution = solution
         self._last: tuple[Method, Array, Sampler] | None = None
-        self._tables: tuple[tuple[bytes, float, int], Tables] | None = None
+        self._tables: tuple[tuple[bytes, float, int], Futures] | None = None
 
     def check(self, method: Method) -> None:
         """Refuse a method that cannot serve this law. Nothing is solved for that."""

@@ -16,7 +16,7 @@ from bridgeviz._laws import tables
 from bridgeviz._laws.barrier import Barrier
 from bridgeviz._laws.brownian import BrownianTheory
 from bridgeviz._laws.distribution import Atom, Distribution
-from bridgeviz._laws.exit import NO_WAY, Exit, Way
+from bridgeviz._laws.exit import NO_ARRIVAL, Arrival, Exit
 from bridgeviz._laws.families import Normal, Tabulated
 from bridgeviz._laws.gaussian import step_towards
 from bridgeviz._laws.lattice.solve import solve
@@ -137,7 +137,7 @@ class Solution:
         level = partial(self._level, side)
         return self._over_time(tables.mixed_time_tables(self.theory, side, level))[1]
 
-    def _over_time(self, found: list[Table], times: tuple[float, ...] = ()) -> Way:
+    def _over_time(self, found: list[Table], times: tuple[float, ...] = ()) -> Arrival:
         """The mass of a table for each stretch, or between other `times`, and their law."""
         ends = self.times if times in ((), self.problem.times) else self.user_time(np.array(times))
         logs = np.array([table.log_mass for table in found])
@@ -167,9 +167,9 @@ class Solution:
             times = marks.nearest(self.user_time(np.array(list(atoms)))).tolist()
             at_jumps = zip(atoms.values(), map(Atom, times), strict=True)
             parts.append([self._over_time(over_time, found.times), *at_jumps])
-        ways = [_together(each) for each in parts]
-        scaling, never = found.balanced(ways[NEAR][0] + ways[FAR][0])
-        near, far = ((chance * scaling, time) for chance, time in ways)
+        arrivals = [_together(each) for each in parts]
+        scaling, never = found.balanced(arrivals[NEAR][0] + arrivals[FAR][0])
+        near, far = ((chance * scaling, time) for chance, time in arrivals)
         return Exit(near, far, never) if self.frame.scale > 0 else Exit(far, near, never)
 
     def _interval(self, lower: Varying, upper: Varying, sag: float = 1e-8) -> Interval:
@@ -203,10 +203,10 @@ class Solution:
         return x
 
 
-def _together(parts: list[Way]) -> Way:
+def _together(parts: list[Arrival]) -> Arrival:
     parts = [part for part in parts if part[0] > 0]
     if len(parts) < 2:
-        return parts[0] if parts else NO_WAY
+        return parts[0] if parts else NO_ARRIVAL
     total = sum(chance for chance, _ in parts)
     return total, Mixture((chance / total, time) for chance, time in parts)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from bridgeviz._checks import Array
 from bridgeviz._curve import Curve, Varying
-from bridgeviz._laws.families import Clock
+from bridgeviz._laws.families import LogitTime
 from bridgeviz._numerics import panels
 from bridgeviz._numerics.integral import Integral, interpolation
 
@@ -36,9 +36,9 @@ class TimeChange:
         """In unit time, with all its digits however short."""
         return (until - since) / self.horizon
 
-    def axis(self, since: float, until: float) -> Clock:
+    def axis(self, since: float, until: float) -> LogitTime:
         """From the logit of the share of unit time that has passed between two times."""
-        return Clock(since, until)
+        return LogitTime(since, until)
 
 
 class _Uneven(TimeChange):
@@ -66,17 +66,17 @@ class _Uneven(TimeChange):
         long = self.inward(until) - self.inward(since)
         return np.where(until - since < 1e-9 * self.horizon, short, long)
 
-    def axis(self, since: float, until: float) -> Clock:
-        return _UnevenClock(since, until, self)
+    def axis(self, since: float, until: float) -> LogitTime:
+        return _UnevenLogitTime(since, until, self)
 
 
 @dataclass(frozen=True)
-class _UnevenClock(Clock):
+class _UnevenLogitTime(LogitTime):
     change: TimeChange
 
     @property
-    def _even(self) -> Clock:
-        return Clock(*self.change.inward(np.array([self.since, self.until])).tolist())
+    def _even(self) -> LogitTime:
+        return LogitTime(*self.change.inward(np.array([self.since, self.until])).tolist())
 
     def outward(self, y: Array) -> Array:
         return self.change.outward(self._even.outward(y))

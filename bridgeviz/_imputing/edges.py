@@ -31,7 +31,7 @@ _HOLIDAYS = 9  # the most days from a month's last trading day to its end
 
 
 @dataclass(frozen=True)
-class Timing:
+class Stamping:
     """What the user or the file says of the bars' times. None leaves it to the stamps."""
 
     span: pd.Timedelta | None = None
@@ -48,7 +48,7 @@ class Edges(NamedTuple):
     stamped: str
 
 
-def edges(stamps: pd.DatetimeIndex, timing: Timing, notes: list[Note]) -> Edges:
+def edges(stamps: pd.DatetimeIndex, timing: Stamping, notes: list[Note]) -> Edges:
     wall = stamps.tz_localize(None)
     doubts: list[Note] = []
     period = _NAMED_PERIODS.get(timing.period or "") or _period(_regular_clock(stamps), doubts)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from bridgeviz._checks import whole
 from bridgeviz._conditioning.law import Law, condition
-from bridgeviz._imputing.edges import Timing, calendar_of
+from bridgeviz._imputing.edges import Stamping, calendar_of
 from bridgeviz._imputing.fit import estimate, standard_errors
 from bridgeviz._imputing.intervals import intervals_of
 from bridgeviz._imputing.zone import Source, ZoneName, read_zoned
@@ -45,7 +45,7 @@ class Forecast:
             raise ValueError("the table needs two closes or more to go on from")
         closes = read[["close"]].dropna()
         self.every, self.unit, date = calendar_of(closes.index)
-        intervals = intervals_of(closes, zone, Timing(), self.unit)
+        intervals = intervals_of(closes, zone, Stamping(), self.unit)
         self.process = estimate(intervals, process)
         self.errors = standard_errors(intervals, self.process)
         stamps = np.append(intervals.opens_at[:1], intervals.closes_at)

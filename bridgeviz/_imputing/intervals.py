@@ -11,7 +11,7 @@ from pandas.tseries.frequencies import to_offset
 
 from bridgeviz._checks import Array, Indices
 from bridgeviz._conditioning.memory import check_memory
-from bridgeviz._imputing.edges import Edges, Timing, edges
+from bridgeviz._imputing.edges import Edges, Stamping, edges
 from bridgeviz._imputing.options import (
     BUSINESS_DAY,
     Duration,
@@ -131,18 +131,18 @@ class Intervals:
         return str(self.dates([int(row)])[0]).removesuffix(" 00:00:00")
 
 
-def timing_of(span: Duration | None, session: str | None, stamped: str | None) -> Timing:
+def timing_of(span: Duration | None, session: str | None, stamped: str | None) -> Stamping:
     one_of("stamped", stamped, "start", "end")
     if span is not None and session is not None:
         raise OptionError("span", span, "a session already sets a bar's length: give only one")
-    return Timing(
+    return Stamping(
         None if span is None else duration("span", span),
         None if session is None else Session.parse(session),
         stamped,
     )
 
 
-def intervals_of(table: pd.DataFrame, zone: Zone, timing: Timing, unit: Duration) -> Intervals:
+def intervals_of(table: pd.DataFrame, zone: Zone, timing: Stamping, unit: Duration) -> Intervals:
     """From what `read_zoned` returns."""
     opens, high, low, close = _columns(table)
     stamps, notes = instants_of(table.index), list[Note]()
@@ -226,7 +226,7 @@ def _columns(table: pd.DataFrame) -> Array:
     return values
 
 
-def _refuse_for_a_series(timing: Timing) -> None:
+def _refuse_for_a_series(timing: Stamping) -> None:
     given = {"span": timing.span, "session": timing.session, "stamped": timing.stamped}
     for option, value in given.items():
         if value is not None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bridgeviz._checks import Array
-from bridgeviz._imputing.edges import Timing, commonest
+from bridgeviz._imputing.edges import Stamping, commonest
 from bridgeviz._imputing.intervals import Intervals, intervals_of
 from bridgeviz._imputing.options import DAY, OptionError, Session
 from bridgeviz._imputing.zone import Source, Zone, read_zoned
@@ -58,7 +58,7 @@ def profile_of(like: Source, zone: Zone, session: Session | None) -> Profile:
         return Profile(1 + 6 * np.exp(-t / 0.1) + 2 * np.exp(-(1 - t) / 0.03), None)
     try:
         table, own_zone = read_zoned(like, None)
-        sample = intervals_of(table, own_zone, Timing(), "1D")
+        sample = intervals_of(table, own_zone, Stamping(), "1D")
     except (ValueError, OSError) as error:
         rule = f"must be 'stock' or a sample of finer bars. {error}"
         raise OptionError("like", like, rule) from error

@@ -10,8 +10,10 @@ from bridgeviz._laws.distribution import ABOVE, BELOW, Atom, Distribution, html_
 from bridgeviz._laws.hitting.passage import Truncated
 from bridgeviz._laws.mixture import Chance, Mixture, log_of, rest_of
 
-Way = tuple[float, Distribution]  # the chance of one side, and the law of the time given that side
-NO_WAY: Way = 0.0, Mixture([])
+Arrival = tuple[
+    float, Distribution
+]  # the chance of one side, and the law of the time given that side
+NO_ARRIVAL: Arrival = 0.0, Mixture([])
 
 
 class Exit:
@@ -28,10 +30,10 @@ class Exit:
     time_given_upper, time_given_lower: the law of the time among the paths that leave there.
     """
 
-    def __init__(self, lower: Way, upper: Way, never: float | None = None) -> None:
+    def __init__(self, lower: Arrival, upper: Arrival, never: float | None = None) -> None:
         """`never` is what is left of 1, if that is known to more digits than the difference has."""
         self.at_lower, self.at_upper = float(lower[0]), float(upper[0])
-        self._ways = {"lower": lower, "upper": upper}
+        self._arrivals = {"lower": lower, "upper": upper}
         self._never = rest_of([lower[0], upper[0]]) if never is None else never
         but_lower, but_upper = (
             Chance(np.logaddexp(log_of(self._never), log_of(other))) for other, _ in (upper, lower)
@@ -45,7 +47,7 @@ class Exit:
 
     def _dated(self, calendar: Any) -> Self:
         """Let dates stand for times."""
-        given = [law for chance, law in self._ways.values() if chance > 0]
+        given = [law for chance, law in self._arrivals.values() if chance > 0]
         for law in self.time, self.time_at_lower, self.time_at_upper, *given:
             law._calendar = calendar
         return self
@@ -55,8 +57,8 @@ class Exit:
         """For a start on or beyond a level."""
         if lower < start < upper:
             return None
-        way = 1.0, Atom(0.0)
-        return cls(way, NO_WAY) if start <= lower else cls(NO_WAY, way)
+        arrival = 1.0, Atom(0.0)
+        return cls(arrival, NO_ARRIVAL) if start <= lower else cls(NO_ARRIVAL, arrival)
 
     @property
     def time_given_upper(self) -> Distribution:
@@ -67,7 +69,7 @@ class Exit:
         return self._given("lower")
 
     def _given(self, side: str) -> Distribution:
-        chance, law = self._ways[side]
+        chance, law = self._arrivals[side]
         if log_of(chance) == -math.inf:
             raise ValueError(f"no path leaves at the {side} level, so its time has no law")
         return law._named(f"Time of leaving, given the {side} level")
@@ -83,16 +85,16 @@ class Exit:
 
 def cut_off(ever: Exit, horizon: float) -> Exit:
     """The exit within a horizon, of a path with an open end, from the exit with no horizon."""
-    ways, staying = [], [log_of(ever._never)]
-    for chance, law in ever._ways.values():
+    arrivals, staying = [], [log_of(ever._never)]
+    for chance, law in ever._arrivals.values():
         if log_of(chance) == -math.inf:
-            ways.append((chance, law))
+            arrivals.append((chance, law))
             continue
         logs = np.fmax(law._log_tails(np.array([horizon], float))[:, 0], -np.inf)
         early = Chance(log_of(chance) + logs[BELOW]), Truncated(law, horizon, logs)
-        ways.append(early if logs[BELOW] > -math.inf else NO_WAY)
+        arrivals.append(early if logs[BELOW] > -math.inf else NO_ARRIVAL)
         staying.append(log_of(chance) + logs[ABOVE])
-    return Exit(ways[0], ways[1], Chance(np.logaddexp.reduce(staying)))
+    return Exit(arrivals[0], arrivals[1], Chance(np.logaddexp.reduce(staying)))
 
 
 def check_levels(lower: object, upper: object) -> tuple[float, float]:

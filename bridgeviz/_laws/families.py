@@ -16,7 +16,7 @@ _FAR_TAIL = 1e-7  # a table's own quantiles hold down to this share
 
 
 @dataclass(frozen=True)
-class Clock:
+class LogitTime:
     """t = since + scale/(1 + exp(−y)): the logit resolves times close to either end."""
 
     since: float
@@ -78,7 +78,9 @@ class Normal(Distribution):
 class Tabulated(Distribution):
     """A `Table` seen through a monotone change of variable; `support` is in the user's units."""
 
-    def __init__(self, density: Table, axis: Frame | Clock, support: tuple[float, float]) -> None:
+    def __init__(
+        self, density: Table, axis: Frame | LogitTime, support: tuple[float, float]
+    ) -> None:
         self._density, self._axis, self._support = density, axis, support
 
     def _logpdf(self, x: Array) -> Array:

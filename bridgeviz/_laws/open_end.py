@@ -12,8 +12,8 @@ import math
 import numpy as np
 
 from bridgeviz._laws.problem import TIE, Side
-from bridgeviz._laws.strip import log_bridge, log_difference, mirrored, shortest_way
-from bridgeviz._numerics.jit import inner
+from bridgeviz._laws.strip import log_bridge, log_difference, mirrored, shortest_route
+from bridgeviz._numerics.jit import subroutine
 from bridgeviz._numerics.special import excess, log_add, log_gauss, log_one_minus_exp, log_tail
 
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(16)
@@ -21,7 +21,7 @@ _DEPTH = 25.0  # the integrand counts as zero this far, in logs, below its peak
 _REACH = 9.0  # in √t: no path goes so far beyond its drift, unless it must
 
 
-@inner
+@subroutine
 def log_open(x: float, t: float, drift: float, near: Side, far: Side) -> float:
     """The log-chance that a path from x meets both sides; a density for an exact one."""
     if x < near.outer or x > far.outer:
@@ -31,18 +31,18 @@ def log_open(x: float, t: float, drift: float, near: Side, far: Side) -> float:
         return _log_one_side(x, t, drift, near)
     if near.inner >= x and near.outer < x - reach + min(drift * t, 0.0):
         return _log_one_side(-x, t, -drift, mirrored(far))
-    # Between these ends the shortest way to y is linear in y, so the integrand is nearly normal.
+    # Between these ends the shortest route to y is linear in y, so the integrand is nearly normal.
     ends = near.outer, min(near.inner, x), x, max(far.inner, x), far.outer
     total = -math.inf
     for k in range(4):
         if ends[k] < ends[k + 1]:
             slope, known = (1.0, ends[k]) if k % 2 else (-1.0, ends[k + 1])
-            centre = known - slope * shortest_way(x, known, near, far) + drift * t
+            centre = known - slope * shortest_route(x, known, near, far) + drift * t
             total = log_add(total, _log_piece(x, t, drift, near, far, ends[k], ends[k + 1], centre))
     return total
 
 
-@inner
+@subroutine
 def _log_piece(
     x: float, t: float, drift: float, near: Side, far: Side, low: float, high: float, centre: float
 ) -> float:
@@ -52,7 +52,7 @@ def _log_piece(
     reach = 2 * _DEPTH * t / (away + math.sqrt(away * away + 2 * _DEPTH * t))
     first, last = max(low, peak - reach), min(high, peak + reach)
     # The next image dies out within a layer at each end, which gets its own panel if it is thin.
-    layer = _DEPTH * t / (2 * shortest_way(x, peak, near, far) + TIE)
+    layer = _DEPTH * t / (2 * shortest_route(x, peak, near, far) + TIE)
     layer = layer if 2.5 * layer < last - first else 0.0
     left, right = first + layer * (first == low), last - layer * (last == high)
     middle = (left + right) / 2 if right - left > 1.01 * reach else left
@@ -70,7 +70,7 @@ def _log_piece(
     return top + math.log(total) + log_gauss(0.0, t)
 
 
-@inner
+@subroutine
 def _log_one_side(x: float, t: float, drift: float, near: Side) -> float:
     stay, touch, cross = _log_wall(x - near.outer, t, -drift)
     if near.inner == near.outer:
@@ -83,7 +83,7 @@ def _log_one_side(x: float, t: float, drift: float, near: Side) -> float:
     return log_difference(stay, stay_inner)
 
 
-@inner
+@subroutine
 def _log_wall(r: float, t: float, c: float) -> tuple[float, float, float]:
     """The logs of stay, touch and cross, in forms that neither overflow nor cancel."""
     if r == math.inf:

@@ -7,7 +7,7 @@ By the method of images, the bridge stays between the walls with the chance
     K = Σ (−1)^(p+q) exp(−2e(e + g)/t),    e = (p + k)·a + (q + k)·d + k·g,
 
 over p, q in {0, 1} and k ≥ 0. That image is reflected p + k times in the near wall and q + k times
-in the far one. For t > w²/2 a sine series converges faster. Each wall is met in one of three ways:
+in the far one. For t > w²/2 a sine series converges faster. Each wall has one of three contacts:
 
     STAY    the bridge stays inside it: K itself
     TOUCH   its extremum is exactly there: the derivative of K as the wall moves outward
@@ -19,7 +19,7 @@ A range is the difference of two of these. So one series serves all nine kinds o
 import math
 
 from bridgeviz._laws.problem import TIE, Side
-from bridgeviz._numerics.jit import inline, inner
+from bridgeviz._numerics.jit import inline, subroutine
 from bridgeviz._numerics.special import log_gauss, log_one_minus_exp
 
 STAY, TOUCH, CROSS, RANGE = range(4)
@@ -30,7 +30,7 @@ _NARROW = 1e-5  # a range that changes K by less than this share is a density ti
 Jet = tuple[float, float, float, float]  # a value; its derivatives in the near wall, the far, both
 
 
-@inner
+@subroutine
 def log_bridge(x: float, y: float, t: float, near: Side, far: Side) -> float:
     """The log-chance that a bridge from x to y meets both sides; a density for an exact one."""
     least, most = (x, y) if x < y else (y, x)
@@ -38,43 +38,48 @@ def log_bridge(x: float, y: float, t: float, near: Side, far: Side) -> float:
         return -math.inf
     gap, low, high = most - least, least - near.outer, far.outer - most
     low_inner, high_inner = least - near.inner, far.inner - most
-    near_way = TOUCH if near.inner == near.outer else RANGE if low_inner > 0 else STAY
-    far_way = TOUCH if far.inner == far.outer else RANGE if high_inner > 0 else STAY
+    near_contact = TOUCH if near.inner == near.outer else RANGE if low_inner > 0 else STAY
+    far_contact = TOUCH if far.inner == far.outer else RANGE if high_inner > 0 else STAY
     # Where the inner strip is wide, crossing a level can be rare; where narrow, staying is.
-    width = gap + (low_inner if near_way == RANGE else low)
-    width += high_inner if far_way == RANGE else high
-    way = CROSS if width * width >= 2 * t else STAY
-    if far_way != RANGE:
-        return _over_near(low_inner, low, near_way, way, gap, high, far_way, t)
-    at_inner = _over_near(low_inner, low, near_way, way, gap, high_inner, way, t)
-    at_outer = _over_near(low_inner, low, near_way, way, gap, high, way, t)
+    width = gap + (low_inner if near_contact == RANGE else low)
+    width += high_inner if far_contact == RANGE else high
+    contact = CROSS if width * width >= 2 * t else STAY
+    if far_contact != RANGE:
+        return _over_near(low_inner, low, near_contact, contact, gap, high, far_contact, t)
+    at_inner = _over_near(low_inner, low, near_contact, contact, gap, high_inner, contact, t)
+    at_outer = _over_near(low_inner, low, near_contact, contact, gap, high, contact, t)
     if abs(at_inner - at_outer) < _NARROW:
-        middle = _over_near(low_inner, low, near_way, way, gap, (high + high_inner) / 2, TOUCH, t)
+        middle = _over_near(
+            low_inner, low, near_contact, contact, gap, (high + high_inner) / 2, TOUCH, t
+        )
         return middle + math.log(far.outer - far.inner)
     return log_difference(at_inner, at_outer)
 
 
-@inner
+@subroutine
 def _over_near(
-    a_inner: float, a: float, near: int, way: int, g: float, d: float, far: int, t: float
+    a_inner: float, a: float, near: int, contact: int, g: float, d: float, far: int, t: float
 ) -> float:
-    """Like `_log_walls`, but the near side may be a range, taken as a difference of `way`."""
+    """Like `_log_walls`, but the near side may be a range, taken as a difference of `contact`."""
     if near != RANGE:
         return _log_walls(a, near, g, d, far, t)
-    at_inner, at_outer = _log_walls(a_inner, way, g, d, far, t), _log_walls(a, way, g, d, far, t)
+    at_inner, at_outer = (
+        _log_walls(a_inner, contact, g, d, far, t),
+        _log_walls(a, contact, g, d, far, t),
+    )
     if abs(at_inner - at_outer) < _NARROW:
         return _log_walls((a + a_inner) / 2, TOUCH, g, d, far, t) + math.log(a - a_inner)
     return log_difference(at_inner, at_outer)
 
 
-@inner
+@subroutine
 def log_difference(one: float, other: float) -> float:
     """log |exp(one) − exp(other)|."""
     top = one if one > other else other
     return top if top == -math.inf else top + log_one_minus_exp(-abs(one - other))
 
 
-@inner
+@subroutine
 def _log_walls(a: float, near: int, g: float, d: float, far: int, t: float) -> float:
     a, d = a if a > TIE else TIE, d if d > TIE else TIE
     if far == STAY and 2 * d * (d + g) > NEGLIGIBLE * t:
@@ -96,33 +101,33 @@ def _log_walls(a: float, near: int, g: float, d: float, far: int, t: float) -> f
     return found + math.log(near_share * far_share) + (true_gap - g) * (true_gap + g) / (2 * t)
 
 
-@inner
-def _log_wall(a: float, way: int, g: float, t: float) -> float:
+@subroutine
+def _log_wall(a: float, contact: int, g: float, t: float) -> float:
     """One wall alone."""
     exponent = -2 * a * (a + g) / t
-    if way == STAY:
+    if contact == STAY:
         return log_one_minus_exp(exponent)
-    return exponent if way == CROSS else exponent + math.log(2 * (2 * a + g) / t)
+    return exponent if contact == CROSS else exponent + math.log(2 * (2 * a + g) / t)
 
 
 @inline
 def _move_off(
-    a: float, g: float, d: float, way: int, scale: float
+    a: float, g: float, d: float, contact: int, scale: float
 ) -> tuple[float, float, float, float]:
     """New distances with both points clear of the wall at a, and the true result's share."""
     b = a + g
-    if way == STAY and a < _LINEAR * scale:
+    if contact == STAY and a < _LINEAR * scale:
         edge = _LINEAR * scale
         if b < edge:
             return edge, 0.0, d - (edge - b), a * b / (edge * edge)
         return edge, b - edge, d, a / edge
-    if way == TOUCH and b < _LINEAR**2 * scale:  # a touch is linear in a + b
+    if contact == TOUCH and b < _LINEAR**2 * scale:  # a touch is linear in a + b
         edge = _LINEAR**2 * scale
         return edge, 0.0, d - (edge - b), (a + b) / (2 * edge)
     return a, g, d, 1.0
 
 
-@inner
+@subroutine
 def _log_images(a: float, near: int, g: float, d: float, far: int, t: float) -> float:
     """Each term is taken relative to the leading one, which is reflected as little as may be."""
     least_p, least_q = int(near != STAY), int(far != STAY)
@@ -147,7 +152,7 @@ def _log_images(a: float, near: int, g: float, d: float, far: int, t: float) -> 
     return math.log(total if total > 0 else 0.0) - rate * lead * (lead + g)
 
 
-@inner
+@subroutine
 def _log_sines(a: float, near: int, g: float, d: float, far: int, t: float) -> float:
     """The density (2/w) Σ sin(nπa/w) sin(nπ(a + g)/w) exp(−n²π²t/2w²), or its derivative."""
     w = a + g + d
@@ -179,8 +184,8 @@ def _times(u: Jet, v: Jet) -> Jet:
 
 
 @inline
-def shortest_way(x: float, y: float, near: Side, far: Side) -> float:
-    """The length of the shortest way from x to y by both inner levels."""
+def shortest_route(x: float, y: float, near: Side, far: Side) -> float:
+    """The length of the shortest route from x to y by both inner levels."""
     return 2 * (max(max(x, y), far.inner) - min(min(x, y), near.inner)) - abs(y - x)
 
 

@@ -117,14 +117,14 @@ class Density(Table):
 
     def _log_mass_between(self, y: Array, end: float, step: float) -> Array:
         """From a column of places, by a double-exponential rule on the scale of the decay there."""
-        way = np.clip(end - y, -self._span, self._span)
-        nudge = 1e-6 * np.clip(way, -1, 1)
+        length = np.clip(end - y, -self._span, self._span)
+        nudge = 1e-6 * np.clip(length, -1, 1)
         slope = np.diff(self.log_pdf(y + nudge * [0, 1])) / nudge
-        scale = 1 / (1 + np.nan_to_num(np.abs(slope * way)))
+        scale = 1 / (1 + np.nan_to_num(np.abs(slope * length)))
         v = np.arange(-3, 4, step)
-        folds = scale * np.exp(v - np.exp(-v))  # by which the way that is left has shrunk
-        logs = np.fmax(self.log_pdf(y - way * np.expm1(-folds)), -np.inf) - folds
-        logs += np.log(np.abs(way) * folds * (1 + np.exp(-v)) * step)
+        folds = scale * np.exp(v - np.exp(-v))  # by which what is left has shrunk
+        logs = np.fmax(self.log_pdf(y - length * np.expm1(-folds)), -np.inf) - folds
+        logs += np.log(np.abs(length) * folds * (1 + np.exp(-v)) * step)
         found = np.logaddexp.reduce(logs, axis=1)
         rough = np.abs(found - np.logaddexp.reduce(logs[:, ::2], axis=1) - math.log(2)) > 1e-4
         if step == _STEPS[0] and rough.any():

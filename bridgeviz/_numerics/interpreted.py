@@ -13,7 +13,7 @@ _LENIENT = {name: getattr(np, name) for name in ("exp", "expm1", "log", "log1p",
 _MATH = SimpleNamespace(**vars(math) | _LENIENT)
 
 
-def interpreted(function: Callable[..., Any], inner: bool) -> Callable[..., Any]:
+def interpreted(function: Callable[..., Any], subroutine: bool) -> Callable[..., Any]:
     """Integers wrap round in silence, and a record's fields are attributes."""
     if "math" in function.__globals__:
         function.__globals__["math"] = _MATH
@@ -23,7 +23,7 @@ def interpreted(function: Callable[..., Any], inner: bool) -> Callable[..., Any]
         with np.errstate(all="ignore"):
             return function(*_with_records(args))
 
-    return function if inner else run
+    return function if subroutine else run
 
 
 def _with_records(value: Any) -> Any:

@@ -1,10 +1,10 @@
 """How kernels are compiled: on first use, cached on disk, without the GIL.
 
-kernel   Python calls it, and it may make arrays
-lean     Python calls it, and passes in all its arrays. It then counts no references, for which
-         threads would queue
-inner    like `lean`, but only kernels call it, which makes it much quicker to compile
-inline   like `inner`, and merged into its caller, so that the caller's loop can vectorise
+kernel      Python calls it, and it may make arrays
+lean        Python calls it, and passes in all its arrays. It then counts no references, for which
+            threads would queue
+subroutine  like `lean`, but only kernels call it, which makes it much quicker to compile
+inline      like `subroutine`, and merged into its caller, so that the caller's loop can vectorise
 
 Unpack a tuple rather than index it by constants: each such index is compiled as a function.
 With NUMBA_DISABLE_JIT=1 kernels run as plain Python, so that a debugger can step through them.
@@ -44,7 +44,7 @@ _NOTICE = (
 
 
 def _make(
-    function: F, *, allocates: bool = False, inner: bool = False, inline: bool = False
+    function: F, *, allocates: bool = False, subroutine: bool = False, inline: bool = False
 ) -> Any:
     # Unless each option is stated, a function inherits that of its first caller.
     options: dict[str, Any] = {
@@ -54,10 +54,10 @@ def _make(
         "forceinline": inline,
     }
     if INTERPRETED:
-        return interpreted(function, inner)
+        return interpreted(function, subroutine)
     if shortcuts is None:
         return numba.njit(**options)(function)
-    return shortcuts.dispatcher(function, options, allocates=allocates, inner=inner)
+    return shortcuts.dispatcher(function, options, allocates=allocates, subroutine=subroutine)
 
 
 def kernel(function: F, *, allocates: bool = True) -> F:
@@ -80,12 +80,12 @@ def lean(function: F) -> F:
     return kernel(function, allocates=False)
 
 
-def inner(function: F) -> F:
-    return _make(function, inner=True)
+def subroutine(function: F) -> F:
+    return _make(function, subroutine=True)
 
 
 def inline(function: F) -> F:
-    return _make(function, inner=True, inline=True)
+    return _make(function, subroutine=True, inline=True)
 
 
 def _is_ours(compilation: event.Event) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridgeviz._checks import Array, Indices
-from bridgeviz._numerics.jit import inline, inner, lean
+from bridgeviz._numerics.jit import inline, lean, subroutine
 from bridgeviz._numerics.special import ONE_BITS, horner, quick_log
 from bridgeviz._numerics.vectors import use_widest_vectors
 
@@ -57,13 +57,13 @@ def _normal_pair(log: float, turn: float) -> tuple[float, float]:
     return diameter * sine * cosine, math.copysign(diameter, turn - 0.5) * (0.5 - sine * sine)
 
 
-@inner
+@subroutine
 def normal(key: Key, counter: int) -> float:
     first, _ = _normal_pair(-exponential(key, 2 * counter), uniform(key, 2 * counter + 1))
     return first
 
 
-@inner
+@subroutine
 def fill_normals(key: Key, out: Array) -> None:
     """Pair j goes to place j of each half. Three short loops overlap better than one long one."""
     use_widest_vectors()

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from bridgeviz._checks import Array
-from bridgeviz._numerics.jit import inline, inner, lean
+from bridgeviz._numerics.jit import inline, lean, subroutine
 from bridgeviz._numerics.special import quick_exp
 
 ORDER = 8
@@ -23,7 +23,7 @@ def nodes(edges: Array) -> Array:
     return edges[..., :-1, None] + np.diff(edges)[..., None] * NODES
 
 
-@inner
+@subroutine
 def _dot(row: Array, values: Array, panel: int) -> float:
     total = 0.0
     for j in range(ORDER):
@@ -31,7 +31,7 @@ def _dot(row: Array, values: Array, panel: int) -> float:
     return total
 
 
-@inner
+@subroutine
 def _powers(values: Array, p: int) -> Powers:
     to = TO_POWERS
     a, b, c = _dot(to[0], values, p), _dot(to[1], values, p), _dot(to[2], values, p)
@@ -39,7 +39,7 @@ def _powers(values: Array, p: int) -> Powers:
     return a, b, c, d, e, f, _dot(to[6], values, p), _dot(to[7], values, p)
 
 
-@inner
+@subroutine
 def _partial(powers: Powers, share: float) -> tuple[float, float]:
     """The integral over the first `share` of a panel of width 1, and the value there."""
     x = 2 * share - 1
@@ -53,7 +53,7 @@ def _partial(powers: Powers, share: float) -> tuple[float, float]:
     return area - origin, value
 
 
-@inner
+@subroutine
 def _invert(values: Array, panel: int, area: float) -> float:
     """The share of a panel of width 1 that has this area, by a guarded Newton's method."""
     powers, whole = _powers(values, panel), _dot(WEIGHTS, values, panel)
@@ -98,7 +98,7 @@ def find(ascending: Array, start: int, count: int, x: float) -> int:
     return start
 
 
-@inner
+@subroutine
 def normalise(logs: Array) -> float:
     """Turn logs on panels of width 1 into values of integral 1. Returns the log of the integral."""
     top = -math.inf
@@ -114,7 +114,7 @@ def normalise(logs: Array) -> float:
     return top + math.log(total)
 
 
-@inner
+@subroutine
 def quantile(values: Array, q: float) -> float:
     """Where, counted in panels, the integral of `normalise`d values reaches q."""
     p = 0

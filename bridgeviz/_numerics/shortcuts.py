@@ -36,7 +36,7 @@ def _ignoring_full_disk(save: Callable[..., None]) -> Callable[..., None]:
     return save_if_possible
 
 
-class _Inner(_Kernel):
+class _Subroutine(_Kernel):
     def __call__(self, *args: Any) -> None:
         raise TypeError(f"{self.py_func.__name__} can only be called from a kernel")
 
@@ -45,7 +45,7 @@ class _Unfinished(JITCodeLibrary):
     """Code that is kept as it was lowered, for its callers to link in.
 
     Numba optimises each function and turns it into machine code, and then does both again in every
-    caller. For an inner function only the last time counts; the others take a third of a first run.
+    caller. For a subroutine only the last time counts; the others take a third of a first run.
     """
 
     @property
@@ -70,28 +70,28 @@ class _ForLinking(Compiler):
 
 
 def dispatcher(
-    function: Callable[..., Any], options: dict[str, Any], *, allocates: bool, inner: bool
+    function: Callable[..., Any], options: dict[str, Any], *, allocates: bool, subroutine: bool
 ) -> Any:
     """As `numba.njit(**options)` would make it."""
     private = {
         "nopython": True,
         "_nrt": allocates,
-        "no_cpython_wrapper": inner,
+        "no_cpython_wrapper": subroutine,
         "no_cfunc_wrapper": True,
         "no_rewrites": True,
     }
     # A fault in the linking would crash rather than raise, so no trial can vouch for it.
-    pipeline = _ForLinking if inner and _TRIED else Compiler
-    kind = _Inner if inner else _Kernel
+    pipeline = _ForLinking if subroutine and _TRIED else Compiler
+    kind = _Subroutine if subroutine else _Kernel
     return kind(function, targetoptions=options | private, pipeline_class=pipeline)
 
 
 def _prove() -> None:
-    double = dispatcher(lambda x: 2 * x, {}, allocates=False, inner=True)
-    if dispatcher(lambda x: double(x) + double(1), {}, allocates=False, inner=False)(3) != 8:
+    double = dispatcher(lambda x: 2 * x, {}, allocates=False, subroutine=True)
+    if dispatcher(lambda x: double(x) + double(1), {}, allocates=False, subroutine=False)(3) != 8:
         raise RuntimeError("a trial kernel gave a wrong result")
     with suppress(RuntimeError):  # there is no folder to write to
-        dispatcher(_prove, {}, allocates=True, inner=False).enable_caching()
+        dispatcher(_prove, {}, allocates=True, subroutine=False).enable_caching()
 
 
 if not _TRIED:

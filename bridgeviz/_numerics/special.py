@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import cheb2poly, chebinterpolate
 from scipy.special import erfcx
 
-from bridgeviz._numerics.jit import inline, inner
+from bridgeviz._numerics.jit import inline, subroutine
 
 LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 _LN2 = math.log(2)
@@ -75,7 +75,7 @@ def miss_chance(x: float, hit: float) -> float:
     return x * (1 - x * (0.5 - x * (1 / 6))) if x < 1e-4 else 1 - hit
 
 
-@inner
+@subroutine
 def log_one_minus_exp(x: float) -> float:
     """log(1 − exp(x)) for x ≤ 0."""
     if x >= 0:
@@ -83,7 +83,7 @@ def log_one_minus_exp(x: float) -> float:
     return math.log(-math.expm1(x)) if x > -1 else math.log1p(-math.exp(x))
 
 
-@inner
+@subroutine
 def log_add(x: float, y: float) -> float:
     top = x if x > y else y
     return top if top == -math.inf else top + math.log1p(math.exp(-abs(x - y)))
@@ -103,7 +103,7 @@ def quick_tail(x: float) -> float:
     return above if x > 0 else 1 - above
 
 
-@inner
+@subroutine
 def excess(x: float) -> float:
     """E[Z − x | Z > x]. The normal hazard rate is x + excess(x)."""
     if x < 8:
@@ -114,7 +114,7 @@ def excess(x: float) -> float:
     return 1 / fraction
 
 
-@inner
+@subroutine
 def log_tail(x: float) -> float:
     """log P(Z > x), however far out."""
     if x < 0:

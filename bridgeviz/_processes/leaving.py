@@ -7,7 +7,7 @@ import numpy as np
 from bridgeviz._checks import Array, TooExtremeError, UnsupportedError, evaluated
 from bridgeviz._laws import hitting
 from bridgeviz._laws.distribution import Distribution
-from bridgeviz._laws.exit import NO_WAY, Exit, Way, check_levels, cut_off
+from bridgeviz._laws.exit import NO_ARRIVAL, Arrival, Exit, check_levels, cut_off
 from bridgeviz._laws.frame import Frame
 from bridgeviz._processes.base import Equation
 
@@ -77,10 +77,10 @@ class Process(Equation):
         """The rise in y to where the drift pulls, if it is a straight line that does."""
         return self._drift_at(start) / self._rate if self._rate else None
 
-    def _arrival(self, start: float, level: float) -> Way:
+    def _arrival(self, start: float, level: float) -> Arrival:
         """The chance of ever reaching one level, and the time given that, for a linear drift."""
         if math.isinf(level):
-            return NO_WAY
+            return NO_ARRIVAL
         if self._reversion:
             return 1.0, self.hitting_time(start, level)
         rise = self._rise(start, level)

@@ -56,7 +56,7 @@ class Date(NamedTuple):
     period: str | None = None  # "quarter" or "month", if the text names a whole one
 
 
-class Clock(NamedTuple):
+class TimeOfDay(NamedTuple):
     nanoseconds: float  # after midnight; NaN if the text is no time
     offset: float = np.nan  # in seconds east of UTC
     abbreviation: str = ""
@@ -208,26 +208,26 @@ def _day(text: str, order: str) -> float:
         return np.nan
 
 
-def _clock(text: str) -> Clock:
+def _clock(text: str) -> TimeOfDay:
     match = _CLOCK.fullmatch(text or "00:00")
     if not match:
-        return Clock(np.nan)
+        return TimeOfDay(np.nan)
     field = match.groupdict("")
     hour, minute, second = (int(field[name] or 0) for name in ("hour", "minute", "second"))
     if half := field["chinese_half"] or field["half"].upper():
         hour = hour % 12 + (12 if half in ("下午", "P") else 0)
     seconds = hour * 3600 + minute * 60 + second
     if seconds > 86_400 or minute > 59 or second > 59:
-        return Clock(np.nan)
+        return TimeOfDay(np.nan)
     zone = field["zone"].upper()
     offset = 0.0 if zone in ("Z", "UTC", "GMT") else np.nan
     if field["sign"]:
         offset = int(field["offset_hours"]) * 3600 + int(field["offset_minutes"] or 0) * 60
         if offset >= 86_400:
-            return Clock(np.nan)
+            return TimeOfDay(np.nan)
         if field["sign"] == "-":
             offset = -offset
-    return Clock(seconds * 10**9 + int(field["fraction"].ljust(9, "0")), offset, zone)
+    return TimeOfDay(seconds * 10**9 + int(field["fraction"].ljust(9, "0")), offset, zone)
 
 
 def _days(texts: list[str], dayfirst: bool | None, notes: Notes) -> tuple[Array, bool | None]:

@@ -73,14 +73,14 @@ class _Allowance:
 
 
 @dataclass(frozen=True)
-class _Request:
+class _Wanted:
     encoding: str | None
     sheet: str | int | None
     allowance: _Allowance
     date_format: str | None
     layers: int = 0  # of compression, removed so far
 
-    def inside(self) -> "_Request":
+    def inside(self) -> "_Wanted":
         if self.layers == _MOST_LAYERS:
             raise ReadError("The file holds archives within archives. Unpack it first.")
         return replace(self, layers=self.layers + 1)
@@ -99,7 +99,7 @@ def load(
     if frame is not None:
         return _from_frame(frame)
     content = _content(file)
-    request = _Request(encoding, sheet, _Allowance(len(content)), date_format)
+    request = _Wanted(encoding, sheet, _Allowance(len(content)), date_format)
     if isinstance(content, str):
         return _from_text(content, request)
     return _from_bytes(content, request)
@@ -124,7 +124,7 @@ def _from_frame(frame: pd.DataFrame) -> Source:
     return Source(from_frame(frame) if len(frame) else [], earlier=frame.attrs.get("reading"))
 
 
-def _from_bytes(data: bytes, request: _Request) -> Source:
+def _from_bytes(data: bytes, request: _Wanted) -> Source:
     for start, kind in _REFUSED.items():
         if re.match(start, data, re.DOTALL):
             raise ReadError(f"The file is {kind}. {text.ADVICE}")
@@ -153,7 +153,7 @@ def _from_bytes(data: bytes, request: _Request) -> Source:
     return _from_text(data, request)
 
 
-def _from_text(content: bytes | str, request: _Request) -> Source:
+def _from_text(content: bytes | str, request: _Wanted) -> Source:
     notes, encoding = Notes(), request.encoding
     if isinstance(content, bytes):
         content, encoding = text.decode(content, encoding, notes)
@@ -166,7 +166,7 @@ def _from_text(content: bytes | str, request: _Request) -> Source:
     return Source(from_grid(grid, separator, notes), notes, encoding, separator)
 
 
-def _from_zip(archive: zipfile.ZipFile, request: _Request) -> Source:
+def _from_zip(archive: zipfile.ZipFile, request: _Wanted) -> Source:
     """The archive's one table. Beside it there may be a readme, or what a Mac adds."""
     inside = replace(request.inside(), sheet=None)
 
@@ -187,7 +187,7 @@ def _from_zip(archive: zipfile.ZipFile, request: _Request) -> Source:
     return _only_table(members, request, "The zip archive")
 
 
-def _only_table(members: Sheets, request: _Request, whole: str) -> Source:
+def _only_table(members: Sheets, request: _Wanted, whole: str) -> Source:
     if request.sheet is not None or len(members) == 1:
         return _named_sheet(members, request.sheet or 0)
     if len(members) > _MOST_MEMBERS_TRIED:
@@ -201,7 +201,7 @@ def _only_table(members: Sheets, request: _Request, whole: str) -> Source:
     return tables[0]
 
 
-def _from_workbook(data: bytes, request: _Request) -> Source:
+def _from_workbook(data: bytes, request: _Wanted) -> Source:
     """The sheet that is asked for, or the first with a table."""
 
     def read(name: str) -> Source:
@@ -228,7 +228,7 @@ def _named_sheet(sheets: Sheets, sheet: str | int) -> Source:
     return replace(sheets[name](), sheet=name, sheets=list(sheets))
 
 
-def _tables(sheets: Sheets, request: _Request) -> Iterator[Source]:
+def _tables(sheets: Sheets, request: _Wanted) -> Iterator[Source]:
     """Those of the sheets that have dates and numbers."""
     for name in sheets:
         try:

@@ -29,7 +29,7 @@ _ENDS = {
 
 
 @dataclass
-class Timing:
+class TimeColumns:
     columns: list[Column]  # the dates, then whatever refines them
     times: Times
 
@@ -78,14 +78,14 @@ class Hints(NamedTuple):
     decimal: str | None
 
 
-def read(columns: list[Column], hints: Hints, notes: Notes) -> Timing:
+def read(columns: list[Column], hints: Hints, notes: Notes) -> TimeColumns:
     name, form = hints.date_column, hints.date_format
     column = None if name is None else find(columns, name, "date_column", columns)
     if form and "%" in form and not any(one.cells.dtype.kind == "M" for one in columns):
-        timing = Timing(*stated.by_format(columns, column, form))
+        timing = TimeColumns(*stated.by_format(columns, column, form))
     else:
         column = column or date_column(columns, form)
-        timing = Timing([column], _times(column, columns, hints, notes))
+        timing = TimeColumns([column], _times(column, columns, hints, notes))
     unit = timing.times.period
     if unit is None and timing.times.wall[:1000].dropna().is_normalized:
         unit = "day"
@@ -255,7 +255,7 @@ def _elapsed_unit(column: Column, notes: Notes) -> str | None:
 # What refines them
 
 
-def _add_clock(timing: Timing, columns: list[Column]) -> bool:
+def _add_clock(timing: TimeColumns, columns: list[Column]) -> bool:
     """Add a column of times of day, such as 09:30, 930, 93000 or 0.3958, if there is one."""
     unused = [column for column in columns if column not in timing.columns]
     written = [column for column in unused if column.kind == "clock"]
@@ -298,7 +298,7 @@ def _behaves_as_clock(column: Column, days: pd.DatetimeIndex) -> bool:
     return bool((seconds % 60 == 0).all() and seconds.max() > 6 * 3600)
 
 
-def _add_part(timing: Timing, unit: str, columns: list[Column], notes: Notes) -> str | None:
+def _add_part(timing: TimeColumns, unit: str, columns: list[Column], notes: Notes) -> str | None:
     """Add a column that divides `unit`, and return the unit that it counts; None if none does."""
     wall = timing.times.wall
     unused = [column for column in columns if column.kind and column not in timing.columns]
@@ -396,7 +396,7 @@ def _refined(wall: pd.DatetimeIndex, values: Array, part: _Part) -> pd.DatetimeI
     return refined
 
 
-def _add_zone(timing: Timing, columns: list[Column]) -> None:
+def _add_zone(timing: TimeColumns, columns: list[Column]) -> None:
     """Take the offsets from a column that says EST on some rows and EDT on others."""
     if timing.times.offsets is not None:
         return

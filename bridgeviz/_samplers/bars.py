@@ -10,8 +10,8 @@ import numpy as np
 
 from bridgeviz._checks import Array
 from bridgeviz._laws.problem import FAR, NEAR, TIE, Side
-from bridgeviz._laws.strip import log_bridge, shortest_way, staying
-from bridgeviz._numerics.jit import inner, lean
+from bridgeviz._laws.strip import log_bridge, shortest_route, staying
+from bridgeviz._numerics.jit import lean, subroutine
 from bridgeviz._numerics.noise import Keys
 from bridgeviz._numerics.special import log_gauss
 from bridgeviz._samplers import drawdowns, extremes, uses
@@ -125,7 +125,7 @@ def _exit_chances(ends: Array, sides: Touches, intervals: Array, table: Array, o
         out[i, NEAR], out[i, FAR] = leaves * (1 - at_upper), leaves * at_upper
 
 
-@inner
+@subroutine
 def _tabulate_exit(
     bridge: Bridge, near: Side, far: Side, interval: tuple[float, float], side: int, table: Array
 ) -> Split:
@@ -140,7 +140,7 @@ def _tabulate_exit(
     x, y, total = bridge
     level, (low, high) = interval[side], staying(interval[NEAR], interval[FAR])
     least = INSTANT * min(math.sqrt(total), interval[FAR] - interval[NEAR])
-    split = window(max(abs(level - x), TIE), max(shortest_way(level, y, near, far), least), total)
+    split = window(max(abs(level - x), TIE), max(shortest_route(level, y, near, far), least), total)
     whole = log_bridge(x, y, total, near, far) + log_gauss(y - x, total) + math.log(2 * TIE)
     for j in range(split.nodes):
         odds = math.exp(split.low + split.pitch * PLACES[j])

@@ -14,11 +14,11 @@ import numpy as np
 
 from bridgeviz._checks import Array, Mask
 from bridgeviz._laws.problem import NEAR, TIE, Problem
-from bridgeviz._numerics.jit import inline, inner, lean
+from bridgeviz._numerics.jit import inline, lean, subroutine
 from bridgeviz._numerics.noise import Keys, normal, stream, uniform
 from bridgeviz._numerics.special import miss_chance, nearest_whole, quick_exp
 from bridgeviz._samplers import uses
-from bridgeviz._samplers.futures import Tables
+from bridgeviz._samplers.futures import Futures
 from bridgeviz._samplers.outline import Outline, Sampler, untouched
 from bridgeviz._samplers.peak import peak_share
 
@@ -26,7 +26,7 @@ from bridgeviz._samplers.peak import peak_share
 class Increments(Sampler):
     """`epsilon` is the distance in r that the paper's rule takes for a touch; None is exact."""
 
-    def __init__(self, problem: Problem, tables: Tables, epsilon: float | None) -> None:
+    def __init__(self, problem: Problem, tables: Futures, epsilon: float | None) -> None:
         self.times, self.inner_steps = tables.times[tables.shown], int(np.sum(~tables.shown))
         self._problem, self._tables, self._epsilon = problem, tables, epsilon or math.nan
         if tables.levels < tables.enough:
@@ -51,7 +51,7 @@ class Increments(Sampler):
 
 @lean
 def _walk(
-    keys: Keys, tables: Tables, epsilon: float, weights: Array, touched: Mask, peaks: Array,
+    keys: Keys, tables: Futures, epsilon: float, weights: Array, touched: Mask, peaks: Array,
     values: Array,
 ) -> None:  # fmt: skip
     """`peaks` gets when each path touched the wall; under the ε rule, NaN if it never came near."""
@@ -79,7 +79,7 @@ def _walk(
 
 @inline
 def _step(
-    tables: Tables, k: int, r: float, touched: bool, q: float, weights: Array
+    tables: Futures, k: int, r: float, touched: bool, q: float, weights: Array
 ) -> tuple[float, bool]:
     """The next level, and whether the way there touches the wall."""
     gap, stride = tables.times[k + 1] - tables.times[k], tables.strides[k]
@@ -140,7 +140,7 @@ def _pair(weights: Array, pair: int, moments: tuple[float, float, float]) -> flo
     return moments[0] * weights[j] + moments[1] * weights[one] + moments[2] * weights[two]
 
 
-@inner
+@subroutine
 def _sum(weights: Array, stride: int, levels: int) -> float:
     last, whole = (levels - 1) // (2 * stride), _moments(stride, 2 * stride)
     total = _pair(weights, last, _moments(stride, levels - 2 * stride * last))
@@ -149,7 +149,7 @@ def _sum(weights: Array, stride: int, levels: int) -> float:
     return total
 
 
-@inner
+@subroutine
 def _pick(weights: Array, stride: int, levels: int, target: float) -> int:
     pair, last, whole = 0, (levels - 1) // (2 * stride), _moments(stride, 2 * stride)
     while pair < last and target >= _pair(weights, pair, whole):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from bridgeviz._laws.problem import TIE
 from bridgeviz._laws.strip import NEGLIGIBLE
-from bridgeviz._numerics.jit import inline, inner
+from bridgeviz._numerics.jit import inline, subroutine
 from bridgeviz._numerics.noise import Key, exponential, normal, stream, uniform
 from bridgeviz._numerics.special import miss_chance, quick_cos, quick_exp
 
@@ -42,7 +42,7 @@ class Noise(NamedTuple):
     turn: float  # an exponential, for `angle`
 
 
-@inner
+@subroutine
 def fresh_noise(key: Key, number: int) -> Noise:
     own = stream(key, number)
     return Noise(normal(own, 0), exponential(own, 2), exponential(own, 3))
@@ -112,7 +112,7 @@ def _miss(exponent: float) -> float:
     return miss_chance(exponent, quick_exp(-exponent))
 
 
-@inner
+@subroutine
 def _clear(r: float, room: float, s: float, t: float, w: float) -> float:
     """The chance that a bridge from r to s that stays above 0 stays below w, which is r + room."""
     rate = 2 / t
@@ -129,7 +129,7 @@ def _clear(r: float, room: float, s: float, t: float, w: float) -> float:
     return 1 + total / _miss(rate * a * (a + g))
 
 
-@inner
+@subroutine
 def _after_long_gaps(gap: Neighbours, w: float, key: Key) -> float:
     """K ∝ sin(πr/w)·sin(πs/w)·Σ Uₙ(cos πr/w)·Uₙ(cos πs/w)·q^(n(n+2)), with Chebyshev's U.
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from bridgeviz._checks import Array, UnsupportedError
 from bridgeviz._numerics import interrupt
-from bridgeviz._numerics.jit import inline, inner, lean
+from bridgeviz._numerics.jit import inline, lean, subroutine
 from bridgeviz._numerics.panels import find
 from bridgeviz._samplers.halving import middle
 from bridgeviz._samplers.pieces import TIME, VALUE, Pieces, count, extremes_of, piece_of
@@ -151,7 +151,7 @@ def _get(chords: Array, j: int) -> Chord:
     return Chord(chords[j, 0], chords[j, 1], chords[j, 2], chords[j, 3])
 
 
-@inner
+@subroutine
 def _search(
     tree: Tree, scale: Scale, i: int, fall: _Fall, chords: Array, halves: Array
 ) -> tuple[_Fall, int]:

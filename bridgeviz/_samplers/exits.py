@@ -10,7 +10,7 @@ import numpy as np
 
 from bridgeviz._checks import Array, Indices
 from bridgeviz._laws.problem import FAR, NEAR, OUTWARD
-from bridgeviz._numerics.jit import inline, inner, lean
+from bridgeviz._numerics.jit import inline, lean, subroutine
 from bridgeviz._samplers.pieces import VALUE, Piece, Pieces, count, extremes_of, may_pass, piece_of
 from bridgeviz._samplers.polyline import LevelLike, Polyline, polyline, segment_at, value_on
 from bridgeviz._samplers.tree import LEGS, Scratch, can_halve, chord_to, halve, scratch, tree_of
@@ -49,7 +49,7 @@ def _first_exits(
                         break
 
 
-@inner
+@subroutine
 def _search(
     piece: Piece, low: float, high: float, below: Polyline, above: Polyline, room: Scratch
 ) -> tuple[int, float]:
@@ -93,7 +93,7 @@ def _may_meet(level: Polyline, chord: Chord, ceiling: float) -> bool:
     return min(first, last) < ceiling and in_reach(first - chord.start, last - chord.end, length)
 
 
-@inner
+@subroutine
 def _meeting(level: Polyline, leaf: Chord) -> float:
     """When the straight path meets the level; ∞ if it does not. A corner is met at its own time."""
     first, last = _under(level, leaf)

@@ -4,7 +4,7 @@ import numpy as np
 
 from bridgeviz._checks import Array
 from bridgeviz._laws.problem import FAR, NEAR, OUTWARD
-from bridgeviz._numerics.jit import inner, lean
+from bridgeviz._numerics.jit import lean, subroutine
 from bridgeviz._samplers.pieces import Pieces, count, extremes_of, may_pass, piece_of, times_of
 from bridgeviz._samplers.touches import WORK
 
@@ -25,7 +25,7 @@ def of_paths(pieces: Pieces) -> tuple[Array, Array]:
     return times, found
 
 
-@inner
+@subroutine
 def _records(pieces: Pieces, i: int, first: int, stop: int) -> tuple[Record, Record]:
     """Over some pieces. Only one that can beat a record is drawn."""
     low = high = piece_of(pieces, i, first).chord.start

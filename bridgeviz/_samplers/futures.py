@@ -21,7 +21,7 @@ MOST_ENTRIES = 5 * 10**6
 _RIPPLE = 500  # in the theory's tolerance: a lattice's weights wobble so much from layer to layer
 
 
-class Tables(NamedTuple):
+class Futures(NamedTuple):
     times: Array  # the user's, and inner ones where the potential needs shorter steps
     shown: Mask  # whether each time is the user's
     levels: int
@@ -33,7 +33,7 @@ class Tables(NamedTuple):
     logs: Array  # log u and log v
 
 
-def tabulate(theory: Theory, grid: Array, delta: float, levels: int) -> Tables:
+def tabulate(theory: Theory, grid: Array, delta: float, levels: int) -> Futures:
     spacing = floor(theory, delta) / levels
     breaks = theory.problem.breaks
     times, _ = subdivided(
@@ -65,7 +65,7 @@ def tabulate(theory: Theory, grid: Array, delta: float, levels: int) -> Tables:
         ends = times[first + 1 : first + 2 if theory.problem.steady else stop + 1]
         run -= gap[first:stop, None] / 2 * theory.potential(r, ends[:, None])
     speed = float(theory.speed)
-    return Tables(times, shown, levels, enough, spacing, speed, strides, offsets, logs)
+    return Futures(times, shown, levels, enough, spacing, speed, strides, offsets, logs)
 
 
 def _future(theory: Theory, left: Array, r: Array, out: Array) -> None:

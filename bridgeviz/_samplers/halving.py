@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from bridgeviz._numerics.jit import inline, inner
+from bridgeviz._numerics.jit import inline, subroutine
 from bridgeviz._numerics.noise import Key, exponential, normal, stream
 from bridgeviz._samplers.between import Noise
 from bridgeviz._samplers.walls import Chord, Walls, draw_point, from_nearer_wall, in_reach, walls_at
@@ -27,7 +27,7 @@ def is_leaf(chord: Chord, width: float) -> bool:
     return not chord.until - chord.since > max(finest, _LEAST)
 
 
-@inner
+@subroutine
 def middle(key: Key, chord: Chord, walls: Walls) -> tuple[float, float]:
     """The time and value of the path halfway through the chord."""
     now, length = (chord.since + chord.until) / 2, chord.until - chord.since

@@ -19,7 +19,7 @@ import numpy as np
 
 from bridgeviz._checks import Array
 from bridgeviz._numerics import panels
-from bridgeviz._numerics.jit import inline, inner
+from bridgeviz._numerics.jit import inline, subroutine
 from bridgeviz._numerics.special import LOG_ROOT_2PI, quick_exp, quick_log
 
 _MOST_PANELS = 48
@@ -38,7 +38,7 @@ class Split(NamedTuple):
     log_weight: float  # the integral of the density before it was normalised
 
 
-@inner
+@subroutine
 def window(x: float, y: float, total: float) -> Split:
     """Room for the time at which a path that goes x and then y in all can pass between the two."""
     a, b = x / math.sqrt(total), y / math.sqrt(total)
@@ -48,21 +48,21 @@ def window(x: float, y: float, total: float) -> Split:
     return Split(count * panels.ORDER, low, (high - low) / count, 0.0)
 
 
-@inner
+@subroutine
 def finish(split: Split, logs: Array) -> Split:
     """Normalise a table of logs that was filled on this window."""
     log_weight = panels.normalise(logs[: split.nodes]) + math.log(split.pitch)
     return Split(split.nodes, split.low, split.pitch, log_weight)
 
 
-@inner
+@subroutine
 def share(split: Split, table: Array, q: float) -> float:
     """Quantile q of the share."""
     place = panels.quantile(table[: split.nodes], q) if split.nodes else 0.0
     return 1 / (1 + math.exp(-split.low - split.pitch * place))
 
 
-@inner
+@subroutine
 def tabulate(x: float, y: float, crossing: bool, total: float, w: float, work: Array) -> Split:
     """The share of `total` taken by a leg from x, which is followed by one from y.
 
@@ -86,7 +86,7 @@ def tabulate(x: float, y: float, crossing: bool, total: float, w: float, work: A
     return finish(split, logs)
 
 
-@inner
+@subroutine
 def _add_leg(
     x: float, crossing: bool, total: float, w: float, durations: Array, logs: Array
 ) -> None:

@@ -15,7 +15,7 @@ from bridgeviz._checks import Array
 from bridgeviz._laws.brownian import BrownianTheory
 from bridgeviz._laws.problem import FAR, FREE, NEAR, Problem
 from bridgeviz._laws.tables import level_table
-from bridgeviz._numerics.jit import inline, inner, lean
+from bridgeviz._numerics.jit import inline, lean, subroutine
 from bridgeviz._numerics.noise import Key, Keys, exponential, fill_normals, normal, stream, uniforms
 from bridgeviz._samplers import uses
 from bridgeviz._samplers.outline import Outline, Sampler, untouched
@@ -71,7 +71,7 @@ def _meanders(
         draw_meander(keys[i], times, starts[i], peaks[i], ends[i], scratch, out[i])
 
 
-@inner
+@subroutine
 def draw_meander(
     key: Key, times: Array, start: float, peak: float, end: float, scratch: Array, out: Array
 ) -> None:

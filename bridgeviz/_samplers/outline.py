@@ -26,7 +26,7 @@ from numpy.typing import ArrayLike, NDArray
 from bridgeviz._checks import Array, Indices
 from bridgeviz._laws.problem import FAR, NEAR, Side
 from bridgeviz._laws.strip import mirrored
-from bridgeviz._numerics.jit import inline, inner, lean
+from bridgeviz._numerics.jit import inline, lean, subroutine
 from bridgeviz._numerics.noise import Keys, normal, stream, uniform
 from bridgeviz._samplers.peak import peak_share
 from bridgeviz._samplers.polyline import LevelLike, Polyline, polyline
@@ -211,7 +211,7 @@ def _within(touch: Touch, elapsed: float, length: float) -> float:
     return touch.until if elapsed >= length else min(touch.since + elapsed, touch.until)
 
 
-@inner
+@subroutine
 def list_knots(outline: Outline, i: int, knots: Array) -> int:
     """Write the times and values of path i's knots to the two rows of `knots`; count them."""
     times, values = outline.times[i % len(outline.times)], outline.values[i]

@@ -5,11 +5,11 @@ Both are drawn by inverting a distribution function, so they move smoothly with 
 
 import math
 
-from bridgeviz._numerics.jit import inner
+from bridgeviz._numerics.jit import subroutine
 from bridgeviz._numerics.special import LOG_ROOT_2PI, excess, log_gauss, log_tail, tail
 
 
-@inner
+@subroutine
 def peak_share(r: float, s: float, gap: float, noise: float) -> float:
     """The share of `gap` after which a bridge from r to s touches 0, from one normal draw.
 
@@ -42,7 +42,7 @@ def peak_share(r: float, s: float, gap: float, noise: float) -> float:
     return a * a / (a * a + half * half) if z > 0 else half * half / (half * half + b * b)
 
 
-@inner
+@subroutine
 def _log_beyond(start: float, c: float, end: float) -> tuple[float, float]:
     """log P(an open path ends beyond `end`), up to a constant, and the hazard rate there."""
     y, x = start + end, start + c + end
@@ -54,7 +54,7 @@ def _log_beyond(start: float, c: float, end: float) -> tuple[float, float]:
     return above + math.log(rest), y * math.exp(log_gauss(x, 1.0) - above) / rest
 
 
-@inner
+@subroutine
 def open_end(start: float, c: float, noise: float) -> float:
     """r at time 1, from one exponential draw: y = start + r has density ∝ y·exp(−(y + c)²/2).
 

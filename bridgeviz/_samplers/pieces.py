@@ -13,7 +13,7 @@ import numpy as np
 from bridgeviz._checks import Array, Indices
 from bridgeviz._laws.problem import FAR, NEAR, OUTWARD, Side
 from bridgeviz._laws.strip import mirrored, staying
-from bridgeviz._numerics.jit import inline, inner, lean
+from bridgeviz._numerics.jit import inline, lean, subroutine
 from bridgeviz._numerics.noise import Key, Keys, stream, uniform
 from bridgeviz._samplers import uses
 from bridgeviz._samplers.halving import DEEPEST, is_leaf, middle
@@ -129,7 +129,7 @@ def _bridge(chord: Chord) -> Bridge:
     return Bridge(chord.start, chord.end, chord.until - chord.since)
 
 
-@inner
+@subroutine
 def may_pass(piece: Piece, side: int, level: float) -> bool:
     """False if its noise already tells that the piece does not go beyond this level."""
     x, y, t = bridge = _bridge(piece.chord)
@@ -142,7 +142,7 @@ def may_pass(piece: Piece, side: int, level: float) -> bool:
     return 1 - uniform(piece.key, side) < 10 * math.exp(-(level - x) * (level - y) / t)
 
 
-@inner
+@subroutine
 def extremes_of(piece: Piece) -> tuple[float, float]:
     """Its least and greatest value."""
     bridge, (near, far) = _bridge(piece.chord), staying(piece.low, piece.high)
@@ -161,7 +161,7 @@ def extremes_of(piece: Piece) -> tuple[float, float]:
     return low, min(max(high, most), piece.high)
 
 
-@inner
+@subroutine
 def times_of(piece: Piece, low: float, high: float, work: Array) -> tuple[float, float]:
     """When it has these extremes."""
     chord, bridge, key = piece.chord, _bridge(piece.chord), stream(piece.key, 0)

@@ -10,7 +10,7 @@ Four exponentials give all its terms and their derivatives, and Halley's method 
 
 import math
 
-from bridgeviz._numerics.jit import inline, inner
+from bridgeviz._numerics.jit import inline, subroutine
 from bridgeviz._numerics.special import quick_exp, quick_log
 
 # The terms cancel if A, or the chance 1 − S, is less than these. No range below the last has that
@@ -21,7 +21,7 @@ _GUESS = 2.5, 0.9  # fitted by least squares to the roots for free steps; the me
 _CLOSE = 1e-3  # a step this small leaves an error in the chance below 1e-7
 
 
-@inner
+@subroutine
 def rise_given_minimum(a: float, g: float, room: float, q: float) -> float:
     """Quantile q of the maximum above the upper end, if below `room`. NaN if the series is poor."""
     least, big = a + g, 2 * a + g

@@ -37,7 +37,7 @@ def _reflect(
             if times[j] > peak:
                 gap, kept = times[j] - t, (1 - times[j]) / (1 - t)
                 moved = kept * bridge + math.sqrt(kept * gap) * normal(moves, j)
-                reach = (moved - bridge) ** 2 + 2 * gap * exponential(extremes, j)
-                highest = max(highest, (moved + bridge + math.sqrt(reach)) / 2)
+                square = (moved - bridge) ** 2 + 2 * gap * exponential(extremes, j)
+                highest = max(highest, (moved + bridge + math.sqrt(square)) / 2)
                 t, bridge = times[j], moved
                 out[i, j] = 2 * highest - bridge

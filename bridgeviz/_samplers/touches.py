@@ -6,7 +6,7 @@ from typing import NamedTuple
 from bridgeviz._checks import Array
 from bridgeviz._laws.problem import Side
 from bridgeviz._laws.strip import NEGLIGIBLE, log_bridge
-from bridgeviz._numerics.jit import inline, inner
+from bridgeviz._numerics.jit import inline, subroutine
 from bridgeviz._numerics.noise import Key, normal, uniform
 from bridgeviz._samplers.legs import INSTANT, ROOM, Split, share, tabulate
 from bridgeviz._samplers.peak import peak_share
@@ -38,7 +38,7 @@ def out_of_reach(bridge: Bridge, level: float) -> bool:
     return 2 * (bridge.start - level) * (bridge.end - level) > NEGLIGIBLE * bridge.length
 
 
-@inner
+@subroutine
 def lowest(bridge: Bridge, near: Side, far: Side, q: float) -> float:
     """The level above which the minimum lies with chance q. Flip everything for the maximum."""
     x, y, t = bridge
@@ -67,7 +67,7 @@ def lowest(bridge: Bridge, near: Side, far: Side, q: float) -> float:
     return level
 
 
-@inner
+@subroutine
 def time_at_wall(key: Key, r: float, s: float, length: float, w: float, work: Array) -> float:
     """When a bridge between these distances from a wall touches it, avoiding another w away."""
     alone = 2 * (w - r) * (w - s) > NEGLIGIBLE * length
@@ -76,7 +76,7 @@ def time_at_wall(key: Key, r: float, s: float, length: float, w: float, work: Ar
     return length * share(tabulate(r, s, False, length, w, work[2]), work[2, 0], uniform(key, 2))
 
 
-@inner
+@subroutine
 def orders(bridge: Bridge, low: float, high: float, work: Array) -> Orders:
     """Its tables stay in `work`, so bridges that are alike can share them."""
     start, end, w = _from_walls(bridge, low, high)
@@ -85,7 +85,7 @@ def orders(bridge: Bridge, low: float, high: float, work: Array) -> Orders:
     return Orders(1 / (1 + math.exp(far.log_weight - near.log_weight)), near, far)
 
 
-@inner
+@subroutine
 def times_at_walls(
     key: Key, bridge: Bridge, low: float, high: float, first_leg: Orders, work: Array
 ) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bridgeviz._checks import Array
-from bridgeviz._numerics.jit import inline, inner, lean
+from bridgeviz._numerics.jit import inline, lean, subroutine
 from bridgeviz._numerics.noise import Key, stream
 from bridgeviz._samplers.halving import DEEPEST, is_leaf, middle
 from bridgeviz._samplers.pieces import (
@@ -44,7 +44,7 @@ def scratch() -> Scratch:
     return Scratch(np.empty(WORK), np.empty((DEEPEST, 2)))
 
 
-@inner
+@subroutine
 def tree_of(piece: Piece, low: float, high: float, room: Scratch) -> Tree:
     """The tree of a piece with these extremes. The ends of its legs go onto the stack."""
     at_low, at_high = times_of(piece, low, high, room.tables)

@@ -21,10 +21,10 @@ from bridgeviz._checks import Array, Indices
 from bridgeviz._laws.barrier import after
 from bridgeviz._laws.lattice.mesh import SETTING, Transitions
 from bridgeviz._laws.lattice.solve import FEWEST_STEPS
-from bridgeviz._laws.lattice.step import Reach
-from bridgeviz._laws.lattice.sweep import FORWARD, Lattice, reaches, relative, top_exponent
+from bridgeviz._laws.lattice.step import StepWeights
+from bridgeviz._laws.lattice.sweep import FORWARD, Lattice, has_weight, relative, top_exponent
 from bridgeviz._numerics.blocks import Scaled
-from bridgeviz._numerics.jit import inner, lean
+from bridgeviz._numerics.jit import lean, subroutine
 from bridgeviz._numerics.noise import Keys, fill_normals, stream
 from bridgeviz._numerics.panels import ORDER
 from bridgeviz._numerics.special import quick_tail
@@ -44,7 +44,7 @@ class Walk(NamedTuple):
 class _Steps(NamedTuple):
     """The steps that lead on from each of some layers."""
 
-    reach: Reach
+    onward: StepWeights
     transitions: Transitions
     layers: Scaled  # of the whole sweep
     offsets: Indices  # where each of these begins in it
@@ -72,7 +72,7 @@ class Walker:
 
     def __init__(self, lattice: Lattice) -> None:
         self._lattice, self.stride = lattice, 1
-        self._kept: dict[int, Reach] = {}
+        self._kept: dict[int, StepWeights] = {}
         self._room = _MOST_KEPT
         if lattice.problem.steady:
             self._shared = lattice.shared_step
@@ -94,10 +94,10 @@ class Walker:
         gap = lattice.schedules[stretch].remaining[-1]
         times = problem.times[stretch + 1], after(sweep.times[-1]), gap
         now, then, gaps = np.repeat(np.array(times)[:, None], len(ends), axis=1)
-        last = lattice.reach(lattice.ends(ends, now, then, gaps, FORWARD), rows[-1:])
+        last = lattice.step_weights(lattice.ends(ends, now, then, gaps, FORWARD), rows[-1:])
         layers_in = np.zeros((paths, 4), np.int64)
 
-        def walk(onward: Reach, first: int, stop: int) -> None:
+        def walk(onward: StepWeights, first: int, stop: int) -> None:
             kinds, longest = 4 * len(onward.first), 4 * onward.weights.shape[2] + 1
             choices = _Choices(
                 running=np.empty((min(paths, kinds), longest)),
@@ -117,7 +117,7 @@ class Walker:
                 walk(self._onward(int(rows[k])), k, k + 1)
         return Walk((codes[:count] >> 2) + mesh.starts[rows, None] * ORDER, layers_in)
 
-    def _onward(self, row: int) -> Reach:
+    def _onward(self, row: int) -> StepWeights:
         step = self._kept.get(row) or self._lattice.step(row + 1, row)
         if row not in self._kept and self._room > 0:
             self._kept[row], self._room = step, self._room - step.weights.size
@@ -137,7 +137,7 @@ def _fewest_stops(lattice: Lattice) -> float:
     return max(FEWEST_STEPS, lattice.potential_steps / 2)
 
 
-def _twice(step: Reach, transitions: Transitions) -> Reach:
+def _twice(step: StepWeights, transitions: Transitions) -> StepWeights:
     """Two steps as one, up to a constant, where each node reaches every other."""
     nodes, states = len(step.logs), transitions["target"].max() + 1
     sources, targets = transitions["source"], transitions["target"]
@@ -146,7 +146,7 @@ def _twice(step: Reach, transitions: Transitions) -> Reach:
     matrix[targets, sources] = weights.swapaxes(0, 1)
     squared = np.einsum("tmij,msjk->tsik", matrix, matrix)[targets, sources]
     weights = np.ascontiguousarray(squared.swapaxes(0, 1) / squared.max())
-    return Reach(weights, step.first, step.widths, np.zeros(nodes))
+    return StepWeights(weights, step.first, step.widths, np.zeros(nodes))
 
 
 @lean
@@ -201,32 +201,34 @@ def _walk_back(
             choices.rows[np.uint64(code)] = -1
 
 
-@inner
+@subroutine
 def _list(steps: _Steps, layer: int, code: int, running: Array, sources: Codes) -> int:
     """The sources of one code, with the walls unfolded like mirrors. Returns how many they are.
 
     In that order, nearby uniforms pick nearby sources, and paths bend when a parameter moves.
     """
-    weights, first, state = steps.reach.weights[code >> 2], steps.reach.first[code >> 2], code & 3
-    base, count = (steps.offsets[layer] + first) * steps.states, steps.reach.widths[code >> 2]
+    weights, first, state = steps.onward.weights[code >> 2], steps.onward.first[code >> 2], code & 3
+    base, count = (steps.offsets[layer] + first) * steps.states, steps.onward.widths[code >> 2]
     values, exponents = steps.layers.values[base:], steps.layers.exponents[base:]
     top = top_exponent(weights, count, steps.transitions, exponents, steps.states, state)
     length, total = 0, 0.0
     for k in range(len(steps.transitions)):
-        way = steps.transitions[k]
-        mirrored = way.near == SETTING or way.far == SETTING
+        transition = steps.transitions[k]
+        mirrored = transition.near == SETTING or transition.far == SETTING
         flip = (ORDER - 1) * mirrored
-        for turn in range(count if way.target == state else 0):
+        for turn in range(count if transition.target == state else 0):
             p = count - 1 - turn if mirrored else turn
-            if not reaches(weights[k], p):
+            if not has_weight(weights[k], p):
                 continue
-            row, part = np.uint64(p * steps.states + way.source), 0.0
+            row, part = np.uint64(p * steps.states + transition.source), 0.0
             scale = relative(exponents[row], top)
             for i in range(ORDER):
                 running[np.uint64(length + i)] = total + scale * part
                 j = np.uint64(i ^ flip)
                 part += weights[k, np.uint64(p * ORDER) + j] * values[row, j]
-            sources[np.uint64(length >> _BITS)] = 4 * ((first + p) * ORDER + flip) + way.source
+            sources[np.uint64(length >> _BITS)] = (
+                4 * ((first + p) * ORDER + flip) + transition.source
+            )
             length += ORDER * (scale * part > 1e-14 * total)
             total += scale * part
     running[length] = total

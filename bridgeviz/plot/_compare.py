@@ -46,7 +46,7 @@ _COLOURS = BLUE, ORANGE, GREEN, PINK, SKY, GREY
 _DASHES = "solid", "dash", "dot", "dashdot", "longdash", "longdashdot"  # for those without colour
 
 
-class _Part(NamedTuple):
+class _Compared(NamedTuple):
     """One of the laws, with its traces on its own times."""
 
     law: Law
@@ -84,7 +84,7 @@ def compare(
     if not 1 <= len(laws) <= len(_COLOURS):
         raise ValueError(f"laws has {len(laws)}: must name 1 to {len(_COLOURS)}, to be told apart")
     parts = [
-        _Part(one.law if isinstance(one, Paths) else one, escape(str(name), False), colour, [])
+        _Compared(one.law if isinstance(one, Paths) else one, escape(str(name), False), colour, [])
         for (name, one), colour in zip(laws.items(), _COLOURS, strict=False)
     ]
     last = parts[-1]
@@ -134,7 +134,7 @@ def _close(level: Level, other: Level, span: Span) -> bool:
     return level.side == other.side and abs(one - two) < 0.08 * (span.high - span.low)
 
 
-def _density_times(parts: list[_Part], at: When) -> dict[str, float]:
+def _density_times(parts: list[_Compared], at: When) -> dict[str, float]:
     """By name, for the laws that last until then."""
     if at is None and parts[-1].law.end is None:
         return {part.name: part.law.horizon for part in parts}
@@ -148,7 +148,7 @@ def _density_times(parts: list[_Part], at: When) -> dict[str, float]:
     return times
 
 
-def _own_traces(part: _Part, given: Law | Paths, dash: str, most: int) -> list[Trace]:
+def _own_traces(part: _Compared, given: Law | Paths, dash: str, most: int) -> list[Trace]:
     law, name, colour, _ = part
     bands = bands_of(law)
     traces = bands.fills(colour, 0.12) if bands else []

@@ -46,7 +46,7 @@ _GAP = 0.035
 
 
 @dataclass(frozen=True)
-class _Side:
+class _ExitLine:
     name: str
     sign: int  # as in the `side` of `Paths.exit`
     level: Varying
@@ -89,8 +89,8 @@ def exits(
     past = history_line(law, history, log)
     drawn, theory = paths.exit(lower, upper), law.exit(lower, upper)
     sides = [
-        _Side("Upper", 1, upper, theory.at_upper, theory.time_at_upper, GREEN, "2"),
-        _Side("Lower", -1, lower, theory.at_lower, theory.time_at_lower, ORANGE, "3"),
+        _ExitLine("Upper", 1, upper, theory.at_upper, theory.time_at_upper, GREEN, "2"),
+        _ExitLine("Lower", -1, lower, theory.at_lower, theory.time_at_lower, ORANGE, "3"),
     ]
     sides = [side for side in sides if side.level not in (-math.inf, math.inf)]
 
@@ -153,7 +153,7 @@ def _coloured(t: Array, x: Array, rows: np.ndarray, name: str, colour: str) -> T
     return lines(t[rows], x[rows], name, tint(colour, 0.75), 1.1, numbers=np.flatnonzero(rows))
 
 
-def _panel(side: _Side, times: Array, horizon: float) -> tuple[list[Trace], float]:
+def _panel(side: _ExitLine, times: Array, horizon: float) -> tuple[list[Trace], float]:
     """The histogram and the density of the times at one side, and the height that they need."""
     edges = np.linspace(0, horizon, bin_count(len(times)) + 1)
     heights = shares(times, edges) / np.diff(edges)
@@ -171,7 +171,7 @@ def _panel(side: _Side, times: Array, horizon: float) -> tuple[list[Trace], floa
     return traces, max(tallest, min(density.max(), 2 * tallest))
 
 
-def _panel_axis(side: _Side, top: float) -> dict[str, object]:
+def _panel_axis(side: _ExitLine, top: float) -> dict[str, object]:
     """Both sides share a scale, and the lower one hangs upside down."""
     return {
         "domain": [1 - _PANEL, 1] if side.sign > 0 else [0, _PANEL],

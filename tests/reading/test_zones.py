@@ -1,4 +1,4 @@
-"""Clock changes, and the option `tz`."""
+"""TimeOfDay changes, and the option `tz`."""
 
 import json
 

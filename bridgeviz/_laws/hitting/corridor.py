@@ -12,7 +12,7 @@ from scipy.special import exprel
 
 from bridgeviz._checks import Array, TooExtremeError
 from bridgeviz._laws.brownian import BrownianTheory
-from bridgeviz._laws.exit import Exit, Way
+from bridgeviz._laws.exit import Arrival, Exit
 from bridgeviz._laws.families import Tabulated
 from bridgeviz._laws.frame import Frame
 from bridgeviz._laws.mixture import Chance
@@ -22,10 +22,10 @@ from bridgeviz._numerics.density import Density
 
 def leave(drift: float, low: float, high: float) -> Exit:
     """For dY = drift dt + dW from 0, and finite levels on both sides of it."""
-    return Exit(_way(-drift, high, -low), _way(drift, -low, high), never=0.0)
+    return Exit(_arrival(-drift, high, -low), _arrival(drift, -low, high), never=0.0)
 
 
-def _way(drift: float, behind: float, ahead: float) -> Way:
+def _arrival(drift: float, behind: float, ahead: float) -> Arrival:
     width = behind + ahead
     pace = abs(drift) * width  # lengths are now in widths, and times in widths²
     if not (pace < 1e10 and 1e-150 < width < 1e150 and ahead > 1e-20 * width):

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from bridgeviz._checks import Array, TooExtremeError
-from bridgeviz._laws.exit import NO_WAY, Exit, cut_off
+from bridgeviz._laws.exit import NO_ARRIVAL, Exit, cut_off
 from bridgeviz._laws.hitting.cells import MOST_CELLS, Cells, survey
 from bridgeviz._laws.hitting.laplace import Inverted
 from bridgeviz._laws.hitting.resolution import Drift
@@ -38,7 +38,7 @@ def leave(
     """`drift` may be NaN or infinite where no path gets. `outward` gives places for messages."""
     lengths = -low, high
     if min(lengths) == math.inf:
-        return Exit(NO_WAY, NO_WAY)
+        return Exit(NO_ARRIVAL, NO_ARRIVAL)
     drifts, found, ceiling = (lambda y: -drift(-y), drift), {}, _CEILING
     for side in np.argsort(lengths).tolist():
         reach = _REACH * math.sqrt(horizon)
@@ -85,13 +85,13 @@ def _chance_at(sides: list[Cells], side: int, horizon: float) -> float:
 
 def _exit(sides: list[Cells]) -> Exit:
     logs = _log_chances(sides)
-    ways = [
-        (Chance(log), _time(sides, side, log)) if cells.reached and log > _HOPELESS else NO_WAY
+    arrivals = [
+        (Chance(log), _time(sides, side, log)) if cells.reached and log > _HOPELESS else NO_ARRIVAL
         for side, (cells, log) in enumerate(zip(sides, logs, strict=True))
     ]
     missed = [log for cells, log in zip(sides, logs, strict=True) if not cells.reached]
     never = 0.0 if len(missed) == 2 else max(missed, default=-math.inf)
-    return Exit(ways[0], ways[1], Chance(never))
+    return Exit(arrivals[0], arrivals[1], Chance(never))
 
 
 def _converged(sides: list[Cells]) -> list[Cells]:

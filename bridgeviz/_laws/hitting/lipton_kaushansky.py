@@ -19,7 +19,7 @@ _LOGITS = np.arange(-36, 24, 0.1)  # of u/t: the nodes crowd towards both ends
 
 
 class LiptonKaushansky(PassageTime):
-    """Its reach, `_latest`, ends before the density or the CDF first departs from `exact`."""
+    """It holds until `_latest`, before the density or the CDF first departs from `exact`."""
 
     _rises = False
 
@@ -28,7 +28,7 @@ class LiptonKaushansky(PassageTime):
     ):
         self._b, self._distance, self._kappa, self._method = b, distance, kappa, method
         solve, self._tolerance = _METHODS[method]
-        with np.errstate(all="ignore"):  # ν can overflow, far beyond the reach
+        with np.errstate(all="ignore"):  # ν can overflow, far beyond where it holds
             self._nu = solve(b)
             clock = np.append(np.exp(exact.edges + np.log(kappa)), np.geomspace(1e-3, HORIZON, 600))
             t = np.sort(clock[clock <= HORIZON]) / kappa
@@ -59,7 +59,7 @@ class LiptonKaushansky(PassageTime):
             waits = np.nan_to_num((self._kappa * t - clock[:, 0]) * pdf / (1 - cdf))
         return np.array([pdf * np.exp(-waits), cdf - (1 - cdf) * np.expm1(-waits)])
 
-    def _reach(self) -> str:
+    def _validity(self) -> str:
         return (
             f"method={self._method!r} is within {self._tolerance:.2%} only up to "
             f"t={self._latest:.3g} for this start and level; use method='auto'"
@@ -67,7 +67,7 @@ class LiptonKaushansky(PassageTime):
 
     def _checked(self, t: Array) -> Array:
         if (t > self._latest).any():
-            caution(AccuracyWarning(f"t={t.max():g}: {self._reach()}"), stacklevel=7)
+            caution(AccuracyWarning(f"t={t.max():g}: {self._validity()}"), stacklevel=7)
         return self._integrals(t)
 
     def _log_density(self, t: Array, least: float) -> Array:
@@ -82,14 +82,16 @@ class LiptonKaushansky(PassageTime):
     def _quantile(self, below: Array, above: Array) -> Array:
         beyond = (below > self.cdf(self._latest)) & (above > 0)
         if beyond.any():
-            raise UnsupportedError(f"q={below[beyond][0]} falls too late: {self._reach()}")
+            raise UnsupportedError(f"q={below[beyond][0]} falls too late: {self._validity()}")
         return super()._quantile(below, above)
 
     def mean(self) -> float:
-        raise UnsupportedError(f"the mean depends on all times, but {self._reach()}")
+        raise UnsupportedError(f"the mean depends on all times, but {self._validity()}")
 
     def std(self) -> float:
-        raise UnsupportedError(f"the standard deviation depends on all times, but {self._reach()}")
+        raise UnsupportedError(
+            f"the standard deviation depends on all times, but {self._validity()}"
+        )
 
     def __repr__(self) -> str:
         return f"<Distribution: method {self._method!r}, accurate up to t={self._latest:.3g}>"

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridgeviz._checks import Array, TooExtremeError
-from bridgeviz._numerics.jit import inline, inner, lean
+from bridgeviz._numerics.jit import inline, lean, subroutine
 
 Complex = NDArray[np.complex128]
 
@@ -102,15 +102,15 @@ def _slowest_rate(widths: Array, drifts: Array, start: int, bottom: float, top: 
     return low if low > _SLOWEST else 0.0
 
 
-@inner
+@subroutine
 def _log_growth(
     widths: Array, drifts: Array, start: int, bottom: float, top: float, s: complex
 ) -> complex:
     """log u(top) − log u(start). For a real s, NaN if u has a zero."""
-    first, way, pace = start, 0.0, cmath.sqrt(2 * s).real
-    while first > 0 and way * pace < _FORGOTTEN:
+    first, length, pace = start, 0.0, cmath.sqrt(2 * s).real
+    while first > 0 and length * pace < _FORGOTTEN:
         first -= 1
-        way += widths[first]
+        length += widths[first]
     value, slope = (1.0, 0j) if bottom == math.inf else (bottom, 1 + 0j)
     total, gain, size = 0j, 0j, math.sqrt(2 * abs(s))  # u has grown by exp(total)·(1 + gain)
     for k in range(first, len(widths)):
@@ -152,7 +152,7 @@ def _log_growth(
     return total + complex(size, math.atan2(gain.imag, 1 + gain.real))
 
 
-@inner
+@subroutine
 def _taylor(a: float, b: complex, size: float) -> tuple[complex, complex, complex]:
     """∫φ, φ and φ′ at 1, where φ″ + 2aφ′ = bφ, φ(0) = 0 and φ′(0) = 1. `size` is |a| + √|b|."""
     before, term, area, end, slope = 0j, 1 + 0j, 0.5 + 0j, 1 + 0j, 1 + 0j
@@ -179,7 +179,7 @@ def _scaled(z: complex, factor: float) -> complex:
     return complex(z.real * factor, z.imag * factor)
 
 
-@inner
+@subroutine
 def _decay(z: complex) -> tuple[complex, complex]:
     """exp(−z), and (1 − exp(−z))/z."""
     if z.real > 745:

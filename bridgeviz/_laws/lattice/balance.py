@@ -42,10 +42,10 @@ def _gained(lattice: Lattice, row: int, onward: int, visits: Array) -> float:
     x, curves = mesh.nodes[nodes], mesh.curves[1][:, nodes]
     gap = mesh.times[onward] - mesh.times[row] or 1 / lattice.steps
     # With every flag set, a step need only miss the walls.
-    way = int(np.argmax(mesh.transitions["source"]))
+    transition = int(np.argmax(mesh.transitions["source"]))
     reached = (mesh.starts[onward] + step.first[:, None]) * ORDER + np.arange(step.weights.shape[2])
     logs = mesh.curves[0][G].take(reached, mode="clip") + (step.logs - curves[G])[:, None]
-    mass = (step.weights[:, way] * np.exp(np.minimum(logs, 300))).sum(axis=1)
+    mass = (step.weights[:, transition] * np.exp(np.minimum(logs, 300))).sum(axis=1)
     fair = np.abs(curves[DRIFT]) * math.sqrt(gap) < _FASTEST
     for side in (NEAR, FAR):
         wall = float(problem.wall_at(side, since))
@@ -54,12 +54,12 @@ def _gained(lattice: Lattice, row: int, onward: int, visits: Array) -> float:
         if last != problem.wall_at(side, np.array(mesh.times[onward])):
             fair &= np.abs(x - last) > (_CLEAR + _FASTEST) * math.sqrt(gap)
         if (near := np.abs(x - wall) < REACH * math.sqrt(gap)).any():
-            mass[near] += _absorbed(lattice, side, way, x[near], curves[:, near], since, gap)
+            mass[near] += _absorbed(lattice, side, transition, x[near], curves[:, near], since, gap)
     return float((mass - 1)[fair] @ visits[nodes][fair])
 
 
 def _absorbed(
-    lattice: Lattice, side: int, way: int, x: Array, curves: Array, since: Array, gap: float
+    lattice: Lattice, side: int, transition: int, x: Array, curves: Array, since: Array, gap: float
 ) -> Array:
     """The flux into a wall within one step from each x, integrated over the log of the time."""
     problem = lattice.problem
@@ -70,6 +70,6 @@ def _absorbed(
     wall, each = problem.wall_at(side, now), elapsed[0].size
     ends = lattice.ends(wall, now, np.full_like(now, since), elapsed.ravel(), FORWARD)
     moves, there = (np.repeat(x, each) - wall)[:, None], np.repeat(curves, each, axis=1)
-    logs = log_steps(lattice.mesh.transitions, ends, moves, there)[:, way, 0]
+    logs = log_steps(lattice.mesh.transitions, ends, moves, there)[:, transition, 0]
     logs += curves_at(lattice.fit, wall, now)[G] - there[G] - math.log(2 * TIE)
     return (np.exp(np.minimum(logs, 300)) * weights.ravel()).reshape(len(x), -1).sum(axis=1)

@@ -183,8 +183,9 @@ def _mesh(
         later = before.copy()
         later[:, jumping] = curves_at(fit, nodes[jumping], after(t[jumping]))
     starts, span = np.append(0, np.cumsum(counts.sum(axis=1))), bounds[1] - bounds[0] + 1
-    keys, ways = edges[:, 0] + span * row, _transitions(problem)
-    return Mesh(ways, times, shortest, starts, edges, keys, span, nodes, weights, (before, later))
+    keys = edges[:, 0] + span * row
+    places = times, shortest, starts, edges, keys, span, nodes, weights
+    return Mesh(_transitions(problem), *places, (before, later))
 
 
 def _transitions(problem: Problem) -> Transitions:
@@ -193,8 +194,8 @@ def _transitions(problem: Problem) -> Transitions:
     for source, before in enumerate(problem.states):
         for target, later in enumerate(problem.states):
             if before & later == before:
-                ways = [(before >> side & 1) + (later >> side & 1) for side in (NEAR, FAR)]
-                found.append((source, target, *ways))
+                flags = [(before >> side & 1) + (later >> side & 1) for side in (NEAR, FAR)]
+                found.append((source, target, *flags))
     found.sort(key=lambda row: 2 * (row[3] == SETTING) - (row[2] == SETTING))
     return np.array(found, TRANSITION)
 

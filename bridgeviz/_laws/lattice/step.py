@@ -40,7 +40,7 @@ from bridgeviz._laws.lattice.potential import (
     local,
 )
 from bridgeviz._laws.problem import FAR, NEAR, OUTWARD, TIE, Problem
-from bridgeviz._numerics.jit import inline, inner, lean
+from bridgeviz._numerics.jit import inline, lean, subroutine
 from bridgeviz._numerics.panels import ORDER
 from bridgeviz._numerics.special import miss_chance, quick_exp
 
@@ -66,7 +66,7 @@ class Ends(NamedTuple):
     levels: Levels
 
 
-class Reach(NamedTuple):
+class StepWeights(NamedTuple):
     """The steps from some points to the nodes around each, quadrature weights included."""
 
     weights: Array  # [point, transition, node in its window]
@@ -98,13 +98,15 @@ def levels(problem: Problem, fit: Potential, now: Array, then: Array, steps: Arr
     return Levels(places, ranged)
 
 
-def reach(mesh: Mesh, ends: Ends, rows: Indices, first: Indices, widths: Indices) -> Reach:
+def step_weights(
+    mesh: Mesh, ends: Ends, rows: Indices, first: Indices, widths: Indices
+) -> StepWeights:
     """To the windows that begin at the panels `first`, in these rows."""
     width, curves = int(widths.max()) * ORDER, mesh.curves[ends.sense > 0]
     weights = np.zeros((len(first), len(mesh.transitions), width))
     nodes, scratch = (mesh.nodes, mesh.weights, curves), (np.empty(width), np.empty((2, 4, width)))
-    _reach(mesh.transitions, *nodes, ends, first, widths, *scratch, weights)
-    return Reach(weights, first - mesh.starts[rows], widths, _log_common(ends))
+    _step_weights(mesh.transitions, *nodes, ends, first, widths, *scratch, weights)
+    return StepWeights(weights, first - mesh.starts[rows], widths, _log_common(ends))
 
 
 def log_steps(transitions: Transitions, ends: Ends, moves: Array, there: Array) -> Array:
@@ -120,7 +122,7 @@ def _log_common(ends: Ends) -> Array:
 
 
 @lean
-def _reach(
+def _step_weights(
     transitions: Transitions, nodes: Array, weights: Array, curves: Array, ends: Ends,
     first: Indices, widths: Indices, scratch: Array, factors: Array, out: Array,
 ) -> None:  # fmt: skip
@@ -166,7 +168,7 @@ def _log_free(here: Local, there: Local, move: float, gap: float, sense: float) 
     return (total if total < 300 else 300.0) - move * move * (0.5 / gap)
 
 
-@inner
+@subroutine
 def _wall_weights(
     transitions: Transitions, ends: Ends, i: int, seen: float,
     moves: Array, factors: Array, out: Array,
@@ -195,7 +197,7 @@ def _wall_weights(
             out[k, j] = near[j] * far[j]
 
 
-@inner
+@subroutine
 def _level(
     level: Array, inward: float, x: float, gap: float, seen: float,
     touching: bool, moves: Array, misses: Array, others: Array,

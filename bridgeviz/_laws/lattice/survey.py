@@ -117,7 +117,7 @@ def _occupation(
 
 
 def travel(problem: Problem, steps: int) -> float:
-    """The greatest speed on the shortest way, over the stretches that have layers."""
+    """The greatest speed on the shortest route, over the stretches that have layers."""
     starts, ends = np.array(problem.values[:-1]), np.array(problem.values[1:])
     reached = [np.fmin(starts, ends), np.fmax(starts, ends)]
     for side in (NEAR, FAR):
@@ -127,5 +127,5 @@ def travel(problem: Problem, steps: int) -> float:
             reached[side][np.argmin(costs / problem.lengths)] = level
     span = reached[FAR] - reached[NEAR]
     back = np.minimum(reached[FAR] - starts, starts - reached[NEAR])
-    ways = np.where(np.isnan(ends), span + back, 2 * span - np.abs(ends - starts))
-    return float((ways / problem.lengths)[problem.lengths * steps >= 1].max(initial=0))
+    routes = np.where(np.isnan(ends), span + back, 2 * span - np.abs(ends - starts))
+    return float((routes / problem.lengths)[problem.lengths * steps >= 1].max(initial=0))

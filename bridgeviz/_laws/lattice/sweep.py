@@ -23,7 +23,7 @@ from bridgeviz._checks import Array, Indices, Mask
 from bridgeviz._laws.barrier import after
 from bridgeviz._laws.lattice.mesh import Transitions, lay, steps_apart, steps_for, window
 from bridgeviz._laws.lattice.potential import BEND, SLOPE, G, V, curves_at, fit
-from bridgeviz._laws.lattice.step import Ends, Levels, Reach, levels, log_steps, reach
+from bridgeviz._laws.lattice.step import Ends, Levels, StepWeights, levels, log_steps, step_weights
 from bridgeviz._laws.problem import FAR, NEAR, Problem
 from bridgeviz._laws.theory import Theory, Weights, log_sum
 from bridgeviz._numerics import blocks, interrupt, panels
@@ -98,7 +98,7 @@ class Lattice(Theory):
         logs = logs.reshape(len(layers), count, len(states), ORDER).transpose(2, 0, 1, 3)
         return dict(zip(states, logs.reshape(len(states), len(layers), -1), strict=True))
 
-    def step(self, row: int, source: int) -> Reach:
+    def step(self, row: int, source: int) -> StepWeights:
         """From the nodes of one row of the mesh to those of the row before or after it."""
         mesh, nodes = self.mesh, self.mesh.nodes_of(row)
         sense, (now, then) = BACKWARD if source > row else FORWARD, mesh.times[[row, source]]
@@ -110,7 +110,9 @@ class Lattice(Theory):
         # The nodes of a panel share one window, so that the step is made of whole blocks.
         first, widths = window(mesh, rows, mesh.edges[mesh.starts[row] : mesh.starts[row + 1]], gap)
         widths = first[:, 1] + widths[:, 1] - first[:, 0]
-        return reach(mesh, ends, rows, np.repeat(first[:, 0], ORDER), np.repeat(widths, ORDER))
+        return step_weights(
+            mesh, ends, rows, np.repeat(first[:, 0], ORDER), np.repeat(widths, ORDER)
+        )
 
     def ends(self, x: Array, now: Array, then: Array, gap: Array, sense: int) -> Ends:
         """Of steps between x now and other points then. The earlier time is after any jump."""
@@ -120,8 +122,8 @@ class Lattice(Theory):
         steps = np.maximum(self.steps, 1 / np.maximum(gap, 1e-12))
         return Ends(x, gap, float(sense), curves, levels(problem, self.fit, now, then, steps))
 
-    def reach(self, ends: Ends, rows: Indices) -> Reach:
-        return reach(self.mesh, ends, rows, *window(self.mesh, rows, ends.x, ends.gap))
+    def step_weights(self, ends: Ends, rows: Indices) -> StepWeights:
+        return step_weights(self.mesh, ends, rows, *window(self.mesh, rows, ends.x, ends.gap))
 
     @cached_property
     def _row_levels(self) -> tuple[Levels, Levels]:
@@ -133,7 +135,7 @@ class Lattice(Theory):
         return forward, Levels(forward.places.take([1, 0, 2, 3], axis=3), forward.ranged)
 
     @cached_property
-    def shared_step(self) -> Reach:
+    def shared_step(self) -> StepWeights:
         """That of a steady problem."""
         return self.step(0, 0)
 
@@ -141,14 +143,18 @@ class Lattice(Theory):
     def _matrix(self) -> blocks.Matrix:
         """`shared_step`, with a row and a column of blocks for each panel and state."""
         weights, first, _, logs = self.shared_step
-        count, ways, states = len(first) // ORDER, self.mesh.transitions, len(self.problem.states)
+        count, transitions, states = (
+            len(first) // ORDER,
+            self.mesh.transitions,
+            len(self.problem.states),
+        )
         exponents = np.ceil(logs.reshape(count, ORDER).max(axis=1) / math.log(2))
         weights = weights * np.exp(logs - np.repeat(exponents, ORDER) * math.log(2))[:, None, None]
         # [panel, node in it, transition, source panel, node in that] → one block after another
-        found = weights.reshape(count, ORDER, len(ways), -1, ORDER).transpose(0, 2, 3, 4, 1)
-        panel, way, offset = np.indices(found.shape[:3]).reshape(3, -1)
-        rows = panel * states + ways["target"][way]
-        columns = (first[panel * ORDER] + offset) * states + ways["source"][way]
+        found = weights.reshape(count, ORDER, len(transitions), -1, ORDER).transpose(0, 2, 3, 4, 1)
+        panel, transition, offset = np.indices(found.shape[:3]).reshape(3, -1)
+        rows = panel * states + transitions["target"][transition]
+        columns = (first[panel * ORDER] + offset) * states + transitions["source"][transition]
         return blocks.matrix(
             count * states, rows, columns, found.reshape(-1, ORDER, ORDER), exponents[panel]
         )
@@ -193,7 +199,7 @@ class Lattice(Theory):
         values[0], exponents[0] = _packed(first)
         blocks.powers(self._matrix, values, exponents)
 
-    def _gather(self, sweep: Sweep, step: Reach, layers: Indices | int) -> Array:
+    def _gather(self, sweep: Sweep, step: StepWeights, layers: Indices | int) -> Array:
         """The logs, as [state, point], of these steps on from these layers."""
         out = np.empty((len(self.problem.states), len(step.first)))
         _gather(step, self.mesh.transitions, sweep.layers, sweep.offsets[layers] + step.first, out)
@@ -227,21 +233,21 @@ class Lattice(Theory):
         self, sweep: Sweep, layers: Indices, x: Array, now: Array, gap: Array
     ) -> Array:
         then = after(sweep.times[layers]) if sweep.sense == FORWARD else sweep.times[layers]
-        step = self.reach(self.ends(x, now, then, gap, sweep.sense), sweep.rows[layers])
+        step = self.step_weights(self.ends(x, now, then, gap, sweep.sense), sweep.rows[layers])
         return self._gather(sweep, step, layers)
 
     def _from_edge(self, sweep: Sweep, edge: int, x: Array, now: Array, gap: Array) -> Array:
         """The logs, as [state, point], of one step on from a corner's layer, or the origin (−1)."""
-        problem, ways, forward = self.problem, self.mesh.transitions, sweep.sense == FORWARD
+        problem, transitions, forward = self.problem, self.mesh.transitions, sweep.sense == FORWARD
         point = sweep.stretch + (not forward)
         time = problem.times[point] if edge < 0 else sweep.times[edge]
         then = np.full(len(x), after(time) if forward else time)
         if edge < 0 and not math.isnan(origin := problem.values[point]):
             there = curves_at(self.fit, origin, then)
             ends = self.ends(x, now, then, gap, sweep.sense)
-            fresh = np.flatnonzero(ways["source"] == 0)
-            fresh = fresh[np.argsort(ways["target"][fresh])]
-            return log_steps(ways, ends, origin - x[:, None], there)[:, fresh, 0].T
+            fresh = np.flatnonzero(transitions["source"] == 0)
+            fresh = fresh[np.argsort(transitions["target"][fresh])]
+            return log_steps(transitions, ends, origin - x[:, None], there)[:, fresh, 0].T
         logs, later = np.full((len(problem.states), len(x)), -math.inf), gap > 0
         low, high = np.clip(problem.room_at(np.array(time)), *self.bounds)
         if (on_it := ~later & (x >= low) & (x <= high)).any():
@@ -250,11 +256,11 @@ class Lattice(Theory):
             x, gap, then = x[later], gap[later], then[later]
             moves, log_weights = _short_step(problem, x, gap, low, high)
             y, ends = x[:, None] + moves, self.ends(x, now[later], then, gap, sweep.sense)
-            steps = log_steps(ways, ends, moves, curves_at(self.fit, y, then[:, None]))
+            steps = log_steps(transitions, ends, moves, curves_at(self.fit, y, then[:, None]))
             onward = self._on_edge(sweep, edge, time, y.ravel()).reshape(-1, *y.shape)
-            found = steps.swapaxes(0, 1) + onward[ways["source"]] + log_weights
+            found = steps.swapaxes(0, 1) + onward[transitions["source"]] + log_weights
             for state in range(len(logs)):
-                logs[state, later] = log_sum(found[ways["target"] == state], axis=(0, 2))
+                logs[state, later] = log_sum(found[transitions["target"] == state], axis=(0, 2))
         return logs
 
     def _on_edge(self, sweep: Sweep, edge: int, time: float, x: Array) -> Array:
@@ -337,7 +343,7 @@ def _in_parts(chosen: Mask) -> Iterator[Indices]:
 
 
 @inline
-def reaches(weights: Array, panel: int) -> bool:
+def has_weight(weights: Array, panel: int) -> bool:
     """Whether a step has any weight on this panel of its window."""
     return weights[np.uint64(panel * ORDER)] + weights[np.uint64(panel * ORDER + ORDER - 1)] > 0
 
@@ -352,7 +358,7 @@ def top_exponent(
         if transitions[k].target == state:
             for p in range(width):
                 exponent = exponents[np.uint64(p * states + transitions[k].source)]
-                top = exponent if exponent > top and reaches(weights[k], p) else top
+                top = exponent if exponent > top and has_weight(weights[k], p) else top
     return top
 
 
@@ -363,7 +369,7 @@ def relative(exponent: float, top: float) -> float:
 
 @lean
 def _gather(
-    step: Reach, transitions: Transitions, layers: Scaled, first: Indices, out: Array
+    step: StepWeights, transitions: Transitions, layers: Scaled, first: Indices, out: Array
 ) -> None:
     """The log of each point's step weights times the panels from its `first`, for each state."""
     states = len(out)

@@ -28,7 +28,7 @@ if _typing.TYPE_CHECKING:
     from bridgeviz._reading.read import DataWarning, ReadError, read_series
     from bridgeviz._widgets.live import LivePlot
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "AccuracyWarning",

@@ -13,7 +13,7 @@ from bridgeviz._checks import TooExtremeError
 from bridgeviz._conditioning.given import Given
 from bridgeviz._conditioning.reduce import check_sizes, reduce
 from bridgeviz._conditioning.time_change import time_change
-from bridgeviz._laws.lattice.mesh import MOST_CELLS
+from bridgeviz._laws.lattice.mesh import MOST_CELLS, steps_for
 from bridgeviz._laws.lattice.solve import Unresolved, least_steps, solve
 
 _UNIT = "sigma·√horizon"
@@ -121,13 +121,13 @@ def _causes(given: Given) -> Iterator[_Cause]:
     if rate == 0 and given.end is None:
         yield far(pulls["the start"], "the drift moves a path by {}")
     if rate > 0:
-        yield _Cause(
-            math.sqrt(10 * rate), f"kappa·horizon is {rate:.3g}", "kappa", 100 / (rate + 1)
-        )
+        size = math.sqrt(steps_for(0, rate * rate))
+        yield _Cause(size, f"kappa·horizon is {rate:.3g}", "kappa", 100 / (rate + 1))
         label = max(pulls, key=pulls.__getitem__)
         away = pulls[label] / rate
         deviations = away * math.sqrt(2 * rate)
-        size = max((14 * rate * rate * away) ** (1 / 3), rate * away / 4) * (deviations > 5)
+        slope = rate * rate * away  # of the potential there
+        size = max(math.sqrt(steps_for(slope * slope / 2, 0)), rate * away / 4) * (deviations > 5)
         words = f"{label} is {deviations:.3g} stationary standard deviations from mu"
         yield _Cause(size, words, "sigma", deviations / 4)
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from bridgeviz._checks import Array
 
-_MOST_STRETCH = 10.0
+_MOST_STRETCH = 10.0  # a greater one would leave nothing of the path's own shape
 
 
 def rectify(times: Array, r: Array, bridge: bool) -> tuple[Array, NDArray[np.intp]]:

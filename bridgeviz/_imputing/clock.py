@@ -24,6 +24,7 @@ from bridgeviz._numerics.noise import Keys, fill_normals, stream
 from bridgeviz._numerics.special import quick_exp
 
 _CELLS = 96
+_SCALE, _LEAN = 1.03, 0.45  # of σ; benchmarks/imputation.py scores them
 _CARRY = math.exp(-1 / 9.6)  # Z's correlation from one cell to the next
 _FRESH = math.sqrt(1 - _CARRY**2)
 _NEIGHBOURS, _FADE = 10, 0.7  # the k-th bar on either side weighs 0.7^k
@@ -43,7 +44,7 @@ def surprises(sigma: Array) -> Array:
 
 
 def calmed(sigma: Array, surprise: Array) -> Array:
-    return 1.03 * sigma * np.exp(-0.45 * surprise)
+    return _SCALE * sigma * np.exp(-_LEAN * surprise)
 
 
 def steady_clocks(weights: Array) -> Array:

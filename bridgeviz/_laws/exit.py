@@ -10,9 +10,7 @@ from bridgeviz._laws.distribution import ABOVE, BELOW, Atom, Distribution, html_
 from bridgeviz._laws.hitting.passage import Truncated
 from bridgeviz._laws.mixture import Chance, Mixture, log_of, rest_of
 
-Arrival = tuple[
-    float, Distribution
-]  # the chance of one side, and the law of the time given that side
+Arrival = tuple[float, Distribution]  # one side's chance, and the law of the time given that side
 NO_ARRIVAL: Arrival = 0.0, Mixture([])
 
 

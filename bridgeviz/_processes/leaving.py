@@ -19,7 +19,7 @@ class Process(Equation):
         """The law of the first time at `level`; a drift away from it leaves cdf(inf) below 1.
 
         "auto" holds at all times. For Ornstein-Uhlenbeck, "volterra" (Lipton and Kaushansky's
-        equation) and "abel" (its short-time form) give an `AccuracyWarning` beyond their reach.
+        equation) and "abel" (its short-time form) give an `AccuracyWarning` where they fail.
         """
         self._check_constant()
         start, level = self._value("start", start), self._value("level", level)

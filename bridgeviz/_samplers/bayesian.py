@@ -22,6 +22,8 @@ from bridgeviz._samplers.futures import Futures
 from bridgeviz._samplers.outline import Outline, Sampler, untouched
 from bridgeviz._samplers.peak import peak_share
 
+_REACH = 6.5  # in √Δ: a step goes further beyond its drift with a chance of 1e-10
+
 
 class Increments(Sampler):
     """`epsilon` is the distance in r that the paper's rule takes for a touch; None is exact."""
@@ -84,7 +86,7 @@ def _step(
     """The next level, and whether the way there touches the wall."""
     gap, stride = tables.times[k + 1] - tables.times[k], tables.strides[k]
     pitch, total = stride * tables.spacing, (tables.offsets[k + 1] - tables.offsets[k]) // 2
-    reach = 6.5 * math.sqrt(gap) + tables.speed * gap
+    reach = _REACH * math.sqrt(gap) + tables.speed * gap
     first = min(max(int((r - reach) / (2 * pitch)) - 1, 0), total - 1)
     count = min(int((r + reach) / (2 * pitch)) + 2, total) - first  # pairs of strides
     window = slice(tables.offsets[k] + 2 * first, tables.offsets[k] + 2 * (first + count) + 1)

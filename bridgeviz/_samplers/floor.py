@@ -8,7 +8,7 @@ from scipy.special import expit
 from bridgeviz._checks import Array
 from bridgeviz._laws.theory import Theory, Weights
 
-_MARGIN = 1.5
+_MARGIN = 1.5  # on the estimated chance of crossing; test_bayesian.py counts the crossings
 
 
 def floor(theory: Theory, delta: float) -> float:

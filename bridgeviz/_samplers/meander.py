@@ -21,7 +21,7 @@ from bridgeviz._samplers import uses
 from bridgeviz._samplers.outline import Outline, Sampler, untouched
 from bridgeviz._samplers.peak import open_end, peak_share
 
-_RUN = 512
+_RUN = 512  # points at a time, so that their noise stays in the processor's first cache
 SCRATCH = 3 * _RUN
 Point = tuple[float, float, float]
 

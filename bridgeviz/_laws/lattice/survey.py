@@ -14,6 +14,7 @@ from bridgeviz._laws.theory import join
 from bridgeviz._numerics.panels import ORDER
 
 PACE = 2.0  # the most that the paths' mean speed·√Δ may be
+_LEAVING = 0.7  # in √Δ: how far the mean of paths that leave a wall moves in a step, whatever Δ is
 _GONE = 1e-6  # stopped paths that are fewer than this count for less
 
 
@@ -60,9 +61,9 @@ def survey(lattice: Lattice) -> Survey | None:
             continue
         if problem.steady:  # a path's energy, v²/2 − V, stays as it is
             paces.append(2 * np.ptp(potential))
-        else:  # a mean that leaves a wall moves by about 0.7·√Δ, whatever Δ is
+        else:
             gaps = np.diff(schedule.times)
-            speeds = (np.abs(np.diff(place)) - 0.7 * np.sqrt(gaps)) / gaps
+            speeds = (np.abs(np.diff(place)) - _LEAVING * np.sqrt(gaps)) / gaps
             paces.append(speeds.max(initial=0) ** 2 + (squared_drift - drift**2).max())
         if math.isnan(problem.values[stretch + 1]):
             paces[-1] += squared_drift[-1]

@@ -143,11 +143,8 @@ class Lattice(Theory):
     def _matrix(self) -> blocks.Matrix:
         """`shared_step`, with a row and a column of blocks for each panel and state."""
         weights, first, _, logs = self.shared_step
-        count, transitions, states = (
-            len(first) // ORDER,
-            self.mesh.transitions,
-            len(self.problem.states),
-        )
+        count, states = len(first) // ORDER, len(self.problem.states)
+        transitions = self.mesh.transitions
         exponents = np.ceil(logs.reshape(count, ORDER).max(axis=1) / math.log(2))
         weights = weights * np.exp(logs - np.repeat(exponents, ORDER) * math.log(2))[:, None, None]
         # [panel, node in it, transition, source panel, node in that] → one block after another

@@ -10,7 +10,7 @@ RUN := "$(BIN)/python"
 OLDEST := "$(BIN:.venv/%=.venv/oldest/%)/python"
 # A file's tests share servers and a browser, so they stay together. tests/conftest.py orders them.
 PARALLEL := -n logical --dist loadfile --no-loadscope-reorder
-BENCHMARKS := speed against_release exits one_path scale reading imputation export page sliders paper first_run
+BENCHMARKS := speed accuracy against_release exits one_path scale reading imputation export page sliders paper first_run
 
 .PHONY: app check test oldest lint scripts bench figures
 

@@ -1,5 +1,7 @@
 """The served dashboard, driven in Chromium."""
 
+import hashlib
+
 import numpy as np
 import pytest
 from visiting import drag, press, save, typed
@@ -239,8 +241,10 @@ def test_nothing_overflows_on_a_phone(visit):
         tab.tab(title)
         assert tab.page.evaluate("document.querySelector('.bv-page').scrollWidth") <= 390
         controls = tab.page.locator(".bv-side").bounding_box()
-        plot = tab.page.locator(".bv-view:not([hidden]) .bv-frame").first.bounding_box()
-        assert plot["y"] + plot["height"] / 2 < controls["y"] < 700  # both are in sight
+        answer = tab.page.locator(".bv-aside, .bv-frame").locator("visible=true").first
+        box = answer.bounding_box()
+        assert box["y"] + box["height"] / 2 < controls["y"] < 700  # both are in sight
+        assert tab.page.locator(".bv-header").bounding_box()["height"] < 90  # two rows
 
 
 @pytest.mark.parametrize("query", ["", "v=2&process=geometric", "v=2&view=time"])
@@ -253,14 +257,20 @@ def test_a_plot_whose_points_alone_have_moved_looks_as_if_drawn_in_full(visit, q
         window.quick = 0;
         Plotly.animate = (...frame) => (quick++, animate(...frame));
     }""")
-    before = view.screenshot()
+
+    def picture():
+        """A digest, as pytest takes minutes to compare two. The dots are not plotly's."""
+        drawn = view.screenshot(animations="disabled", style=".bv-dot { visibility: hidden }")
+        return hashlib.sha256(drawn).hexdigest()
+
+    before = picture()
     for _ in range(3):
         with tab.repaint():
             tab.control("M", "input[type=range]").press("ArrowRight")
         tab.page.wait_for_function("!document.querySelector('.bv-pending')")
-        moved = view.screenshot(animations="disabled")
+        moved = picture()
         view.locator(".bv-graph").evaluate_all("all => all.forEach(one => Plotly.redraw(one))")
-        assert before != moved == view.screenshot(animations="disabled")
+        assert before != moved == picture()
         before = moved
     assert tab.page.evaluate("quick") > 0
 

@@ -190,7 +190,9 @@ def test_any_figure_looks_as_if_drawn_afresh(browser, notebook):
             visit.page.wait_for_function(f"paints > {paints}")
             picture = graph.screenshot()
             graph.evaluate("async graph => void (await Plotly.redraw(graph))")
-            assert picture == graph.screenshot(), f"figure {k}"
+            assert hash(picture) == hash(graph.screenshot()), (
+                f"figure {k}"
+            )  # bytes are slow to show
             seen.add(picture)
         assert len(seen) == 7
         visit.close()

@@ -139,10 +139,11 @@ def test_the_released_way_to_compile_ahead_still_works():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("links", ["links.json", "0.2.0/links.json"])
-def test_released_links_show_what_they_did(browser, links):
-    with driver.served() as server:
-        for query, phrases in json.loads((HERE / links).read_text("utf-8")).items():
-            tab = driver.Visit(browser, server.url + query).ready()
-            shown = tab.text()
-            tab.close()
-            assert [phrase for phrase in phrases if phrase not in shown] == [], (query, shown)
+def test_released_links_show_what_they_did(browser, server, links):
+    for query, phrases in json.loads((HERE / links).read_text("utf-8")).items():
+        tab = driver.Visit(browser, server.url + query).ready()
+        tab.page.wait_for_selector(".bv-page[aria-busy=false]")
+        tab.page.wait_for_function("!document.querySelector('.bv-pending')")
+        shown = tab.page.locator(".bv-view:not([hidden])").inner_text()
+        tab.close()
+        assert [phrase for phrase in phrases if phrase not in shown] == [], (query, shown)

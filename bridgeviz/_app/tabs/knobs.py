@@ -210,7 +210,7 @@ def view(s: SweepSettings, job: Job) -> View:
         for points in sweep(s, limited):
             if len(points) == len(values(s)) or clock() - started > _SILENCE:
                 job.show(_view(s, points))
-    return _view(s, points, stopped=True)
+    return _view(s, points or next(sweep(s, job)), stopped=True)  # a first point, at the least
 
 
 def download(s: SweepSettings, job: Job) -> Download:

@@ -68,7 +68,8 @@ def to_process(before: Scenario, after: Scenario) -> Changes:
         if low <= nearest:  # a geometric path cannot go near 0
             room = 3 * max(before.unit, high - low)
             shift = tidy(room + abs(before.a - low), room / 2) - before.a
-            lifted = _mapped(before, 1, shift)
+            idle = (before.typed.keys() & LEVELS) - before.levels.keys()
+            lifted = {k: x for k, x in _mapped(before, 1, shift).items() if k not in idle}
             start = before.a + shift
         if start > 0:
             found = _in_units(before, 1 / start)

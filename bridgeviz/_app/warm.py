@@ -57,6 +57,8 @@ def _exits() -> None:
         paths.exit(2.5, 4.5)
         law.exit(2.5, 4.5).time.cdf(1)
     _OU.exit(3, 2.5, 4.5).time.pdf(1)
+    slanted = bv.condition(_BROWNIAN, start=3, below=bv.Curve({0: 5, 1: 4}))
+    slanted.sample(2, steps=4, seed=0).highs.max()
 
 
 def _imputing() -> None:

@@ -22,6 +22,7 @@ _INGREDIENTS = {
     "bridgeviz._numerics.jit",
     "bridgeviz._numerics.shortcuts",
     "bridgeviz._numerics.vectors",
+    "bridgeviz._laws.barrier",
     "bridgeviz._laws.lattice.mesh",
     "bridgeviz._laws.problem",
     "bridgeviz._samplers.futures",

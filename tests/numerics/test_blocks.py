@@ -14,6 +14,8 @@ def test_powers_keep_their_relative_accuracy_at_any_size(seed):
     dense[rows, :, columns] = np.log(values).swapaxes(1, 2) + exponents[:, None, None] * np.log(2)
     logs = rng.normal(size=(6, 8)) + rng.uniform(-1e4, 1e4, (6, 1))
     matrix = blocks.matrix(6, rows, columns, values, 1.0 * exponents)
-    for found in blocks.powers(matrix, blocks.from_logs(logs), 20).logs():
+    vectors = blocks.from_logs(np.tile(logs, (20, 1, 1)))
+    blocks.powers(matrix, *vectors)
+    for found in vectors.logs():
         assert found == pytest.approx(logs, abs=1e-4)
         logs = logsumexp(dense + logs, axis=(2, 3))

@@ -10,7 +10,7 @@ from bridgeviz._laws.lattice.mesh import steps_for
 from bridgeviz._laws.lattice.potential import BEND, DRIFT, PANEL, SLOPE, G, V, curves_at
 from bridgeviz._laws.lattice.sweep import BACKWARD, FORWARD, Lattice
 from bridgeviz._laws.problem import FAR, NEAR, Problem
-from bridgeviz._laws.theory import join
+from bridgeviz._laws.theory import join, log_sum
 from bridgeviz._numerics.panels import ORDER
 
 PACE = 2.0  # the most that the paths' mean speed·√Δ may be
@@ -92,7 +92,7 @@ def _occupation(
 
     The lattice drops a path that runs off to where the drift is too strong for it, and would so
     condition on that not happening. But an open path's chance to miss the walls can only grow
-    towards a side that has none. Where the lattice has it fall by half, paths are being dropped.
+    towards a side that has none left. Where the lattice has it fall by half, paths are dropped.
     """
     problem, mesh = lattice.problem, lattice.mesh
     exact, last = problem.exact_flags, len(lattice.schedules[stretch].times) - 1
@@ -106,12 +106,15 @@ def _occupation(
     future = lattice.logs(lattice.sweep(stretch, BACKWARD), last - layers)
     common -= lattice.log_total
     if math.isnan(problem.values[stretch + 1]) and problem.field is not None:
-        survives = future[0] - gauge
+        survives = log_sum(np.array([future[s] for s in future if not s & exact])) - gauge
+        times = np.append(lattice.schedules[stretch].times[layers], problem.times[-1])
         for side, order in (NEAR, -1), (FAR, 1):
             if lattice.bounds[side] != problem.loosest(side):
                 truly = np.maximum.accumulate(survives[:, ::order], axis=1)[:, ::order]
                 logs = past[problem.flags] + truly + gauge + common
-                dropped = survives < truly - math.log(2)
+                walled = np.isfinite(problem.wall_at(side, times))  # as by a window
+                no_wall_left = np.cumsum(walled[::-1])[:0:-1] == 0
+                dropped = (survives < truly - math.log(2)) & no_wall_left[:, None]
                 missing[side] = (np.exp(np.minimum(logs, 300)) * dropped).sum(axis=1)
     logs = lattice.log_whole(past, join(future, lattice.after[stretch], exact))
     return np.exp(np.minimum(logs + common, 300)), missing

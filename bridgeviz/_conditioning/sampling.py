@@ -110,6 +110,7 @@ class Run:
             check_same(again, records["witness"][rows])
             read(rows, cut(keys, outline))
 
+        self._sampler.check_detail()
         points = self._points(self._sampler.inner_steps + self._sampler.detail_steps)
         drawing.check_detail(len(records), max(points, len(self.times), answers), self._workers)
         drawing.in_blocks(work, len(records), max(points, answers), self._workers)

@@ -34,6 +34,10 @@ class Gaussian(Sampler):
         pull = np.abs(problem.drift_at(np.array(problem.known))).max() + 3 * math.sqrt(problem.rate)
         self.detail_steps = max((problem.rate * pull / _SLOPE) ** (2 / 3), problem.rate / _RATE)
 
+    def check_detail(self) -> None:
+        if self.detail_steps > _MOST_STEPS:
+            raise TooExtremeError("its mean reversion is too strong to follow between grid points")
+
     def draw(self, keys: Keys, out: Array) -> Outline:
         _walk(
             keys,
@@ -50,8 +54,6 @@ class Gaussian(Sampler):
     def detail(self, keys: Keys) -> Outline:
         """More points come from a free path, shifted by its bridge's mean to meet the anchors."""
         outline, problem = super().detail(keys), self._problem
-        if self.detail_steps > _MOST_STEPS:
-            raise TooExtremeError("its mean reversion is too strong to follow between grid points")
         anchors = outline.times[0]
         times, places = subdivided(anchors, self.detail_steps)
         if len(times) == len(anchors):

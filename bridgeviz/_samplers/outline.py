@@ -77,6 +77,9 @@ class Sampler(ABC):
     def draw(self, keys: Keys, out: Array) -> Outline:
         """Write r on the grid into `out`, a row for each key."""
 
+    def check_detail(self) -> None:  # noqa: B027
+        """Refuse, if its paths cannot be followed between the grid's points."""
+
     def detail(self, keys: Keys) -> Outline:
         """The same paths, with the grid among their anchors and Brownian between the knots."""
         values = np.empty((len(keys), len(self.times)))

@@ -329,6 +329,7 @@ def test_axe_finds_nothing(visit, theme):
     for button in "What is this?", "Download…":
         tab.page.get_by_role("button", name=button).click()
     assert violations() == []
+    tab.page.keyboard.press("Escape")
     for title in "Quantiles", "Your data":
         tab.tab(title)
         assert violations() == []

@@ -137,3 +137,9 @@ def test_a_law_that_only_its_sampler_reaches_is_refused_with_advice(tab):
     s = scenario(view=tab, process="ou", kappa=1e6, maximum="free", minimum="free")
     with pytest.raises(ValueError, match=r"try \S+ near"):
         view(s)
+
+
+@pytest.mark.parametrize("tab", ["overview", "paths", "table", "rectify", "time", "exits"])
+def test_one_step_is_no_error(tab):
+    found = view(scenario(view=tab, N=1, runs=200))
+    assert found.plots or found.offers

@@ -30,14 +30,13 @@ def view(s: Scenario, job: Job) -> View:
 
     timed = [model.paths(s, job, model.affordable(s, _TIMED, 300_000, grid=1), "auto", steps=1)]
     rectification: Plot | Blank
-    if s.suits_method_two:
+    if found := rectify.obstacle(s):
+        rectification = Blank(_RECTIFICATION, *found, "small")
+    else:
         # On one thread, since the browser is painting meanwhile and may share our cores.
         rough = model.paths(s, job, model.affordable(s, _ROUGH, 100_000), "epsilon", workers=1)
         timed.append(rough)
         rectification = Plot(rectify.figure(s, rough), _RECTIFICATION, "small")
-    else:
-        offers = looks.method_two_offers(s)
-        rectification = Blank(_RECTIFICATION, rectify.DOES_NOT_APPLY, offers, "small")
     argmax = Plot(bv.plot.argmax(*timed, of=name), argmax_title, "small")
     return replace(first, plots=[lead, rectification, argmax], quote=words.quote(s))
 

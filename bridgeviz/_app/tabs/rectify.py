@@ -8,7 +8,7 @@ from bridgeviz._app import looks, model, words
 from bridgeviz._app.scenario import Scenario
 from bridgeviz._app.tabs.paths import long_columns
 from bridgeviz._studies.rectification import cost
-from bridgeviz._widgets.form import Look
+from bridgeviz._widgets.form import Look, Offer
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Download, Plot, View
 from bridgeviz.plot._charts import scatter_figure
@@ -19,6 +19,15 @@ DOES_NOT_APPLY = f"This is about the paper's Method 2, which needs {looks.METHOD
 
 def controls(s: Scenario) -> dict[str, Look]:
     return looks.law(s) | looks.knobs(s, ["epsilon"]) | {"seed": Look(), "log": looks.log_axis(s)}
+
+
+def obstacle(s: Scenario) -> tuple[str, list[Offer]] | None:
+    """Why there is nothing to rectify, and the clicks that would change that."""
+    if not s.suits_method_two:
+        return DOES_NOT_APPLY, looks.method_two_offers(s)
+    if s.N == 1 and s.ends == "bridge":
+        return "A bridge of one step has no point to move.", [Offer("Take 20 steps", {"N": 20})]
+    return None
 
 
 def figure(s: Scenario, paths: bv.Paths) -> Figure:
@@ -52,8 +61,8 @@ def rectification(
 
 
 def view(s: Scenario, job: Job) -> View:
-    if not s.suits_method_two:
-        return View(DOES_NOT_APPLY, offers=looks.method_two_offers(s), empty=True)
+    if found := obstacle(s):
+        return View(found[0], offers=found[1], empty=True)
     method = model.bayesian(s, "epsilon")
     return rectification(model.law(s), method, s.N, s.seed, job, s.log and s.geometric)
 

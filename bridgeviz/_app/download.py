@@ -52,15 +52,22 @@ def plan(s: Scenario) -> Plan:
                 return Plan(text, False, offers=[offer])
         raise error
     text = f"{export.rows:,} rows × {export.columns:,} columns, about {in_words(export.size)}."
+    offers = []
     if old := kept.scenario(s):
-        text = f"Of “{kept.names(old, s)[1]}”: {text}"
+        before, now = kept.names(old, s)
+        text = f"Of “{now}”: {text}"
+        if kept.as_kept(old) != kept.as_kept(s):
+            offers.append(Offer(f"Take “{before}” instead", kept.swapped(s, old)))
     if s.count * (s.N + 1) > MOST_POINTS or export.size > MOST_BYTES:
         text += " That is more than the page can send. This writes it:"
         return Plan(text, False, export.command or export.python)
-    if s.every:
-        return Plan(text)
-    offer = Offer("Add dates: a step for each business day", {"every": "B"})
-    return Plan(f"{text} It has times, not dates.", offers=[offer])
+    if not s.every:
+        text += " It has times, not dates."
+        offers.append(Offer("Add dates: a step for each business day", {"every": "B"}))
+    for side in s.given:
+        if s.knowledge(side) == "exact":
+            text += f" A path's {side.name} falls between two steps, so no cell quite reaches it."
+    return Plan(text, offers=offers)
 
 
 def download(s: Scenario, job: Job) -> Download:

@@ -34,6 +34,12 @@ def scenario(s: Scenario) -> Scenario | None:
     return replace(old, N=int(min(max(round(s.N * old.T / s.T), 1), CONTROLS["N"].limits[1])))
 
 
+def swapped(s: Scenario, old: Scenario) -> dict[str, object]:
+    """The changes that make the kept scenario the present one, and keep this one."""
+    differ = (name for name in _NAMES if getattr(old, name) != getattr(s, name))
+    return {name: as_text(getattr(old, name)) for name in differ} | {"kept": as_kept(s)}
+
+
 def refusal(error: ValueError) -> FieldError:
     text = f"The scenario that was kept cannot be drawn. {error}"
     return FieldError("kept", text, offers=[Offer("Stop comparing", {"kept": ""})])

@@ -155,7 +155,7 @@ def _dates(s: Scenario) -> dict[str, Look]:
     units |= {"steps": f"{noun}s", "any": "any unit: N is free"}
     last = f"{s.N:,} {noun}{'s' * (s.N > 1)}, to {calendar.when(s, s.T)}"
     return {
-        "every": Look(options=options),
+        "every": Look(options=options, unit="weekdays, holidays too" if s.every == "B" else None),
         "first_date": Look(unit=last, example="2027-01-04"),
         "T_in": Look(options=units),
     }

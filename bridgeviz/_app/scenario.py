@@ -84,8 +84,8 @@ def _curve(label: str, symbol: str, help: str) -> Points:
 class Scenario(Typed):
     view: str = control("overview", "buttons", "View")
 
-    lower: float = control(2.4, "slider", "Lower level", "", "A stop, say.", EXITS)
-    upper: float = control(4.6, "slider", "Upper level", "", "A target, say.", EXITS)
+    lower: float = control(2.4, "slider", "Lower level", "", "Such as your stop.", EXITS)
+    upper: float = control(4.6, "slider", "Upper level", "", "Such as your target.", EXITS)
 
     process: str = control("brownian", "select", "Process", "", "What moves the path.", PROCESS,
                            options=PROCESSES)

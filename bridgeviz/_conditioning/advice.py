@@ -14,7 +14,7 @@ from bridgeviz._conditioning.given import Given
 from bridgeviz._conditioning.reduce import check_sizes, reduce
 from bridgeviz._conditioning.time_change import time_change
 from bridgeviz._laws.lattice.mesh import MOST_CELLS, steps_for
-from bridgeviz._laws.lattice.solve import Unresolved, least_steps, solve
+from bridgeviz._laws.lattice.solve import Abrupt, Unresolved, least_steps, solve
 
 _UNIT = "sigma·√horizon"
 _NOTABLE = 30  # a cause that is smaller than this is not worth naming
@@ -34,6 +34,13 @@ def explained(given: Given) -> Iterator[None]:
         yield
     except Unresolved as error:
         raise _unresolved(given, error) from None
+    except Abrupt as error:
+        since, until = time_change(given.process._time_sigma, given.horizon).outward(error.times)
+        raise TooExtremeError(
+            f"the drift is not smooth in time, somewhere from t={since:.3g} to {until:.3g}; "
+            "give a parameter that jumps or bends as a Curve of points",
+            "drift",
+        ) from None
     except TooExtremeError as error:
         if error.argument:
             raise
@@ -45,7 +52,7 @@ def _unresolved(given: Given, error: Unresolved) -> TooExtremeError:
     x = float(frame.outward(np.array([error.place]))[0])
     if abs(error.place - frame.inward(np.zeros(1))[0]) < 0.2:  # within about a panel
         x = 0.0
-    when = ", or at some time" * problem.varying
+    when = ", or at some time," * problem.varying
     words = (
         "the drift explodes, or is too strong to follow, as paths run off"
         if error.runaway

@@ -82,7 +82,7 @@ class Solution:
         if not math.isnan(known):
             return Atom(known)
         when = self._moment(int(np.searchsorted(self.times, t)) - 1, np.array(t))
-        if self.problem.gaussian:
+        if self.problem.gaussian and self.frame.plain:
             mean, deviation = self._normal(when)
             return Normal(float(mean), float(deviation), self.frame)
         return Tabulated(

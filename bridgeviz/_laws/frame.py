@@ -18,15 +18,23 @@ def log_ratio(x: Array, origin: Array | float) -> Array:
 
 @dataclass(frozen=True)
 class Frame:
-    """x = origin + scale·r, or origin·exp(scale·r) if geometric."""
+    """x = origin + scale·r, or origin·exp(scale·r) if geometric.
+
+    A subclass for another monotone map gives `outward`, `inward` and `log_slope`.
+    """
 
     origin: float
     scale: float
     geometric: bool = False
 
     @property
+    def plain(self) -> bool:
+        """Whether it is one of those two maps, in which a normal law has closed forms."""
+        return type(self) is Frame
+
+    @property
     def linear(self) -> bool:
-        return not self.geometric
+        return self.plain and not self.geometric
 
     def outward(self, r: Array, out: Array | None = None) -> Array:
         out = np.multiply(r, self.scale, out=out)

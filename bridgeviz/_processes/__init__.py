@@ -92,11 +92,6 @@ class OrnsteinUhlenbeck(Process):
     def __post_init__(self) -> None:
         self._store(sigma=positive, kappa=_not_negative, mu=real)
 
-    def _check_during(self, t: Array) -> None:
-        super()._check_during(t)
-        kappa = at(self.kappa, t)
-        _not_negative(f"kappa at {t[kappa.argmin()]:.4g}", kappa.min())
-
     def _drift(self, x: Array, t: Array, check: bool = True) -> Array:
         return at(self.kappa, t, "kappa") * (at(self.mu, t, "mu") - x)
 
@@ -206,6 +201,7 @@ def _plus_variance(drift: Varying, sigma: Varying, factor: float) -> Varying:
     return Curve(zip(times, total(times), strict=True), steps=curves[0].steps)
 
 
+# Those that the command, the page's controls and `fit` know.
 BY_NAME: dict[str, Any] = {
     "brownian": Brownian,
     "geometric": GeometricBrownian,

@@ -31,7 +31,7 @@ class Equation(ABC):
         """Of y, at values and times of one shape. Without `check`, a failure gives NaN."""
 
     def _frame(self, origin: float, scale: float) -> Frame:
-        """The frame in which r is (y − y at the origin)/scale."""
+        """The frame in which r is (y − y at the origin)/scale. A map of its own is a subclass."""
         return Frame(origin, scale)
 
     @property
@@ -63,7 +63,12 @@ class Equation(ABC):
     def _check_during(self, t: Array) -> None:
         """Refuse parameters that are out of their range at any of these times."""
         for name, curve in self._curves.items():
-            curve._at(t, name)
+            values = curve._at(t, name)
+            if curve.function is not None and name != "sigma":  # which `TimeChange` checks
+                extremes = {
+                    float(f"{t[k]:.4g}"): values[k] for k in (values.argmin(), values.argmax())
+                }
+                dataclasses.replace(self, **{name: Curve(extremes)})  # type: ignore[type-var]
 
     def _drift_in(self, frame: Frame, r: Array, t: Array, check: bool) -> Array:
         """The drift of y, at places in a frame of this process."""

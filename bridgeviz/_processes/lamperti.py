@@ -29,10 +29,6 @@ _STENCIL = np.array([-2, -1, 1, 2]), np.array([1, -8, 8, -1]) / 12  # of a first
 class Lamperti(Frame):
     sigma: Callable[[Array], Any] = field(kw_only=True)
 
-    @property
-    def linear(self) -> bool:
-        return False
-
     def outward(self, r: Array, out: Array | None = None) -> Array:
         y = np.clip(r * self.scale, *self._table.running[[0, -1]])
         x = self._table.inverse(y)

@@ -23,7 +23,9 @@ class Process(Equation):
         """
         self._check_constant()
         start, level = self._value("start", start), self._value("level", level)
-        hitting.check_method(method, mean_reverting=hasattr(self, "kappa"))
+        hitting.check_method(
+            method, mean_reverting=hasattr(self, "kappa") and self._reversion is not None
+        )
         if (mean := self._mean(start)) is not None:
             rise, rate = self._rise(start, level), self._rate
             return hitting.ornstein_uhlenbeck(0.0, rise, self._noise, rate, mean, method)

@@ -183,7 +183,7 @@ def levels_of(law: Law) -> list[Level]:
         if name in law.given:
             levels.append(Level(law.given[name], label, side, "solid", wall=True))
     mu = getattr(law.process, "mu", None)
-    if mu is not None and law.process._reversion != 0:
+    if mu is not None and law.process._reversion not in (0, None):
         label = "μ(t)" if isinstance(mu, Curve) else f"μ = {number(mu)}"
         levels.append(Level(mu, label, 0, "dashdot", GREEN, reach=1.0))
     return levels

@@ -46,9 +46,9 @@ def test_a_stress_scenario_goes_to_a_workbook(visit):
         assert np.allclose(np.array(cells, float), expected, rtol=0, atol=0.0051)
     tab.page.wait_for_url(re.compile("&m=80.*&kept=.*;m=70"))
 
-    press(tab, "Undo")
-    assert typed(tab, "m") == "70"
     tab.page.get_by_role("button", name="Download…").click()
+    press(tab, "Take “Kept (m = 70)” instead")
+    assert typed(tab, "m") == "70"
     tab.set("count", "10,000")
     plan = tab.page.get_by_text("253 rows × 10,001 columns").inner_text()
     file = save(tab)
@@ -82,6 +82,8 @@ def test_from_an_uploaded_spread_to_the_chance_of_a_target_before_a_stop(visit, 
     tab.set("lower", "-2,5")  # and here, after it
     assert (typed(tab, "a"), typed(tab, "upper")) == ("-1.2", "0")
     assert tab.text().startswith("Looking ahead from -1.2 on 2025-11-28")
+    soon = fit.law(int(typed(tab, "N"))).exit(-2.5, 0).at_upper
+    assert float(tab.text(".bv-stats p:first-child b")[:-1]) == pytest.approx(100 * soon, abs=0.06)
     assert np.allclose(tab.trace("History")[-20:], spread[-20:])
 
     sigma, kappa, mu = fit.process.sigma, fit.process.kappa, fit.process.mu

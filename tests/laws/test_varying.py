@@ -3,6 +3,7 @@
 import json
 import os
 import pickle
+from dataclasses import dataclass
 from functools import cache
 from math import inf
 from pathlib import Path
@@ -15,6 +16,8 @@ from stats import follows, limit
 
 import bridgeviz as bv
 from bridgeviz import Brownian, Curve, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
+from bridgeviz._laws.frame import Frame, log_ratio
+from bridgeviz._processes import Process
 
 FIGURES = json.loads((Path(__file__).parent.parent / "reference/moving.json").read_text())["cases"]
 SWEEP = int(os.environ.get("BRIDGEVIZ_SWEEP", 12))
@@ -250,8 +253,8 @@ def pulse(t):
         (Brownian(Curve(lambda t: np.log(t - 0.5))), {}, "sigma returned nan"),
         (OrnsteinUhlenbeck(kappa=Curve(lambda t: 0.5 - t)), {}, "kappa at"),
         (OrnsteinUhlenbeck(mu=Curve(lambda t: np.sqrt(0.5 - t))), {}, "mu returned nan"),
-        (Brownian(drift=Curve(lambda t: 1.0 * (t > 0.5))), {}, "smooth"),
-        (Diffusion(1, lambda x, t: x * (t > 0.37)), {}, "smooth"),
+        (Brownian(drift=Curve(lambda t: 1.0 * (t > 0.5))), {}, "not smooth in time.* t=0.5 "),
+        (Diffusion(1, lambda x, t: x * (t > 0.37)), {}, "not smooth in time.* t=0.3"),
         (Brownian(drift=Curve(pulse)), {}, "smooth|too extreme"),
         (Brownian(), {"below": Curve(lambda t: 2.0 - (t > 0.5))}, "below is not smooth"),
         (Brownian(), {"below": Curve(lambda t: 2 - pulse(t) / 2000)}, "below is not smooth"),
@@ -291,3 +294,44 @@ def test_the_developers_page_adds_a_process_in_one_file():
     price = bv.condition(scope["Schwartz"](0.3, 2, 50), start=40, maximum=60).at(0.5)
     logs = bv.condition(OrnsteinUhlenbeck(0.3, 2, np.log(50)), start=np.log(40), maximum=np.log(60))
     assert price.cdf(50) == pytest.approx(logs.at(0.5).cdf(np.log(50)), abs=1e-6)
+
+
+@dataclass(frozen=True)
+class Shifted(Frame):
+    def outward(self, r, out=None):
+        return np.subtract((self.origin + 1) * np.exp(self.scale * r), 1, out=out)
+
+    def inward(self, x):
+        return log_ratio(x + 1, self.origin + 1) / self.scale
+
+    def log_slope(self, r):
+        return np.log(abs(self.scale) * (self.origin + 1)) + self.scale * r
+
+
+@dataclass(frozen=True)
+class ShiftedLognormal(Process):
+    sigma: float
+    _bottom, _reversion = -1.0, 0.0
+
+    def _frame(self, origin, scale):
+        return Shifted(origin, scale)
+
+    def _drift(self, x, t, check=True):
+        return np.zeros_like(x)
+
+
+def test_a_process_may_bring_a_frame_of_its_own():
+    law, right = bv.condition(ShiftedLognormal(0.3), start=0.2), stats.lognorm(0.3, -1, 1.2)
+    assert law.at(1).ppf([0.05, 0.7]) == pytest.approx(right.ppf([0.05, 0.7]), abs=1e-7)
+    assert law.at(1).mean() == pytest.approx(right.mean(), abs=1e-7)
+    assert follows(law.sample(5000, 2, seed=0).values[:, -1], right.cdf)
+
+
+def test_a_window_that_closes_again_is_not_taken_for_an_explosion():
+    window = stepped({0: -inf, 0.3: -0.5, 0.6: -inf})
+    law = bv.condition(Diffusion(1, lambda x: 0.5 + 0 * x), start=0, above=window)
+    x = np.linspace(-0.5, 5, 2001)
+    stays = Brownian(drift=0.5)
+    after = [0, *(stays.hitting_time(each, -0.5).sf(0.3) for each in x[1:])]
+    right = np.trapezoid(stats.norm(0.15, 0.3**0.5).pdf(x) * after, x)
+    assert law.probability == pytest.approx(right, abs=2e-5)

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -60,6 +61,7 @@ def _chances(s: Scenario, out: bv.Exit) -> str:
     )
 
 
+@lru_cache(maxsize=2)
 def _theory(s: Scenario) -> bv.Exit:
     return model.law(s).exit(*model.exit_levels(s))
 
@@ -92,6 +94,16 @@ def _quote(s: Scenario) -> str:
             raise kept.refusal(error) from None
         quote += f"\n{kept.names(old, s, EXIT_LEVELS)[0]}: it {chances}"
     return quote
+
+
+def _tiles(s: Scenario) -> list[tuple[str, str]]:
+    """For someone who came from their own data, with this one question."""
+    out, (lower, upper), by = _theory(s), _named(s), f"by {calendar.when(s, s.T)}"
+    return [
+        (f"Reaches {upper} first, {by}", words.percent(out.at_upper)),
+        (f"Reaches {lower} first, {by}", words.percent(out.at_lower)),
+        ("Neither", words.percent(round(1 - out.at_upper - out.at_lower, 4))),
+    ]
 
 
 def _count(s: Scenario) -> int:
@@ -136,6 +148,7 @@ def _view(s: Scenario, sample: bv.Paths) -> View:
     return View(
         _sentence(s),
         [paths.with_dots(s, figure, "large", [*paths.handles(s), *_handles(s)])],
+        stats=_tiles(s) if model.history(s) else [],
         notes=[note],
         hint=f"These {words.KINDS[s.process]} paths {words.facts(s)}. Drag a level, or its end.",
         quote=None,

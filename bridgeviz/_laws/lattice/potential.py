@@ -90,19 +90,24 @@ def misfit(problem: Problem, low: float, high: float, steps: int) -> tuple[Array
     return np.where(np.isnan(misses), math.inf, misses), np.where(np.isnan(gaps), math.inf, gaps)
 
 
+def time_edges(problem: Problem, steps: int) -> Array:
+    """Of the panels of time, which end on the corners."""
+    last = problem.times[-1]
+    if not problem.varying:
+        return np.array([0.0, last])
+    parts = [
+        np.linspace(a, b, math.ceil((b - a) * steps / ORDER), endpoint=False)
+        for a, b in pairwise([0.0, *(c for c in problem.corners if 0 < c < last), last])
+    ]
+    return np.concatenate([*parts, [last]])
+
+
 def _on_nodes(
     problem: Problem, low: float, high: float, steps: int, check: bool
 ) -> tuple[float, Array, Array]:
     """The pitch, the edges in time, and A as [panel of time, its node, panel of r, its node]."""
-    count, last = panel_count(high - low, steps), problem.times[-1]
-    pitch, times, t = (high - low) / count, np.array([0.0, last]), np.zeros((1, 1))
-    if problem.varying:
-        parts = [
-            np.linspace(a, b, math.ceil((b - a) * steps / ORDER), endpoint=False)
-            for a, b in pairwise([0.0, *(c for c in problem.corners if 0 < c < last), last])
-        ]
-        times = np.concatenate([*parts, [last]])
-        t = panels.nodes(times)
+    count, times = panel_count(high - low, steps), time_edges(problem, steps)
+    pitch, t = (high - low) / count, panels.nodes(times) if problem.varying else np.zeros((1, 1))
     r = np.broadcast_to(
         low + pitch * (np.arange(count)[:, None] + panels.NODES), (*t.shape, count, ORDER)
     )

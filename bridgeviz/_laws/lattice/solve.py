@@ -16,7 +16,14 @@ import numpy as np
 from bridgeviz._checks import Array, TooExtremeError
 from bridgeviz._laws.lattice.balance import imbalance
 from bridgeviz._laws.lattice.mesh import MOST_CELLS, MOST_STEPS, UNSHARED, steps_apart, steps_for
-from bridgeviz._laws.lattice.potential import DRIFT, PANEL, misfit, panel_count, slopes_and_bends
+from bridgeviz._laws.lattice.potential import (
+    DRIFT,
+    PANEL,
+    misfit,
+    panel_count,
+    slopes_and_bends,
+    time_edges,
+)
 from bridgeviz._laws.lattice.survey import PACE, Survey, survey, travel
 from bridgeviz._laws.lattice.sweep import Lattice
 from bridgeviz._laws.problem import FAR, NEAR, OUTWARD, Problem
@@ -45,6 +52,14 @@ class Unresolved(TooExtremeError):
         self.place, self.side, self.runaway = place, side, runaway
 
 
+class Abrupt(TooExtremeError):
+    """The drift is rough at all values, at some time between these two."""
+
+    def __init__(self, since: float, until: float) -> None:
+        super().__init__("its drift is not smooth in time")
+        self.times = np.array([since, until])
+
+
 def solve(problem: Problem, cells: float = MOST_CELLS) -> Lattice:
     bounds = [problem.reached(NEAR) - _MARGIN, problem.reached(FAR) + _MARGIN]
     least = least_steps(problem)
@@ -61,6 +76,7 @@ def solve(problem: Problem, cells: float = MOST_CELLS) -> Lattice:
         if errors is None:
             refusal = Unresolved(sum(fitted) / 2)
             if steps > _PATIENCE and not _resolving(problem, fitted[0], fitted[1], steps):
+                _check_times(problem, misfit(problem, wanted[NEAR], wanted[FAR], steps)[0], steps)
                 break
             smooth_at = steps = 4 * steps
             continue
@@ -70,7 +86,8 @@ def solve(problem: Problem, cells: float = MOST_CELLS) -> Lattice:
             continue
         smooth_at = smooth_at if fitted == wanted and problem.steady else steps
         bounds, finer = list(_visited(lattice, found.visits, 1e-6 * _LEAK)), steps
-        trusted = max(found.needed, least) <= 4 * steps
+        misfits = _misfits(lattice, found, errors)
+        trusted = max(found.needed, least) <= 4 * steps and misfits.sum() < _FAILED / _MISFIT
         held = [_held(lattice, found, side, wanted[side], trusted) for side in (NEAR, FAR)]
         for side, (edge, asked, reason) in enumerate(held):
             bounds[side] = bounds[side] if edge is None else edge
@@ -82,7 +99,7 @@ def solve(problem: Problem, cells: float = MOST_CELLS) -> Lattice:
             break
         finer = _next_steps(problem, steps, least, found.needed)
         if problem.field is not None and finer <= steps:
-            finer = _checked(lattice, found, errors)
+            finer = _checked(lattice, found, errors, misfits)
             smooth_at = finer if finer > steps else smooth_at
         if finer <= steps:
             needed = max(found.needed, steps_at(problem, *_passed(problem)))
@@ -103,7 +120,7 @@ def _held(
         return None, steps, None
     pitch, depth = PANEL / math.sqrt(steps), out * (edge - lattice.mesh.nodes)
     wider = edge + out * (lattice.bounds[FAR] - lattice.bounds[NEAR]) / 2
-    lost = found.lost[side] * trusted  # a mesh that is far too coarse loses paths anyway
+    lost = found.lost[side] * trusted  # a coarse mesh or a bad fit loses paths anyway
     if edge != wanted:  # the fit fails beyond it
         near = lost + found.visits[depth < pitch / 4].sum()
         if near <= _LOST:
@@ -191,23 +208,40 @@ def _explodes(problem: Problem, edge: float) -> bool:
     return bool(pace[0] > 2 and not np.any(pace[1:] < 1.3 * pace[:-1]))
 
 
-def _checked(lattice: Lattice, found: Survey, errors: Array) -> int:
-    """The lattice's own steps if it passes the checks of a user's drift, or else more."""
-    fit, mesh, steps = lattice.fit, lattice.mesh, lattice.steps
+def _misfits(lattice: Lattice, found: Survey, errors: Array) -> Array:
+    """Each cell's error, weighed by the visits to it. They may add up to 1."""
+    if not errors.any():
+        return np.zeros(1)
+    fit, mesh = lattice.fit, lattice.mesh
     panel = np.minimum((mesh.nodes - fit.low) // fit.pitch, errors.shape[1] - 1).astype(int)
     times = np.repeat(mesh.times, np.diff(mesh.starts) * ORDER)
     cell = np.searchsorted(fit.times[1:-1], times) * errors.shape[1] + panel
-    scores = errors.ravel() * np.bincount(cell, found.visits, errors.size)
-    if (score := scores.sum() / (_MISFIT * math.sqrt(steps))) <= 1:
+    visits = np.bincount(cell, found.visits, errors.size)
+    return errors.ravel() * visits / (_MISFIT * math.sqrt(lattice.steps))
+
+
+def _checked(lattice: Lattice, found: Survey, errors: Array, misfits: Array) -> int:
+    """The lattice's own steps if it passes the checks of a user's drift, or else more."""
+    fit, steps = lattice.fit, lattice.steps
+    if (score := misfits.sum()) <= 1:
         return steps if imbalance(lattice, found.visits) <= _IMBALANCE else 2 * steps
-    worst = int(scores.argmax())
+    worst = int(misfits.argmax())
     low = fit.low + fit.pitch * (worst % errors.shape[1])
     finer = _resolving(lattice.problem, low, low + fit.pitch, steps, errors.flat[worst] / score)
     if finer is None:
+        _check_times(lattice.problem, errors, steps)
         reached = lattice.problem.reached(NEAR), lattice.problem.reached(FAR)
         side = NEAR if low + fit.pitch < reached[NEAR] else FAR if low > reached[FAR] else None
         raise Unresolved(low + fit.pitch / 2, side)
     return finer
+
+
+def _check_times(problem: Problem, errors: Array, steps: int) -> None:
+    """If a fit fails across the mesh at one time, and not at most times, no wall would help."""
+    typical = np.median(errors, axis=1)
+    row = int(typical.argmax())
+    if typical[row] > errors.max() / 100 and np.median(typical) < typical[row] / 100:
+        raise Abrupt(*time_edges(problem, steps)[row : row + 2].tolist())
 
 
 def _next_steps(problem: Problem, steps: int, least: int, needed: float) -> int:

@@ -107,14 +107,14 @@ def _occupation(
     common -= lattice.log_total
     if math.isnan(problem.values[stretch + 1]) and problem.field is not None:
         survives = log_sum(np.array([future[s] for s in future if not s & exact])) - gauge
-        times = np.append(lattice.schedules[stretch].times[layers], problem.times[-1])
+        times = np.append(lattice.schedules[stretch].times, problem.times[-1])
         for side, order in (NEAR, -1), (FAR, 1):
             if lattice.bounds[side] != problem.loosest(side):
                 truly = np.maximum.accumulate(survives[:, ::order], axis=1)[:, ::order]
                 logs = past[problem.flags] + truly + gauge + common
-                walled = np.isfinite(problem.wall_at(side, times))  # as by a window
+                walled = np.isfinite(problem.room_at(times)[side])  # as by a window
                 no_wall_left = np.cumsum(walled[::-1])[:0:-1] == 0
-                dropped = (survives < truly - math.log(2)) & no_wall_left[:, None]
+                dropped = (survives < truly - math.log(2)) & no_wall_left[layers, None]
                 missing[side] = (np.exp(np.minimum(logs, 300)) * dropped).sum(axis=1)
     logs = lattice.log_whole(past, join(future, lattice.after[stretch], exact))
     return np.exp(np.minimum(logs + common, 300)), missing

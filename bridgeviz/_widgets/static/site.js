@@ -6,7 +6,7 @@ const SITE_PAGES = {
   idea: "Idea",
   explorer: "Explorer",
   paper: "Paper",
-  stress: "Stress",
+  stress: "Barriers",
   backtest: "Backtest",
 };
 const SITE_STYLE = `

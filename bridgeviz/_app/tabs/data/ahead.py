@@ -47,13 +47,17 @@ def aside(s: DataSettings, filled: Filling) -> Aside:
         )
         for name, error in fit.errors.items()
     ]
+    doubt = ""
     if fit.half_life and fit.half_life_range:
         short, long = fit.half_life_range
-        upto = f"to {long:.3g}" if long < math.inf else "or more; it may not revert"
-        stats.append((f"Half-life, in {noun}s", f"{fit.half_life:.3g}", f"90%: {short:.3g} {upto}"))
+        upto = f"to {long:.3g}" if long < math.inf else "or more"
+        sure = f"(90% range: {short:.3g} {upto})"
+        stats.append((f"Half-life, in {noun}s", f"{fit.half_life:.3g}", sure))
+        doubt = " A random walk would fit too, so the reversion is not proven." * (long == math.inf)
     return Aside(
         f"Looking ahead from the last value, {fit.start:g} on {written(fit.date)}: "
-        f"{PROCESSES[kind]}, fitted to {len(fit.history):,} closes (± one standard error).",
+        f"{PROCESSES[kind]}, fitted to {len(fit.history):,} closes (± one standard error).{doubt} "
+        "Use it for the chance of a target before a stop, and for scenarios.",
         stats,
         [Offer("Use this fit", _going_on(fit)), *others],
     )

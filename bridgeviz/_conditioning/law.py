@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numba  # noqa: F401  # first: from the depth of the imports below, it takes 0.15 s more
 import numpy as np
 from numpy.typing import ArrayLike
 

@@ -38,6 +38,8 @@ class Barrier:
         return self.times[1:][(np.diff(self.times) == 0) & (self.values[1:] != self.values[:-1])]
 
     def at(self, t: Array) -> Array:
+        if not len(self.jumps):
+            return np.asarray(np.interp(t, self.times, self.values))
         k = np.clip(np.searchsorted(self.times, t), 1, len(self.times) - 1)
         since, until = self.times[k - 1], self.times[k]
         first, last = self.values[k - 1], self.values[k]

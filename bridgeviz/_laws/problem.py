@@ -129,7 +129,9 @@ class Problem:
     def reached(self, side: int) -> float:
         """How far out on this side every path goes."""
         farthest = min if side == NEAR else max
-        pushed = (farthest(barrier.values) for barrier in self.barriers[1 - side])
+        pushed = (
+            farthest(each.values.min(), each.values.max()) for each in self.barriers[1 - side]
+        )
         return float(farthest(self.sides[side].inner, *self.known, *pushed))
 
     def loosest(self, side: int) -> float:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from bridgeviz._checks import Array, Indices
 from bridgeviz._numerics import interrupt
-from bridgeviz._numerics.jit import lean
+from bridgeviz._numerics.jit import lean, subroutine
 from bridgeviz._numerics.special import power_of_two
 
 Singles = NDArray[np.float32]
@@ -47,9 +47,29 @@ class Matrix(NamedTuple):
 
 
 def from_logs(logs: Array) -> Scaled:
-    exponents = np.ceil(logs.max(axis=-1) / math.log(2))
-    values = np.exp(np.minimum(logs - np.maximum(exponents, -1e300)[..., None] * math.log(2), 1))
-    return Scaled(np.where(values > _LEAST_IN_VECTOR, values, 0).astype(np.float32), exponents)
+    found = Scaled(np.empty(logs.shape, np.float32), np.empty(logs.shape[:-1]))
+    rows = np.array(logs.reshape(-1, SIZE), order="C")
+    _from_logs(rows, found.values.reshape(-1, SIZE), found.exponents.reshape(-1))
+    return found
+
+
+@lean
+def _from_logs(logs: Array, values: Singles, exponents: Array) -> None:
+    for g in range(len(logs)):
+        exponents[g] = pack(logs[g], values[g])
+
+
+@subroutine
+def pack(logs: Array, values: Singles) -> float:
+    """Fill one group's values from their logs, and return its exponent."""
+    top = -math.inf
+    for log in logs:
+        top = log if log > top or log != log else top
+    exponent = np.ceil(top / math.log(2))
+    for i in range(SIZE):
+        value = math.exp(min(logs[i] - max(exponent, -1e300) * math.log(2), 1.0))
+        values[i] = value if value > _LEAST_IN_VECTOR else 0.0
+    return exponent
 
 
 def matrix(count: int, rows: Indices, columns: Indices, blocks: Array, exponents: Array) -> Matrix:

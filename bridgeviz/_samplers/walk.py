@@ -19,10 +19,11 @@ from numpy.typing import NDArray
 
 from bridgeviz._checks import Array, Indices
 from bridgeviz._laws.barrier import after
+from bridgeviz._laws.lattice.gather import has_weight, relative, top_exponent
 from bridgeviz._laws.lattice.mesh import SETTING, Transitions
 from bridgeviz._laws.lattice.solve import FEWEST_STEPS
 from bridgeviz._laws.lattice.step import StepWeights
-from bridgeviz._laws.lattice.sweep import FORWARD, Lattice, has_weight, relative, top_exponent
+from bridgeviz._laws.lattice.sweep import FORWARD, Lattice
 from bridgeviz._numerics.blocks import Scaled
 from bridgeviz._numerics.jit import lean, subroutine
 from bridgeviz._numerics.noise import Keys, fill_normals, stream

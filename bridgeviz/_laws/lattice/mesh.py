@@ -78,6 +78,16 @@ class Mesh(NamedTuple):
     def nodes_of(self, row: int) -> slice:
         return slice(self.starts[row] * ORDER, self.starts[row + 1] * ORDER)
 
+    def panels_of(self, rows: Indices) -> tuple[Indices, Indices]:
+        """The panels of these rows, in turn, and the place of each one's row among them."""
+        counts = self.starts[rows + 1] - self.starts[rows]
+        whose = np.arange(len(rows)).repeat(counts)
+        return np.arange(len(whose)) + (self.starts[rows + 1] - counts.cumsum())[whose], whose
+
+
+def panel_nodes(of: Indices) -> Indices:
+    return (of[:, None] * ORDER + np.arange(ORDER)).ravel()
+
 
 def steps_for(squared_slope: float, bend: float) -> float:
     """How many steps it takes where V′² and |V″| are so large."""

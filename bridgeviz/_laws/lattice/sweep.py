@@ -21,16 +21,15 @@ from numpy.typing import ArrayLike
 
 from bridgeviz._checks import Array, Indices, Mask
 from bridgeviz._laws.barrier import after
-from bridgeviz._laws.lattice.mesh import Transitions, lay, steps_apart, steps_for, window
+from bridgeviz._laws.lattice.gather import extend, gather
+from bridgeviz._laws.lattice.mesh import lay, panel_nodes, steps_apart, steps_for, window
 from bridgeviz._laws.lattice.potential import BEND, SLOPE, G, V, curves_at, fit
 from bridgeviz._laws.lattice.step import Ends, Levels, StepWeights, levels, log_steps, step_weights
 from bridgeviz._laws.problem import FAR, NEAR, Problem
 from bridgeviz._laws.theory import Theory, Weights, log_sum
 from bridgeviz._numerics import blocks, interrupt, panels
 from bridgeviz._numerics.blocks import Scaled
-from bridgeviz._numerics.jit import inline, lean
 from bridgeviz._numerics.panels import ORDER
-from bridgeviz._numerics.special import power_of_two
 
 FORWARD, BACKWARD = 1, -1
 _AT_ONCE = 1024  # points whose steps are held together
@@ -98,21 +97,21 @@ class Lattice(Theory):
         logs = logs.reshape(len(layers), count, len(states), ORDER).transpose(2, 0, 1, 3)
         return dict(zip(states, logs.reshape(len(states), len(layers), -1), strict=True))
 
-    def step(self, row: int, source: int) -> StepWeights:
-        """From the nodes of one row of the mesh to those of the row before or after it."""
-        mesh, nodes = self.mesh, self.mesh.nodes_of(row)
-        sense, (now, then) = BACKWARD if source > row else FORWARD, mesh.times[[row, source]]
-        x, gap = mesh.nodes[nodes], abs(now - then) or 1 / self.steps
-        curves = np.ascontiguousarray(mesh.curves[sense < 0][:, nodes])
-        between = min(row, source)
-        seen = Levels._make(each[between : between + 1] for each in self._row_levels[sense < 0])
-        ends, rows = Ends(x, np.full(len(x), gap), float(sense), curves, seen), np.array([source])
+    def step(self, rows: ArrayLike, sources: ArrayLike) -> StepWeights:
+        """From the nodes of each of some rows to those of its source: the row before, or after."""
+        mesh, rows, sources = self.mesh, np.atleast_1d(rows), np.atleast_1d(sources)
+        sense = BACKWARD if sources[0] > rows[0] else FORWARD
+        gaps = abs(mesh.times[rows] - mesh.times[sources]) + (rows == sources) / self.steps
+        own, whose = mesh.panels_of(rows)
+        nodes, each = panel_nodes(own), np.repeat(whose, ORDER)
+        between = np.minimum(rows, sources)[each if len(rows) > 1 else slice(1)]
+        seen = Levels._make(part[between] for part in self._row_levels[sense < 0])
+        curves = mesh.curves[sense < 0].take(nodes, axis=1)
+        ends = Ends(mesh.nodes[nodes], gaps[each], float(sense), curves, seen)
         # The nodes of a panel share one window, so that the step is made of whole blocks.
-        first, widths = window(mesh, rows, mesh.edges[mesh.starts[row] : mesh.starts[row + 1]], gap)
-        widths = first[:, 1] + widths[:, 1] - first[:, 0]
-        return step_weights(
-            mesh, ends, rows, np.repeat(first[:, 0], ORDER), np.repeat(widths, ORDER)
-        )
+        first, widths = window(mesh, sources[whose, None], mesh.edges[own], gaps[whose, None])
+        first, widths = first[:, 0], first[:, 1] + widths[:, 1] - first[:, 0]
+        return step_weights(mesh, ends, sources[each], first.repeat(ORDER), widths.repeat(ORDER))
 
     def ends(self, x: Array, now: Array, then: Array, gap: Array, sense: int) -> Ends:
         """Of steps between x now and other points then. The earlier time is after any jump."""
@@ -174,19 +173,26 @@ class Lattice(Theory):
 
     def _swept(self, stretch: int, sense: int) -> Sweep:
         sweep, states = self._empty_sweep(stretch, sense), len(self.problem.states)
-        (values, exponents), rows = sweep.layers, sweep.rows.tolist()
-        if self.problem.steady and rows:
+        mesh, rows, offsets = self.mesh, sweep.rows, sweep.offsets
+        if not len(rows):
+            return sweep
+        if self.problem.steady:
             self._repeat(sweep, self._first_layer(sweep))
             return sweep
-        for k, row in enumerate(rows):
+        first = _packed(self._first_layer(sweep) + mesh.log_jumps(mesh.nodes_of(rows[0])))
+        (values, exponents), held = sweep.layers, slice(offsets[1] * states)
+        values[held], exponents[held] = first
+        cuts = np.flatnonzero(np.diff(offsets[1:-1] * ORDER * states // _AT_ONCE)) + 1
+        for layers in filter(len, np.split(np.arange(1, len(rows)), cuts)):
             interrupt.check()
-            if k == 0:
-                logs = self._first_layer(sweep)
-            else:
-                logs = self._gather(sweep, self.step(row, rows[k - 1]), k - 1)
-            held = slice(sweep.offsets[k] * states, sweep.offsets[k + 1] * states)
-            logs += self.mesh.log_jumps(self.mesh.nodes_of(row))
-            values[held], exponents[held] = _packed(logs)
+            step, (own, whose) = (
+                self.step(rows[layers], rows[layers - 1]),
+                mesh.panels_of(rows[layers]),
+            )
+            step.logs[:] += mesh.log_jumps(panel_nodes(own))
+            windows = offsets[layers - 1][whose].repeat(ORDER) + step.first
+            room = np.empty((states, ORDER))
+            extend(step, mesh.transitions, sweep.layers, windows, offsets[layers[0]], room)
         return sweep
 
     def _repeat(self, sweep: Sweep, first: Array) -> None:
@@ -195,12 +201,6 @@ class Lattice(Theory):
         exponents = sweep.layers.exponents.reshape(len(sweep.rows), -1)
         values[0], exponents[0] = _packed(first)
         blocks.powers(self._matrix, values, exponents)
-
-    def _gather(self, sweep: Sweep, step: StepWeights, layers: Indices | int) -> Array:
-        """The logs, as [state, point], of these steps on from these layers."""
-        out = np.empty((len(self.problem.states), len(step.first)))
-        _gather(step, self.mesh.transitions, sweep.layers, sweep.offsets[layers] + step.first, out)
-        return out
 
     def _weigh(self, sweep: Sweep, t: ArrayLike, r: ArrayLike) -> Weights:
         """From the last layer whose row resolves the step, or else from a corner or the origin."""
@@ -231,7 +231,9 @@ class Lattice(Theory):
     ) -> Array:
         then = after(sweep.times[layers]) if sweep.sense == FORWARD else sweep.times[layers]
         step = self.step_weights(self.ends(x, now, then, gap, sweep.sense), sweep.rows[layers])
-        return self._gather(sweep, step, layers)
+        out = np.empty((len(self.problem.states), len(x)))
+        gather(step, self.mesh.transitions, sweep.layers, sweep.offsets[layers] + step.first, out)
+        return out
 
     def _from_edge(self, sweep: Sweep, edge: int, x: Array, now: Array, gap: Array) -> Array:
         """The logs, as [state, point], of one step on from a corner's layer, or the origin (−1)."""
@@ -337,52 +339,3 @@ def _in_parts(chosen: Mask) -> Iterator[Indices]:
     for k in range(0, len(indices), _AT_ONCE):
         interrupt.check()
         yield indices[k : k + _AT_ONCE]
-
-
-@inline
-def has_weight(weights: Array, panel: int) -> bool:
-    """Whether a step has any weight on this panel of its window."""
-    return weights[np.uint64(panel * ORDER)] + weights[np.uint64(panel * ORDER + ORDER - 1)] > 0
-
-
-@inline
-def top_exponent(
-    weights: Array, width: int, transitions: Transitions, exponents: Array, states: int, state: int
-) -> float:
-    """The largest exponent among the panels that feed a state. `exponents` begins at the window."""
-    top = -math.inf
-    for k in range(len(transitions)):
-        if transitions[k].target == state:
-            for p in range(width):
-                exponent = exponents[np.uint64(p * states + transitions[k].source)]
-                top = exponent if exponent > top and has_weight(weights[k], p) else top
-    return top
-
-
-@inline
-def relative(exponent: float, top: float) -> float:
-    return power_of_two(exponent - top) if -900 < exponent - top <= 0 else 0.0
-
-
-@lean
-def _gather(
-    step: StepWeights, transitions: Transitions, layers: Scaled, first: Indices, out: Array
-) -> None:
-    """The log of each point's step weights times the panels from its `first`, for each state."""
-    states = len(out)
-    for i in range(len(first)):
-        weights, width = step.weights[i], step.widths[i]
-        values, exponents = (
-            layers.values[first[i] * states :],
-            layers.exponents[first[i] * states :],
-        )
-        for state in range(states):
-            top, total = top_exponent(weights, width, transitions, exponents, states, state), 0.0
-            for k in range(len(transitions)):
-                if transitions[k].target == state:
-                    for p in range(width):
-                        row, part = np.uint64(p * states + transitions[k].source), 0.0
-                        for j in range(ORDER):
-                            part += weights[k, np.uint64(p * ORDER + j)] * values[row, j]
-                        total += part * relative(exponents[row], top)
-            out[state, i] = step.logs[i] + top * math.log(2) + math.log(total)

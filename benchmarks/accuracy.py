@@ -11,7 +11,7 @@ from common import GIVEN, report
 
 import bridgeviz as bv
 
-PATHS = int(sys.argv[1]) if len(sys.argv) > 1 else 8_000_000
+PATHS = int(sys.argv[1]) if len(sys.argv) > 1 else 4_000_000
 SHARES = np.arange(1, 100) / 100
 
 OU = bv.OrnsteinUhlenbeck(sigma=1, kappa=1.5, mu=3.5)

@@ -166,7 +166,9 @@ def bands_of(law: Law) -> Bands | None:
     times = np.concatenate(between)
     if law._calendar and (steps := len(law._calendar) - 1) > 2 * _BAND_TIMES:
         times = law._calendar.grid[np.rint(times / law.horizon * steps).astype(int)]  # to read off
-    times = np.union1d(knots, times)
+    curves = [x for x in (*vars(law.process).values(), *law.given.values()) if isinstance(x, Curve)]
+    corners = [t for curve in curves for t in curve.points if 0 < t < law.horizon]
+    times = np.union1d([*knots, *corners[:: 1 + len(corners) // _BAND_TIMES]], times)
     try:
         return Bands(times, law.quantiles(times, _SHARES), moments(law, times))
     except ValueError as error:

@@ -125,3 +125,11 @@ def test_figures_do_not_need_plotlys_private_switch(monkeypatch):
     plain = bv.condition(W, start=0, end=1).plot()
     assert plain.layout == Figure(quick.to_dict()).layout and legend(plain) == legend(quick)
     assert list(trace(plain, "Median").y) == list(trace(quick, "Median").y)
+
+
+def test_bands_bend_where_a_curve_does():
+    sigma = bv.Curve({0: 0.1, 0.5: 2, 0.51: 0.1}, steps=True)
+    median = trace(bv.condition(bv.Brownian(sigma), start=0, end=1).plot(), "Median")
+    assert np.interp([0.5, 0.51], median.x, median.y) == pytest.approx(
+        np.array([0.005, 0.045]) / 0.0499
+    )

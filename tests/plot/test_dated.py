@@ -3,6 +3,7 @@
 import re
 from math import inf
 
+import numpy as np
 import pandas as pd
 import pytest
 from figures import labels, legend, trace

@@ -6,6 +6,7 @@ are trading time. Between two dates, time passes evenly. pandas is imported only
 
 import numbers
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, tzinfo
 from functools import cached_property
@@ -87,12 +88,17 @@ class Calendar:
     @cached_property
     def _wall(self) -> Indices:
         """The microseconds on the local clock."""
-        return self._micros if self.zone is None else self.dates.tz_localize(None).asi8
+        return (
+            self._micros if self.zone is None else self.dates.tz_localize(None).as_unit("us").asi8
+        )
 
     def _index(self, micros: Indices) -> "pd.DatetimeIndex":
         import pandas as pd
 
         index = pd.DatetimeIndex(micros.astype("M8[us]"), name="date")
+        if pd.__version__.startswith("2."):  # its own dates are in ns, and `equals` minds the unit
+            with suppress(pd.errors.OutOfBoundsDatetime):
+                index = index.as_unit("ns")
         return index if self.zone is None else index.tz_localize("UTC").tz_convert(self.zone)
 
     # From dates to times

@@ -268,7 +268,7 @@ def _frequency(calendar: Calendar) -> str | None:
     fixed = to_offset(second - first).freqstr
     for every in "B", "D", f"W-{day}", "ME", "MS", "BME", "BMS", *yearly, fixed:
         with suppress(ValueError):
-            if all(regular(first, every, k).equals(dates[: k + 1]) for k in (1, len(dates) - 1)):
+            if all((regular(first, every, k) == dates[: k + 1]).all() for k in (1, len(dates) - 1)):
                 return every
     return None
 

@@ -135,7 +135,11 @@ class Case:
         yield "free end", lambda: self.law().at(self.horizon).cdf(x), *free
         end = float(x[1])
         if found.fine.places[0] < end < found.fine.places[-1] and found.density(end) > 0.05:
-            ratio = inside.density(end) / found.density(end), 4 * (error + inside_error)
+            # A bridge may keep clear of a pole that free paths reach, so it is always defined.
+            error = (
+                error + inside_error if error + inside_error >= 0 else found.error + inside.error
+            )
+            ratio = inside.density(end) / found.density(end), 4 * error
             yield "bridge", lambda: self.law(end=end, **corridor).probability, *ratio
 
 

@@ -21,7 +21,7 @@ PAST = pd.Series([90.0, 140, 100], pd.to_datetime(["2026-06-01", "2026-12-31", "
 
 
 def dates(values):
-    return pd.DatetimeIndex(values).dropna()
+    return pd.DatetimeIndex(values).dropna().as_unit(DAYS.unit)
 
 
 def numbers(text):

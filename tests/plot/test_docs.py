@@ -21,6 +21,7 @@ def run(markdown):
 
 def test_the_examples_of_plotting_run():
     scope = run((ROOT / "docs/plotting.md").read_text("utf-8"))
+    scope["draw"]()  # ipywidgets 7 calls it only in a browser
     assert labels(scope["live"].figure) == ["maximum 5"]
 
 

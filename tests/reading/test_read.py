@@ -19,7 +19,7 @@ BARS = pd.DataFrame(
         "low": [1195.25, 1188.5, 990.75],
         "close": [1210.0, 1190.5, 995.25],
     },
-    pd.DatetimeIndex(["2024-02-12", "2024-02-13", "2024-02-14"], name="time").as_unit("us"),
+    pd.DatetimeIndex(["2024-02-12", "2024-02-13", "2024-02-14"], name="time"),
 )
 
 

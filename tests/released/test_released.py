@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import driver
+import ipywidgets
 import numpy as np
 import pytest
 
@@ -87,6 +88,7 @@ def test_impute_takes_its_arguments_by_position():
     assert (filled.to_frame().shape, len(filled.to_bars(1))) == ((21, 2), 18)
 
 
+@pytest.mark.skipif(ipywidgets.__version__ < "8", reason="ipywidgets 7 shows widgets another way")
 def test_the_dashboard_needs_no_arguments():
     assert "application/vnd.jupyter.widget-view+json" in _bundle(bv.dashboard())
 

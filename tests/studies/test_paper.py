@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import driver
+import ipywidgets
 import nbformat
 import pytest
 
@@ -51,6 +52,7 @@ def test_a_figure_names_what_it_cannot_vary():
         bv.pages.figure(law, sigam=2)
 
 
+@pytest.mark.skipif(ipywidgets.__version__ < "8", reason="ipywidgets 7 shows widgets another way")
 def test_only_the_card_that_the_server_names_carries_its_view(monkeypatch):
     def metadata():
         return bv.pages.hitting_times()._repr_mimebundle_()[1]

@@ -61,7 +61,7 @@ def test_an_export_reads_back(law, kind, wide, tmp_path):
     law.export(tmp_path / f"a.{kind}", 3, seed=5, wide=wide)
     table = bv.read_series(tmp_path / f"a.{kind}", **{"column": "2"} if wide else {"series": 2})
     np.testing.assert_array_equal(table["close"], law.sample(3, seed=5).values[2])
-    assert law.dates is None or table.index.equals(DAYS)
+    assert law.dates is None or list(table.index) == list(DAYS)
 
 
 @pytest.mark.parametrize("wide", [False, True])

@@ -194,7 +194,7 @@ def test_timing_that_cannot_apply_is_refused(table, options, words):
 @pytest.mark.parametrize("change", ["2024-03-09 23:00", "2024-11-02 23:00"])
 @pytest.mark.parametrize("columns", [["close"], list(RULES)])
 def test_an_hour_lasts_an_hour_across_a_clock_change(columns, change, read_first):
-    table = bars_at(pd.date_range(change, periods=6, freq="h", tz=NEW_YORK))[columns]
+    table = bars_at(pd.date_range(change, periods=6, freq="h", tz=NEW_YORK, unit="us"))[columns]
     table["close"] -= [0, 0.3, 0.1, 0.4, 0.2, 0]
     in_utc = bv.impute(table.tz_convert("UTC"), bv.Brownian(3), steps=4, paths=2, tz="keep")
     text = table.rename_axis("time").to_csv().encode()

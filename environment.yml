@@ -4,7 +4,7 @@ channels:
 dependencies:
   - python=3.11
   - pip
-  - anywidget>=0.9
+  - anywidget>=0.9.13
   - charset-normalizer>=3.3
   - ipykernel>=6.17.1
   - ipywidgets>=7.7.1

@@ -12,6 +12,7 @@ from math import inf
 import numpy as np
 import pytest
 from finite_differences import solve
+from scipy.integrate import quad
 
 import bridgeviz as bv
 
@@ -174,6 +175,22 @@ def test_each_answer_is_right_or_refused():
     assert wrong == []
     assert min(answered(counts.pop(name)) for name in EXITS) >= 0.9
     assert answered(sum(counts.values(), Counter())) >= 0.3  # the lattice refuses rough drifts
+
+
+def test_paths_that_are_lost_at_a_jump_short_of_a_wall_are_counted():
+    """Three in 10,000 get to the jump, and none to the wall."""
+    process = bv.Diffusion(0.75, lambda x: 0.75 + 1.25 * np.sign(x - 0.25))
+    for wall in 1, bv.Curve({0: 1, 0.25: 1.1}):
+        law = bv.condition(process, start=-1, below=wall, horizon=0.25)
+        assert verdict(lambda law=law: law.probability, 1, 0) in ("right", "refused")
+
+
+def test_a_pole_on_a_level_against_the_scale_function():
+    """Finite differences converge too slowly there to judge it."""
+    process = bv.Diffusion(1.5, lambda x: -0.75 - 0.75 * x + 0.5625 / (x + 0.75))
+    slope = {"func": lambda x: np.exp(x * (2 + x) / 3), "weight": "alg", "wvar": (-0.5, 0)}
+    below, whole = (quad(a=-0.75, b=to, **slope)[0] for to in (-0.5, 0))
+    assert process.exit(-0.5, -0.75, 0).at_upper == pytest.approx(below / whole, rel=1e-6)
 
 
 def test_a_missed_bump_would_be_caught():

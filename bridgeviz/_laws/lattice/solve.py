@@ -120,7 +120,8 @@ def _held(
         return None, steps, None
     pitch, depth = PANEL / math.sqrt(steps), out * (edge - lattice.mesh.nodes)
     wider = edge + out * (lattice.bounds[FAR] - lattice.bounds[NEAR]) / 2
-    lost = found.lost[side] * trusted  # a coarse mesh or a bad fit loses paths anyway
+    # A coarse mesh or a bad fit loses paths anyway.
+    lost, escaped = found.lost[side] * trusted, found.escaped[side] * trusted
     if edge != wanted:  # the fit fails beyond it
         near = lost + found.visits[depth < pitch / 4].sum()
         if near <= _LOST:
@@ -130,7 +131,7 @@ def _held(
         if not resolved and steps >= _PATIENCE and near > _LOST * 16 * _PATIENCE / steps:
             raise reason
         return wanted, resolved or 4 * steps, reason
-    if lost > _LOST:
+    if escaped > _LOST:
         reason = Unresolved(edge, side, runaway=True)
         if _explodes(problem, edge):
             raise reason

@@ -21,6 +21,7 @@ _GONE = 1e-6  # stopped paths that are fewer than this count for less
 class Survey(NamedTuple):
     visits: Array  # to each node of the mesh, summed over steps
     lost: Array  # for each side, a bound on the share of open paths that run off there
+    escaped: Array  # the part of that which no barrier can account for
     speed: float
     needed: float  # steps
 
@@ -30,7 +31,7 @@ def survey(lattice: Lattice) -> Survey | None:
     problem, mesh = lattice.problem, lattice.mesh
     if not math.isfinite(lattice.log_total):
         return None
-    visits, lost, paces, steep, bent = np.zeros(len(mesh.nodes)), np.zeros(2), [0.0], 0.0, 0.0
+    visits, lost, paces, steep, bent = np.zeros(len(mesh.nodes)), np.zeros((2, 2)), [0.0], 0.0, 0.0
     for stretch, schedule in enumerate(lattice.schedules):
         if len(schedule.times) == 0:
             continue
@@ -75,7 +76,7 @@ def survey(lattice: Lattice) -> Survey | None:
     pace = travel(problem, lattice.steps) ** 2 + max(paces)
     needed = max(pace / PACE**2, steps_for(steep, bent))
     # A flux into a wall is more sensitive to the potential than a value is.
-    return Survey(visits, lost, math.sqrt(pace), needed * (2 if problem.stopped else 1))
+    return Survey(visits, lost[0], lost[1], math.sqrt(pace), needed * (1 + problem.stopped))
 
 
 def _sampled(count: int) -> Indices:
@@ -100,7 +101,7 @@ def _occupation(
     past, gauge = join(lattice.before[stretch], forward, exact), mesh.curves[0][G, nodes]
     with np.errstate(divide="ignore"):
         common = np.log(mesh.weights[nodes]) - mesh.log_jumps(nodes)
-    missing = np.zeros((2, len(layers)))
+    missing = np.zeros((2, 2, len(layers)))  # [lost or escaped, side, layer]
     if problem.stopped:
         return np.exp(np.minimum(past[0] + gauge + common, 300)), missing
     future = lattice.logs(lattice.sweep(stretch, BACKWARD), last - layers)
@@ -112,10 +113,10 @@ def _occupation(
             if lattice.bounds[side] != problem.loosest(side):
                 truly = np.maximum.accumulate(survives[:, ::order], axis=1)[:, ::order]
                 logs = past[problem.flags] + truly + gauge + common
-                walled = np.isfinite(problem.room_at(times)[side])  # as by a window
-                no_wall_left = np.cumsum(walled[::-1])[:0:-1] == 0
-                dropped = (survives < truly - math.log(2)) & no_wall_left[layers, None]
-                missing[side] = (np.exp(np.minimum(logs, 300)) * dropped).sum(axis=1)
+                dropped = np.exp(np.minimum(logs, 300)) * (survives < truly - math.log(2))
+                barred = np.isfinite(problem.room_at(times)[side]) * bool(problem.barriers[side])
+                none_left = np.cumsum(barred[::-1])[:0:-1] == 0
+                missing[:, side] = dropped.sum(axis=1) * [np.ones(len(layers)), none_left[layers]]
     logs = lattice.log_whole(past, join(future, lattice.after[stretch], exact))
     return np.exp(np.minimum(logs + common, 300)), missing
 

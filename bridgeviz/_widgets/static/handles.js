@@ -153,7 +153,7 @@ export class Overlay {
     const [fixed, sliding] = [[], [...box.graph.querySelectorAll(".textpoint text")]];
     for (const dot of dots) {
       dot.place();
-      const onLevel = dot.handle && dot.handle.tone !== "ink" && dot.handle.label !== " "; // a bare one marks its end
+      const onLevel = dot.handle && dot.handle.tone !== "ink";
       (onLevel && !dot.pressed ? sliding : fixed).push(dot.root);
     }
     const left = box.frame.getBoundingClientRect().left + box.area().left;

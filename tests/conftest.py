@@ -29,3 +29,27 @@ def server():
     """The plain command, for all tests of one process that only visit it."""
     with driver.served("--max-visitors", "50") as process:
         yield process
+
+
+@pytest.fixture(scope="module")
+def spare_tabs():
+    return []
+
+
+@pytest.fixture
+def visit(browser, server, spare_tabs):
+    """Opens a page of that server, in a kernel of its own. No page may log an error."""
+    opened = []
+
+    def go(address="", **options):
+        url = server.url + address
+        tab = spare_tabs.pop() if spare_tabs else None
+        opened.append(tab.open(url, **options) if tab else driver.Visit(browser, url, **options))
+        return opened[-1].ready()
+
+    yield go
+    errors = [error for tab in opened for error in tab.errors]
+    for tab in opened:
+        tab.leave()
+        spare_tabs.append(tab)
+    assert not errors

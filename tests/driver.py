@@ -9,6 +9,7 @@ import socket
 import subprocess
 import sys
 import time
+from uuid import uuid4
 
 FLAGS = [
     "--disable-gpu",
@@ -17,6 +18,7 @@ FLAGS = [
     "--disable-component-update",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # the pages must work offline
 ]
+BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
 PATIENCE = 180_000  # milliseconds; a first run compiles
 
 # ipywidgets looks for a widget's state every 100 ms, for 2 s. This has it sleep through its last
@@ -33,9 +35,16 @@ OVERSLEEP = """if (performance.getEntriesByType("navigation")[0]?.type !== "relo
 NO_SPINNER = """document.adoptedStyleSheets = [new CSSStyleSheet()];
 document.adoptedStyleSheets[0].replaceSync("#loading .spinner { display: none }")"""
 
+FORGET = """if (location.protocol == "http:" && sessionStorage.visit != "VISIT") {
+    sessionStorage.clear();
+    sessionStorage.visit = "VISIT";
+}
+"""
+
 
 def chromium():
-    names = os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"
+    """The headless shell comes first: with no window to keep up, a tab costs a sixth less."""
+    names = os.environ.get("CHROMIUM"), *BROWSERS
     return next(filter(None, (shutil.which(name) for name in names if name)), None)
 
 
@@ -82,31 +91,34 @@ def served(*arguments, python=sys.executable, **options):
 class Visit:
     """One tab. It records console errors, and requests to any other host."""
 
-    def __init__(
-        self,
-        browser,
-        url,
-        width=1440,
-        height=900,
-        script="",
-        theme="light",
-        fake_clock=False,
-        zone=None,
-    ):
-        size = {"width": width, "height": height}
-        self.context = browser.new_context(viewport=size, color_scheme=theme, timezone_id=zone)
+    def __init__(self, browser, url, fake_clock=False, zone=None, **options):
+        self.context = browser.new_context(timezone_id=zone)
         self.context.grant_permissions(["clipboard-read", "clipboard-write"])
-        self.page, self.errors = self.context.new_page(), []
-        page = self.page
+        page = self.page = self.context.new_page()
         page.set_default_timeout(PATIENCE)
         if fake_clock:  # it keeps time until a test winds it on
             page.clock.install()
         page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", self._requested)
-        page.add_init_script(f"paints = 0; addEventListener('bv-painted', () => paints++);{script}")
+        page.add_init_script("paints = 0; addEventListener('bv-painted', () => paints++)")
         page.add_init_script(NO_SPINNER)
-        self.response = page.goto(url, wait_until="commit")
+        self.open(url, **options)
+
+    def open(self, url, width=1440, height=900, theme="light", script=""):
+        """Come as a new visitor, whose tab has stored nothing. `script` runs first on each page."""
+        self.errors = []
+        self.page.set_viewport_size({"width": width, "height": height})
+        self.page.emulate_media(color_scheme=theme)
+        self._script = self.page.add_init_script(FORGET.replace("VISIT", uuid4().hex) + script)
+        self.page.goto(url, wait_until="commit")
+        return self
+
+    def leave(self):
+        """Keep the tab for another visit, which then need not compile plotly and Voilà again."""
+        self._script.close()
+        self.page.goto("about:blank")
+        self.page.mouse.move(0, 0)
 
     def _requested(self, request):
         if request.url.startswith("http") and "//127.0.0.1" not in request.url:

@@ -77,7 +77,7 @@ def test_a_tilted_level_is_a_drift_the_other_way():
 
 @pytest.mark.slow
 def test_a_second_dot_tilts_a_level_and_sigma_takes_points(visit):
-    tab = visit("v=2&view=exits&maximum=free&ends=open")
+    tab = visit("?v=2&view=exits&maximum=free&ends=open")
     assert not tab.control("sigma_curve").is_visible()
     drag(tab, "[data-handle=upper_tilt]", 0, 40)
     tilt = float(typed(tab, "upper_tilt"))

@@ -185,7 +185,7 @@ def test_a_doubt_about_the_stamps_names_its_control():
 
 @pytest.mark.slow
 def test_drag_a_stop_pick_a_date_and_learn_from_finer_bars(visit, tmp_path):
-    tab = visit("v=2&view=data")
+    tab = visit("?v=2&view=data")
     tab.set("date", "15 March 2012")
     assert tab.control("date", "input").input_value() == "15 March 2012"
     assert tab.text().endswith("2012-03-15.")
@@ -208,7 +208,7 @@ def test_drag_a_stop_pick_a_date_and_learn_from_finer_bars(visit, tmp_path):
 
 @pytest.mark.slow
 def test_upload_impute_and_download(visit, tmp_path):
-    tab = visit("v=1&view=data")
+    tab = visit("?v=1&view=data")
     assert "IBM" in tab.text()
     huge = tmp_path / "huge.csv"
     with huge.open("wb") as file:

@@ -1,10 +1,7 @@
 """Two dashboards and a stock slider in one notebook, under plain Voilà and in JupyterLab."""
 
-import os
-import sys
-
 import driver
-import nbformat
+import hosts
 import pytest
 from playwright.sync_api import expect
 
@@ -19,35 +16,16 @@ ipywidgets.link((slider, "value"), (one, "sigma"))
 one.observe(lambda change: setattr(label, "value", f"Top: {one.paths.maximum[0]}"), "M")
 ipywidgets.VBox([slider, label, one, other])
 """
-ARGUMENTS = {
-    "voila": ["two.ipynb", "--Voila.ip=127.0.0.1"],
-    "jupyterlab": [
-        "--allow-root",
-        "-y",
-        "--IdentityProvider.token=for-the-tests",
-        "--LabApp.news_url=None",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ],
-}
 
 
-@pytest.fixture(params=ARGUMENTS)
+@pytest.fixture(params=["voila", "jupyterlab"])
 def tab(request, browser, tmp_path):
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(CELL)])
-    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-    nbformat.write(notebook, tmp_path / "two.ipynb")
-    host, port = request.param, driver.free_port()
-    command = [sys.executable, "-m", host, "--no-browser", f"--port={port}", *ARGUMENTS[host]]
-    home = dict.fromkeys(["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"], str(tmp_path))
-    with driver.running(command, port, cwd=tmp_path, env=os.environ | home) as server:
-        if host == "voila":
-            tab = driver.Visit(browser, server.url)
+    notebook, lab = hosts.write(tmp_path / "two.ipynb", CELL), request.param == "jupyterlab"
+    with hosts.jupyterlab(tmp_path) if lab else hosts.voila(notebook) as server:
+        if lab:
+            tab = hosts.run_in_jupyterlab(browser, server.url, notebook.name)
         else:
-            tab = driver.Visit(browser, f"{server.url}lab/tree/two.ipynb?token=for-the-tests")
-            tab.page.get_by_text("| Idle").wait_for()
-            tab.page.locator(".jp-Notebook .cm-content").first.click()
-            tab.page.keyboard.press("Control+Enter")
+            tab = driver.Visit(browser, server.url)
         yield tab
         tab.close()
 

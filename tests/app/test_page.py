@@ -2,6 +2,7 @@
 
 import hashlib
 
+import driver
 import numpy as np
 import pytest
 from visiting import drag, press, save, typed
@@ -72,7 +73,7 @@ OVERLAPS = """graph => {
 
 
 def test_labels_and_dots_keep_clear_of_each_other(visit):
-    tab = visit("v=2&view=exits", width=390, height=844)
+    tab = visit("?v=2&view=exits", width=390, height=844)
     graph = tab.page.locator(".bv-view:not([hidden]) .bv-graph")
     assert graph.locator(".textpoint text").count() == 3
     assert graph.evaluate(OVERLAPS) == []
@@ -135,7 +136,7 @@ def test_pins_by_keyboard(visit):
 
 
 def test_each_extremum_is_exact_a_range_or_free(visit):
-    tab = visit("v=2&process=ou")
+    tab = visit("?v=2&process=ou")
     tab.set("minimum", "range")
     assert "peak at exactly 5 and stay above 2.5" in tab.text()
     tab.set("maximum", "range")
@@ -162,7 +163,7 @@ def test_dragging_an_exit_level_changes_the_chances(visit):
 
 
 def test_every_view_follows_its_controls(visit):
-    tab = visit("v=1&runs=200")
+    tab = visit("?v=1&runs=200")
     for title, name in (
         ("Rectification", "After"),
         ("Time of the", "Theory"),
@@ -195,7 +196,7 @@ def test_link_python_and_csv_give_the_plotted_paths(visit):
         tab.page.get_by_role("button", name="Resample").click()
     tab.page.wait_for_url("**seed=1*")
     plotted = np.array(tab.trace("Paths"), np.float32)
-    other = visit(tab.page.url.partition("?")[2])
+    other = visit("?" + tab.page.url.partition("?")[2])
     assert np.array_equal(np.array(other.trace("Paths"), np.float32), plotted, equal_nan=True)
     other.page.get_by_role("button", name="Copy as Python").click()
     other.page.get_by_text("Python copied").wait_for()
@@ -207,14 +208,14 @@ def test_link_python_and_csv_give_the_plotted_paths(visit):
 
 
 def test_a_bad_link_gets_its_sentences_and_a_plot(visit):
-    tab = visit("v=1&M=1&view=<img src=x>")
+    tab = visit("?v=1&M=1&view=<img src=x>")
     for words in "M = 1 is below", "“<img src=x>”":
         tab.page.locator(".bv-banner").get_by_text(words).wait_for()
     assert top(tab) == 5
 
 
 def test_slow_work_shows_progress_and_gives_way(visit):
-    tab = visit("v=2&view=knobs&runs=100&seconds=50")
+    tab = visit("?v=2&view=knobs&runs=100&seconds=50")
     tab.enter("runs", 100_000)
     tab.page.get_by_role("button", name="Cancel").click()
     tab.page.get_by_role("button", name="Run again").click()
@@ -223,20 +224,21 @@ def test_slow_work_shows_progress_and_gives_way(visit):
     assert "60 paths" in tab.text("figcaption >> nth=1")
 
 
-def test_an_idle_page_is_silent(visit):
+def test_an_idle_page_is_silent(browser, server):
     """Binder stops a server only after minutes in which no message has passed."""
     counting = """sent = 0; const send = WebSocket.prototype.send;
         WebSocket.prototype.send = function (data) { sent++; send.call(this, data); };"""
-    tab = visit(script=counting, fake_clock=True)
+    tab = driver.Visit(browser, server.url, script=counting, fake_clock=True).ready()
     tab.set("M", 6)
     before = tab.page.evaluate("sent")
     tab.page.clock.run_for("15:00")
     assert tab.page.evaluate("sent") == before > 0
-    assert not tab.page.get_by_text("not answering").is_visible()
+    assert not tab.page.get_by_text("not answering").is_visible() and not tab.errors
+    tab.close()
 
 
 def test_nothing_overflows_on_a_phone(visit):
-    tab = visit("v=1&runs=200", width=390, height=844)
+    tab = visit("?v=1&runs=200", width=390, height=844)
     for title in "Overview", "Quantiles", "Rectif", "Time of", "Which", "What the", "Your", "Paths":
         tab.tab(title)
         assert tab.page.evaluate("document.querySelector('.bv-page').scrollWidth") <= 390
@@ -247,7 +249,7 @@ def test_nothing_overflows_on_a_phone(visit):
         assert tab.page.locator(".bv-header").bounding_box()["height"] < 90  # two rows
 
 
-@pytest.mark.parametrize("query", ["", "v=2&process=geometric", "v=2&view=time"])
+@pytest.mark.parametrize("query", ["", "?v=2&process=geometric", "?v=2&view=time"])
 def test_a_plot_whose_points_alone_have_moved_looks_as_if_drawn_in_full(visit, query):
     tab = visit(query)
     view = tab.page.locator(".bv-view:not([hidden])")
@@ -295,7 +297,7 @@ def test_undo_and_redo_by_buttons_and_keys(visit):
 
 
 def test_each_arrow_key_moves_a_slider_and_no_box_clips(visit):
-    tab = visit("v=2&view=paths&n=2")
+    tab = visit("?v=2&view=paths&n=2")
     for name in "sigma", "n":
         seen = [float(typed(tab, name))]
         for _ in range(6):

@@ -5,9 +5,7 @@ import struct
 
 import driver
 import hosts
-import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_notebook
 
 pytestmark = pytest.mark.slow
 
@@ -29,10 +27,7 @@ LIGHT_INK, DARK_INK = "rgb(28, 39, 51)", "rgb(227, 232, 238)"
 
 @pytest.fixture(scope="module")
 def notebook(tmp_path_factory):
-    file = tmp_path_factory.mktemp("mine") / "mine.ipynb"
-    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    nbformat.write(new_notebook(cells=[new_code_cell(CELL)], metadata={"kernelspec": kernel}), file)
-    return file
+    return hosts.write(tmp_path_factory.mktemp("mine") / "mine.ipynb", CELL)
 
 
 @pytest.fixture(scope="module")
@@ -139,11 +134,8 @@ def test_it_follows_the_browsers_theme(page):
 
 def test_it_follows_jupyterlabs_theme_over_the_browsers(browser, notebook):
     with hosts.jupyterlab(notebook.parent) as server:
-        visit = driver.Visit(browser, f"{server.url}lab/tree/{notebook.name}", theme="dark")
+        visit = hosts.run_in_jupyterlab(browser, server.url, notebook.name, theme="dark")
         page = visit.page
-        page.get_by_text("| Idle").wait_for()
-        page.locator(".jp-Notebook .cm-content").click()
-        page.keyboard.press("Control+Enter")
         wait_for_ink(page, LIGHT_INK)
         page.get_by_role("menuitem", name="Settings").click()
         page.locator(".lm-Menu").get_by_text("Theme", exact=True).click()
@@ -177,11 +169,8 @@ live
 """
 
 
-def test_any_figure_looks_as_if_drawn_afresh(browser, notebook):
-    written = nbformat.read(notebook, 4)
-    written.cells[0].source = FOREIGN
-    nbformat.write(written, notebook.with_stem("foreign"))
-    with hosts.voila(notebook.with_stem("foreign")) as server:
+def test_any_figure_looks_as_if_drawn_afresh(browser, tmp_path):
+    with hosts.voila(hosts.write(tmp_path / "foreign.ipynb", FOREIGN)) as server:
         visit = driver.Visit(browser, server.url).ready()
         graph, seen = visit.page.locator(".bv-graph"), set()
         for k in range(1, 8):

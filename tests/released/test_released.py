@@ -8,7 +8,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import driver
 import ipywidgets
 import numpy as np
 import pytest
@@ -19,6 +18,11 @@ from bridgeviz._cli import main
 HERE = Path(__file__).parent
 DAILY = HERE / "input.csv"
 ROLES = ["open", "high", "low", "close"]
+LINKS = {
+    query: phrases
+    for file in sorted(HERE.rglob("links.json"))
+    for query, phrases in json.loads(file.read_text("utf-8")).items()
+}
 
 pytestmark = pytest.mark.filterwarnings("ignore::bridgeviz.DataWarning")
 
@@ -140,12 +144,10 @@ def test_the_released_way_to_compile_ahead_still_works():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("links", ["links.json", "0.2.0/links.json"])
-def test_released_links_show_what_they_did(browser, server, links):
-    for query, phrases in json.loads((HERE / links).read_text("utf-8")).items():
-        tab = driver.Visit(browser, server.url + query).ready()
-        tab.page.wait_for_selector(".bv-page[aria-busy=false]")
-        tab.page.wait_for_function("!document.querySelector('.bv-pending')")
-        shown = tab.page.locator(".bv-view:not([hidden])").inner_text()
-        tab.close()
-        assert [phrase for phrase in phrases if phrase not in shown] == [], (query, shown)
+@pytest.mark.parametrize("query", LINKS)
+def test_released_links_show_what_they_did(visit, query):
+    page = visit(query).page
+    page.wait_for_selector(".bv-page[aria-busy=false]")
+    page.wait_for_function("!document.querySelector('.bv-pending')")
+    shown = page.locator(".bv-view:not([hidden])").inner_text()
+    assert [phrase for phrase in LINKS[query] if phrase not in shown] == [], shown

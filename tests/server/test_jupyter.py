@@ -8,6 +8,7 @@ from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 import driver
+import hosts
 import pytest
 from watching import eventually, fetch, kernels
 
@@ -16,7 +17,7 @@ from bridgeviz._server.notebooks import NAMES
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
-TOKEN = "for-the-tests"
+PREFIX = "user/someone/"
 # What BinderHub tells a container of the link that launched it.
 BINDER = {
     "BINDER_LAUNCH_HOST": "https://binder.example/",
@@ -25,27 +26,14 @@ BINDER = {
 }
 
 
-def jupyter(root, home, launcher=(sys.executable,), environment=os.environ):
+def jupyter(root, environment, **options):
     """JupyterLab as Binder starts it: in the repository, behind a prefix and a token."""
-    port = driver.free_port()
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "-y",
-        f"--port={port}",
-        "--ServerApp.base_url=/user/someone/",
-        f"--IdentityProvider.token={TOKEN}",
-        "--LabApp.news_url=None",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ]
-    folders = {"JUPYTER_CONFIG_DIR": str(home), "JUPYTER_DATA_DIR": str(home)}
-    command = [*launcher, "-m", "jupyterlab", *options]
-    return driver.running(command, port, cwd=root, env={**environment, **folders, **BINDER})
+    prefix = f"--ServerApp.base_url=/{PREFIX}"
+    return hosts.jupyterlab(root, prefix, environment=environment | BINDER, **options)
 
 
-def visit(browser, server, name, route="voila/render", **options):
-    address = f"{server.url}user/someone/{route}/notebooks/{name}.ipynb?token={TOKEN}"
+def open_dashboard(browser, server, **options):
+    address = f"{server.url}{PREFIX}voila/render/notebooks/dashboard.ipynb?token={hosts.TOKEN}"
     return driver.Visit(browser, address, **options)
 
 
@@ -60,12 +48,12 @@ def binder(tmp_path_factory):
     shutil.copy(ROOT / "voila.json", root)
     # `binder/start` sets this too, but would have every kernel compiled anew.
     environment = os.environ | {"JUPYTER_CONFIG_PATH": str(ROOT / "binder")}
-    with jupyter(root, tmp_path_factory.mktemp("home"), environment=environment) as server:
+    with jupyter(root, environment) as server:
         yield server
 
 
 def test_the_binder_link_reaches_every_page_and_leaves_no_kernel(browser, binder):
-    tab, asked = visit(browser, binder, "dashboard", script=driver.OVERSLEEP), []
+    tab, asked = open_dashboard(browser, binder, script=driver.OVERSLEEP), []
     tab.page.on("request", lambda request: asked.append(request.url))
     tab.ready()
     for name in ("backtest", "stress", "idea", "explorer", "paper"):
@@ -85,8 +73,8 @@ def test_the_binder_link_reaches_every_page_and_leaves_no_kernel(browser, binder
     link = urlsplit(tab.page.evaluate("navigator.clipboard.readText()"))
     assert (link.netloc, link.path) == ("binder.example", "/v2/gh/owner/bridgeviz/0123abc")
     (route,) = parse_qs(link.query)["urlpath"]
-    assert TOKEN not in route
-    tab.page.goto(f"{binder.url}user/someone/{route}")
+    assert hosts.TOKEN not in route
+    tab.page.goto(f"{binder.url}{PREFIX}{route}")
     assert "exactly 6" in tab.ready().text()
     tab.page.goto("about:blank")
     assert eventually(lambda: not kernels(binder))
@@ -94,10 +82,7 @@ def test_the_binder_link_reaches_every_page_and_leaves_no_kernel(browser, binder
 
 
 def test_the_dashboard_works_in_jupyterlab(browser, binder):
-    lab = visit(browser, binder, "dashboard", route="lab/tree")
-    lab.page.get_by_text("| Idle").wait_for()
-    lab.page.locator(".jp-Notebook .jp-CodeCell .cm-content").first.click()
-    lab.page.keyboard.press("Control+Enter")
+    lab = hosts.run_in_jupyterlab(browser, binder.url + PREFIX, "notebooks/dashboard.ipynb")
     lab.ready().set("M", 6)
     assert "exactly 6" in lab.text()
     with lab.repaint():
@@ -112,6 +97,7 @@ def test_binder_and_the_command_from_a_clean_install(browser, tmp_path):
     shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*", "__pycache__"))
     clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     clean["PATH"] = f"{python.parent}{os.pathsep}{clean['PATH']}"
+    clean["PIP_COMPILE"] = "0"  # most of what pip installs is never imported
     subprocess.run([sys.executable, "-m", "venv", tmp_path / "env"], check=True)
     subprocess.run([python, "-m", "pip", "install", "-q", "jupyterlab"], env=clean, check=True)
     subprocess.run(["binder/postBuild"], cwd=clone, env=clean, check=True)
@@ -121,8 +107,8 @@ def test_binder_and_the_command_from_a_clean_install(browser, tmp_path):
 
     built = compiled()
     assert built and all(file.is_relative_to(tmp_path / "env") for file in built)
-    with jupyter(clone, tmp_path, [clone / "binder/start", python], clean) as server:
-        tab = visit(browser, server, "dashboard").ready()
+    with jupyter(clone, clean, launcher=[clone / "binder/start", python]) as server:
+        tab = open_dashboard(browser, server).ready()
         tab.set("process", "ou")
         tab.tab("Your data")
         assert "IBM" in tab.text()

@@ -168,8 +168,8 @@ def read_through(tab):
 
 
 @pytest.mark.slow
-def test_the_served_page_is_reached_from_the_dashboard_and_plays(browser, server):
-    tab = driver.Visit(browser, server.url).ready()
+def test_the_served_page_is_reached_from_the_dashboard_and_plays(visit):
+    tab = visit()
     page = tab.page
     page.get_by_role("button", name="What is this?").click()
     assert page.locator("a[href='https://arxiv.org/abs/1911.10972']").is_visible()
@@ -193,8 +193,6 @@ def test_the_served_page_is_reached_from_the_dashboard_and_plays(browser, server
 
     tab.enter("M", 50)
     page.get_by_text("Peak must be between").wait_for()
-    assert not tab.errors
-    tab.close()
 
 
 @pytest.mark.slow

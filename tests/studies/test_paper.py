@@ -5,6 +5,7 @@ import re
 import threading
 from dataclasses import replace
 from pathlib import Path
+from urllib.parse import urljoin
 
 import driver
 import ipywidgets
@@ -115,43 +116,41 @@ def enter(figure, name, value):
     box.press("Enter")
 
 
-def before_voila(browser, server):
-    """The paper with Voilà's script held back, and the request for that script."""
-    tab, held = driver.Visit(browser, server.url).ready(), []  # this compiles the paths' kernels
-    tab.set("ends", "open")
+def before_voila(tab):
+    """From the dashboard to the paper, with Voilà's script held back. Returns that request."""
+    held = []
+    tab.set("ends", "open")  # this compiles the first figure's kernels
     tab.set("method", "reflection")
     tab.page.route("**/voila.js", lambda route: held.append(route), times=1)
     with tab.page.expect_request("**/voila.js"):
-        tab.page.goto(f"{server.url}paper", wait_until="commit")
+        tab.page.goto(urljoin(tab.page.url, "paper"), wait_until="commit")
     tab.ready().next_frame()
-    return tab, held[0]
+    return held[0]
 
 
 @pytest.mark.slow
-def test_the_text_and_the_first_figure_do_not_wait_for_voila(browser):
-    with driver.served() as server:
-        tab, script = before_voila(browser, server)
-        first, cells = card(tab, "By reflection"), tab.page.locator("#rendered_cells")
-        assert tab.page.get_by_role("heading", name="The paper, run and tested").is_visible()
-        assert first.locator(".js-line").first.is_visible()
-        assert first.locator("var").all_inner_texts() == ["σ", "M", "n"]
-        assert first.locator("input").first.is_disabled()
-        cells.evaluate("cells => (cells.scrollTop = 100)")
-        tab.next_frame()
+def test_the_text_and_the_first_figure_do_not_wait_for_voila(visit):
+    script = before_voila(tab := visit())
+    first, cells = card(tab, "By reflection"), tab.page.locator("#rendered_cells")
+    assert tab.page.get_by_role("heading", name="The paper, run and tested").is_visible()
+    assert first.locator(".js-line").first.is_visible()
+    assert first.locator("var").all_inner_texts() == ["σ", "M", "n"]
+    assert first.locator("input").first.is_disabled()
+    cells.evaluate("cells => (cells.scrollTop = 100)")
+    tab.next_frame()
 
-        script.continue_()
-        tab.page.wait_for_selector(".bv-card.bv-connected")
-        assert cells.evaluate("cells => cells.scrollTop") == 100
-        enter(first, "M", 2)
-        first.get_by_text("peak at exactly 2.").wait_for()
-        assert first.count() == 1 and not tab.errors
-        tab.close()
+    script.continue_()
+    tab.page.wait_for_selector(".bv-card.bv-connected")
+    assert cells.evaluate("cells => cells.scrollTop") == 100
+    enter(first, "M", 2)
+    first.get_by_text("peak at exactly 2.").wait_for()
+    assert first.count() == 1
 
 
 @pytest.mark.slow
 def test_a_reader_who_moves_on_before_voila_has_started_frees_their_place(browser):
     with driver.served("--max-visitors", "1") as server:
-        tab, script = before_voila(browser, server)
+        script = before_voila(tab := driver.Visit(browser, server.url).ready())
         with tab.page.expect_navigation(wait_until="commit") as arrival:
             card(tab, "By reflection").get_by_role("link", name="Open in the dashboard").click()
         assert arrival.value.status == 200
@@ -160,8 +159,8 @@ def test_a_reader_who_moves_on_before_voila_has_started_frees_their_place(browse
 
 
 @pytest.mark.slow
-def test_every_figure_comes_in_turn_and_can_be_varied(browser, server):
-    tab = driver.Visit(browser, f"{server.url}paper", script=RECORD_TURNS).ready()
+def test_every_figure_comes_in_turn_and_can_be_varied(visit):
+    tab = visit("paper", script=RECORD_TURNS)
     page = tab.page
     assert page.evaluate("[...turns][0]") == "By reflection"
 
@@ -204,5 +203,3 @@ def test_every_figure_comes_in_turn_and_can_be_varied(browser, server):
     page.locator(".bv-page .bv-graph .main-svg").first.wait_for()
     assert tab.text() == sentence
     assert page.locator(".bv-view:not([hidden]) .bv-graph").evaluate(paths) == drawn
-    assert not tab.errors
-    tab.close()

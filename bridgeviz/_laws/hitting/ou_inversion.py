@@ -1,6 +1,8 @@
 """The passage time of dX = −X dt + dW down to b, by inverting its Laplace transform F.
 
-The route for any drift needs thousands of cells, and seconds, to be as precise over this range.
+The route for any drift does not cover the documented range. It is as quick near the mean, but takes
+5 to 100 times as long from d = 100 or b = −26 on, and loses the density of a rare level's long wait.
+
 Each stretch of time has its own hyperbola through the saddle point of e^{st} F(s). Little cancels
 along it, so small densities and narrow peaks keep their relative accuracy.
 """

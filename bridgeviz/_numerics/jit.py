@@ -10,7 +10,6 @@ Unpack a tuple rather than index it by constants: each such index is compiled as
 With NUMBA_DISABLE_JIT=1 kernels run as plain Python, so that a debugger can step through them.
 """
 
-import gc
 import sys
 import time
 import warnings
@@ -99,7 +98,6 @@ class _Watcher(event.Listener):
     finished = 0
     seconds = 0.0
     since = 0.0
-    collecting = True
 
     def on_start(self, started: event.Event) -> None:
         if not _is_ours(started):
@@ -109,8 +107,7 @@ class _Watcher(event.Listener):
             if not quiet and self.since == 0:
                 with suppress(OSError):
                     print(_NOTICE, file=sys.stderr, flush=True)
-            self.since, self.collecting = time.monotonic(), gc.isenabled()
-            gc.disable()  # collecting garbage meanwhile would take a tenth of the time
+            self.since = time.monotonic()
         self.depth += 1
 
     def on_end(self, ended: event.Event) -> None:
@@ -119,8 +116,6 @@ class _Watcher(event.Listener):
         self.finished += 1
         if self.depth == 1:
             self.seconds += time.monotonic() - self.since
-            if self.collecting:
-                gc.enable()
         self.depth -= 1
 
 

@@ -6,7 +6,6 @@ which gives each its address in the browser. Nothing is built or rewritten befor
 
 import json
 import re
-from importlib.metadata import distribution
 from pathlib import Path
 
 _STATIC = Path(__file__).parent / "static"
@@ -35,13 +34,9 @@ def style(*names: str) -> str:
 
 
 def plotly_js() -> bytes:
-    """From where plotly keeps it, which spares the server a slow import, or else as it offers."""
-    try:
-        return distribution("plotly").locate_file("plotly/package_data/plotly.min.js").read_bytes()  # type: ignore[attr-defined]
-    except (OSError, ImportError):
-        from plotly.offline import get_plotlyjs
+    from plotly.offline import get_plotlyjs  # the server need not load plotly before it listens
 
-        return get_plotlyjs().encode()
+    return get_plotlyjs().encode()
 
 
 def _read(name: str) -> str:

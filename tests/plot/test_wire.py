@@ -2,7 +2,6 @@
 
 import base64
 import json
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,6 @@ import pytest
 import traitlets
 
 import bridgeviz as bv
-from bridgeviz._widgets import sources
 from bridgeviz._widgets.wire import wire
 
 
@@ -79,10 +77,3 @@ def test_a_figure_that_keeps_its_parts_elsewhere_is_asked_in_public(monkeypatch)
     monkeypatch.setattr(go.Figure, "to_dict", lambda self: whole)
     del figure._data, figure._layout
     assert wire(figure) == expected
-
-
-def test_a_library_that_has_moved_is_asked_for_in_public(monkeypatch, tmp_path):
-    expected = sources.plotly_js()
-    moved = SimpleNamespace(locate_file=lambda name: tmp_path / name)
-    monkeypatch.setattr(sources, "distribution", lambda name: moved)
-    assert sources.plotly_js().splitlines() == expected.splitlines()

@@ -18,7 +18,7 @@ from bridgeviz._app.presets import PRESETS
 from bridgeviz._app.warm import warm
 from bridgeviz._widgets.job import Job
 from bridgeviz._widgets.wire import wire
-from bridgeviz._widgets.worker import Request, Worker, answer, clock
+from bridgeviz._widgets.worker import Request, Worker, answer, seconds_at_work
 
 sys.path.append(str(Path(__file__).parent.parent / "tests/app"))
 from answers import scenario
@@ -49,11 +49,11 @@ def slider_ends(views: list[str]) -> Iterator[object]:
 
 def painting(s: object) -> tuple[float, float]:
     """Seconds until a view's first plot is ready to be sent, and until all are."""
-    started, times = clock(), []
+    started, times = seconds_at_work(), []
 
     def send(view: object) -> None:
         json.dumps(wire(view))
-        times.append(clock() - started)
+        times.append(seconds_at_work() - started)
 
     send(answer(APP, "view", s, Job(show=send)))
     return times[0], times[-1]
@@ -89,10 +89,10 @@ async def giving_way(slow: dict[str, object], head_start: float) -> float:
     worker = Worker(APP, reply)
     worker.submit(Request("view", "old", scenario(**slow, M=5 + head_start / 10)))
     await asyncio.sleep(head_start)
-    started = clock()
+    started = seconds_at_work()
     worker.submit(Request("view", "new", scenario(view="paths")))
     await shown.wait()
-    return clock() - started
+    return seconds_at_work() - started
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """Argument checks. Each error names the argument, its value and the rule."""
 
+import dataclasses
 import math
 import numbers
 import warnings
@@ -166,3 +167,8 @@ def seed_or_fresh(seed: Seed) -> int:
     if seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence):
         return int(np.random.default_rng(seed).integers(2**53))
     return whole("seed", seed, 0)
+
+
+def fields_of(instance: Any) -> dict[str, Any]:
+    """A dataclass's own, without what it has cached."""
+    return {field.name: getattr(instance, field.name) for field in dataclasses.fields(instance)}

@@ -9,6 +9,7 @@ from bridgeviz._app.scenario import CURVES, LEVELS, Scenario, tidy
 
 Changes = dict[str, object]
 _OF_VALUES = "through", "mu_curve", "below", "above"  # points whose heights are values of the path
+_PULLS = 0.3, 10  # κT: less does not show, and more hides all else
 
 
 def _untyped(s: Scenario, changes: Changes) -> Changes:
@@ -95,7 +96,7 @@ def _pull(before: Scenario, after: Scenario) -> Changes:
     found: Changes = {}
     low, high = before.extent
     width = max(high - low, before.unit)
-    if not 0.3 <= after.kappa * after.T <= 10:
+    if not _PULLS[0] <= after.kappa * after.T <= _PULLS[1]:
         found["kappa"] = tidy(2 / after.T, 0.3 / after.T)
     mu = after.mu
     if not low - width / 2 <= mu <= high + width / 2:

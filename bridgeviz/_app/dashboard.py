@@ -12,7 +12,7 @@ from bridgeviz._app.links import LINKS
 from bridgeviz._app.presets import PRESETS
 from bridgeviz._app.scenario import Scenario
 from bridgeviz._app.settle import settle
-from bridgeviz._app.tabs import data_tab, exits, knobs, overview, paths, rectify, table, timing
+from bridgeviz._app.tabs import data_tab, exits, knobs, overview, paths, rectify, table, times
 from bridgeviz._checks import cautions
 from bridgeviz._widgets import page
 from bridgeviz._widgets.job import App, Job, Settled, Upload
@@ -26,7 +26,7 @@ APP = App(
         "paths": paths.TAB,
         "table": table.TAB,
         "rectify": rectify.TAB,
-        "time": timing.TAB,
+        "time": times.TAB,
         "exits": exits.TAB,
         "knobs": knobs.TAB,
         "data": data_tab.TAB,

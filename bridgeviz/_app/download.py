@@ -75,4 +75,4 @@ def download(s: Scenario, job: Job) -> Download:
     if not planned.possible:
         raise FieldError("", f"{planned.sentence} {planned.code}".strip(), offers=planned.offers)
     export = _export(s)
-    return Download(str(export.name), [(export.to_bytes(job.tick), 1.0)])
+    return Download(str(export.name), export.to_bytes(job.tick))

@@ -33,6 +33,10 @@ _LEAST_BIAS = (
     f"{CONTROLS['epsilon'].help} The mark, at σ√(T/N), is near the least bias in its time."
 )
 METHOD_TWO_NEEDS = "one exact extremum and no pins"
+# Sliders end where every law is still quick to solve; test_settling.py moves them to their ends.
+_MOST_LOG_SPREAD = 3  # σ√T of a geometric process
+_MOST_PULL = 20  # κT
+_CLEARANCE = 0.03  # in strays, between a dragged level and a known point
 
 
 def law(s: Scenario) -> dict[str, Look]:
@@ -56,9 +60,9 @@ def limits(s: Scenario, name: str) -> Span:
         if name == side.outer:
             inside.append(getattr(s, side.level))
         if inside and side is MAXIMUM:
-            least = s.beyond(max(inside), 0.03)
+            least = s.beyond(max(inside), _CLEARANCE)
         elif inside:
-            most = s.beyond(min(inside), -0.03)
+            most = s.beyond(min(inside), -_CLEARANCE)
     return least, most
 
 
@@ -74,11 +78,12 @@ def _process(s: Scenario) -> dict[str, Look]:
     even_horizon = min((spread / s.sigma) ** 2, 4 * s.T)
     most_sigma, longest = 5 * even_sigma, 5 * even_horizon
     if s.geometric:
-        most_sigma, longest = min(most_sigma, 3 / math.sqrt(s.T)), min(longest, 9 / s.sigma**2)
+        most_sigma = min(most_sigma, _MOST_LOG_SPREAD / math.sqrt(s.T))
+        longest = min(longest, _MOST_LOG_SPREAD**2 / s.sigma**2)
     if s.process == "well":
         most_sigma = min(most_sigma, 3 * s.wells / math.sqrt(min(s.T, 1 / (s.kappa or 1e-9))))
     if s.reverts and s.kappa:
-        longest = min(longest, 20 / s.kappa)
+        longest = min(longest, _MOST_PULL / s.kappa)
 
     offered = dict(PROCESSES)
     if s.own is None or process_name(s.own.process) != OWN:
@@ -175,7 +180,7 @@ def points(s: Scenario, name: str, example: str, offer: Offer | None = None) -> 
 
 
 def _kappa(s: Scenario) -> Look:
-    span = 0, 20 / s.T
+    span = 0, _MOST_PULL / s.T
     if s.reverts:
         return Look(span=span)
     return Look(span=span, dimmed="Needs", offer=Offer("Ornstein-Uhlenbeck", {"process": "ou"}))
@@ -217,7 +222,7 @@ def _extremum(s: Scenario, side: ExtremumControls) -> dict[str, Look]:
     elif side is MAXIMUM:
         found["M"] = Look(
             span=level_span(s),
-            limits=(s.beyond(max(s.points), 0.03), math.inf),
+            limits=(s.beyond(max(s.points), _CLEARANCE), math.inf),
             dimmed="Needs",
             offer=Offer("an exact maximum", {"maximum": "exact"}),
         )
@@ -258,7 +263,7 @@ def knobs(s: Scenario, rules: list[str], remedy: Offer | None = None) -> dict[st
     """N, δ, ε and L, where these rules of Method 2 are used. The remedy would use the ε rule."""
     span = s.unit / 200, s.unit
     found = {"N": steps(s), "delta": Look(), "epsilon": Look(span=span), "L": Look()}
-    if not s.suits_method_two:
+    if not model.suits_method_two(s):
         idle = ["delta", "epsilon", "L"]
         remedy = Offer(METHOD_TWO_NEEDS, method_two_offers(s)[0].changes)
     elif "epsilon" in rules:

@@ -19,7 +19,6 @@ from bridgeviz._app.scenario import (
     ExtremumControls,
     Scenario,
     process_name,
-    tidy,
 )
 from bridgeviz._checks import Array
 from bridgeviz._conditioning.methods import Method
@@ -135,6 +134,11 @@ def applies(s: Scenario, how: Method) -> bool:
     return True
 
 
+def suits_method_two(s: Scenario) -> bool:
+    """Whether it can draw and rectify the paths."""
+    return len(s.given) == 1 and applies(s, bv.Bayesian())
+
+
 def method(s: Scenario, name: str) -> Method:
     if name in ("exact", "epsilon"):
         return bayesian(s, name)
@@ -174,8 +178,7 @@ def settings(law: bv.Law) -> dict[str, object]:
     floor = 0 if found["process"] == "geometric" else -math.inf
     for side in SIDES:
         found |= _extremum_settings(side, given.get(side.name), floor)
-    unit = Scenario(**found).unit  # type: ignore[arg-type]
-    return found | {"epsilon": tidy(unit / 7, unit / 50)}
+    return found | {"epsilon": Scenario(**found).usual_epsilon}  # type: ignore[arg-type]
 
 
 def process_settings(process: Process) -> dict[str, object]:

@@ -40,6 +40,7 @@ METHODS = {
     "epsilon": "Method 2, the paper's ε rule",
 }
 _KNOWLEDGE = {"exact": "Exact", "range": "Range", "free": "Free"}
+LEVEL_AWAY = 0.6  # strays from the start to a new exit level, which most paths then reach
 
 
 class ExtremumControls(NamedTuple):
@@ -207,11 +208,6 @@ class Scenario(Typed):
         """The extrema of which something is said."""
         return [side for side in SIDES if self.knowledge(side) != "free"]
 
-    @property
-    def suits_method_two(self) -> bool:
-        known = [self.knowledge(side) for side in self.given]
-        return known == ["exact"] and not self.through and not self.moving
-
     def function(self, name: str) -> Any:
         """That which a law from Python has for a parameter or a level, if it still applies."""
         if self.own is None or name not in self.functions.split():
@@ -288,6 +284,11 @@ class Scenario(Typed):
     def unit(self) -> float:
         """`stray` in the units of the path's values."""
         return min(self.stray, 1) * abs(self.a) if self.geometric else self.stray
+
+    @property
+    def usual_epsilon(self) -> float:
+        """About σ√(T/N) for 50 steps, which is near the best ε; see docs/paper.md."""
+        return tidy(self.unit / 7, self.unit / 50)
 
     def beyond(self, value: float, strays: float) -> float:
         """A round number, about so many strays above a value."""

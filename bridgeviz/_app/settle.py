@@ -14,6 +14,7 @@ from bridgeviz._app.scenario import (
     CONTROLS,
     CURVES,
     EXIT_LEVELS,
+    LEVEL_AWAY,
     MAXIMUM,
     METHODS,
     OWN,
@@ -29,6 +30,9 @@ from bridgeviz._widgets.job import Settled
 
 MOST_POINTS = 250_000  # that are drawn
 _FAR = 3  # strays; a level that comes into play further out than this is brought in
+# Likewise in strays, and set by eye, so that what has moved shows as a line of its own.
+_NEW, _PUSHED = 0.5, 0.1  # from the known points to an extremum that is new, or that they push
+_RANGE, _APART = 0.3, 0.2  # between the ends of a range, and between exit levels
 
 
 def settle(before: Scenario | None, after: Scenario, chosen: Collection[str]) -> Settled:
@@ -219,7 +223,7 @@ class _Draft:
             return
         edge = max(s.points) if side is MAXIMUM else min(s.points)
         if self.is_astray(side.level, edge):
-            self.move({side.level: s.beyond(edge, 0.5 * side.out)}, "To be within reach")
+            self.move({side.level: s.beyond(edge, _NEW * side.out)}, "To be within reach")
         if s.knowledge(side) == "band":
             self._place_band(side)
         wall = s.wall(side)
@@ -230,7 +234,7 @@ class _Draft:
             return
         if wall in self.chosen:
             raise FieldError(wall, self._why_impossible(side, wall, edge))
-        strays = 0.1 if wall in self.was_in_play else 0.5
+        strays = _PUSHED if wall in self.was_in_play else _NEW
         self.move({wall: s.beyond(edge, strays * side.out)}, "To stay clear of the known points")
 
     def _place_band(self, side: ExtremumControls) -> None:
@@ -242,7 +246,7 @@ class _Draft:
             rule = f"{symbol(side.outer)} must be {way} {side.level} = {inner:g}."
             raise FieldError(side.outer, rule)
         if not in_order or self.is_astray(side.outer, inner):
-            self.move({side.outer: s.beyond(inner, 0.3 * side.out)}, "To leave a range")
+            self.move({side.outer: s.beyond(inner, _RANGE * side.out)}, "To leave a range")
 
     def _why_impossible(self, side: ExtremumControls, wall: str, edge: float) -> str:
         s, level = self.s, getattr(self.s, wall)
@@ -263,16 +267,16 @@ class _Draft:
             s = self.s
             new = name not in self.was_in_play and name not in s.typed
             if (new and out * (getattr(s, name) - s.a) <= 0) or self.is_astray(name, s.a):
-                self.move({name: s.beyond(s.a, 0.6 * out)}, "To be within reach")
+                self.move({name: s.beyond(s.a, LEVEL_AWAY * out)}, "To be within reach")
         s = self.s
         if s.lower < s.upper:
             return
         if "lower" in self.chosen and "upper" in self.chosen:
             raise FieldError("lower", f"The lower level must be below the upper, {s.upper:g}.")
         if "upper" in self.chosen:
-            self.move({"lower": s.beyond(s.upper, -0.2)}, "To keep the levels in order")
+            self.move({"lower": s.beyond(s.upper, -_APART)}, "To keep the levels in order")
         else:
-            self.move({"upper": s.beyond(s.lower, 0.2)}, "To keep the levels in order")
+            self.move({"upper": s.beyond(s.lower, _APART)}, "To keep the levels in order")
 
     def fit_tilts(self) -> None:
         """The exit levels stay apart up to the horizon, and a geometric path's stay above 0."""

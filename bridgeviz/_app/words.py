@@ -6,7 +6,8 @@ import numpy as np
 
 import bridgeviz as bv
 from bridgeviz._app import calendar, model
-from bridgeviz._app.scenario import MAXIMUM, OWN, ExtremumControls, Scenario
+from bridgeviz._app.scenario import MAXIMUM, ExtremumControls, Scenario
+from bridgeviz._conditioning.program import keywords, program
 
 KINDS = {
     "brownian": "Brownian",
@@ -104,39 +105,9 @@ def _feat(s: Scenario, side: ExtremumControls) -> str:
     return "peak that high" if side is MAXIMUM else "fall that far"
 
 
-def as_code(value: object, name: str) -> str:
-    """A function from Python stands as its name alone."""
-    if isinstance(value, bv.Curve):
-        return f"bv.{value!r}" if value.function is None else f"bv.Curve({name})"
-    return name if callable(value) and not isinstance(value, model.DoubleWell) else repr(value)
-
-
-def law_as_code(s: Scenario) -> list[str]:
-    """The lines of a program that makes `law`."""
-    process = model.process(s)
-    code = {name: as_code(value, name) for name, value in model.arguments(s).items()}
-    parts = ", ".join(f"{name}={as_code(x, name)}" for name, x in vars(process).items())
-    lines = ["from math import inf", ""] if "inf" in f"{code}{parts}" else []
-    lines += ["import bridgeviz as bv", *["import pandas as pd"] * (s.every not in ("", OWN)), ""]
-    yours = "  # with your own functions" * (s.process == OWN or bool(s.functions))
-    lines.append(f"process = bv.{type(process).__name__}({parts}){yours}")
-    if s.every:
-        code["dates"] = "dates"
-    if s.every not in ("", OWN):
-        lines.append(
-            f"dates = pd.date_range({s.first_date!r}, periods={s.N + 1}, freq={s.every!r})"
-        )
-    given = ", ".join(f"{name}={value}" for name, value in code.items())
-    return [*lines, f"law = bv.condition(process, {given})"]
-
-
-def program(s: Scenario, n: int, rule: str, *more: str) -> str:
+def sampling(s: Scenario, n: int, rule: str, *more: str) -> str:
     """A program that draws the same paths, to the bit, and goes on with some more lines."""
-    lines = law_as_code(s)
-    options, method = f"steps={s.N}, seed={s.seed}", model.method(s, rule)
-    if isinstance(method, bv.Bayesian):
-        options += f", method=bv.{method!r}"
-    elif method:
-        options += f", method={method!r}"
-    lines.append(f"paths = law.sample({n}, {options})")
-    return "\n".join([*lines, *more, ""])
+    options: dict[str, object] = {"steps": s.N, "seed": s.seed}
+    if method := model.method(s, rule):
+        options["method"] = method
+    return program(model.law(s), f"paths = law.sample({n}, {keywords(options)})", *more)

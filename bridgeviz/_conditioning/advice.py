@@ -19,6 +19,7 @@ from bridgeviz._laws.lattice.solve import Abrupt, Unresolved, least_steps, solve
 _UNIT = "sigma·√horizon"
 _NOTABLE = 30  # a cause that is smaller than this is not worth naming
 _EASY = 4096  # a suggestion needs at most so many steps of the lattice
+_NEAR_ZERO = 0.2  # half a panel of the first mesh; a trouble so near to x = 0 is said to be there
 
 
 class _Cause(NamedTuple):
@@ -50,7 +51,7 @@ def explained(given: Given) -> Iterator[None]:
 def _unresolved(given: Given, error: Unresolved) -> TooExtremeError:
     problem, (frame, _, _) = reduce(given)
     x = float(frame.outward(np.array([error.place]))[0])
-    if abs(error.place - frame.inward(np.zeros(1))[0]) < 0.2:  # within about a panel
+    if abs(error.place - frame.inward(np.zeros(1))[0]) < _NEAR_ZERO:
         x = 0.0
     when = ", or at some time," * problem.varying
     words = (

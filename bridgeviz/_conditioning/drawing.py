@@ -16,11 +16,12 @@ from bridgeviz._conditioning.memory import check_memory
 from bridgeviz._numerics import interrupt
 
 MOST_VALUES = 250_000_000  # 2 GB of float64
-MOST_STEPS = 10_000_000
-_BLOCK = 2**17
+MOST_STEPS = 10_000_000  # the grid's own arrays then take over 1 GB
+_BLOCK = 2**17  # values: 1 MB, which stays in a core's cache
 _PER_PATH = 9  # floats besides its values: its record, and its number and key once more
 _PER_POINT = 16  # of the grid: the times, and a sampler's coefficients and noise
 _PER_PIECE = 20  # of a path that is drawn again: its outline, knots, pieces and their extremes
+_WORTH_A_THREAD = 8192  # values, which take longer to draw than a thread does to wake
 
 
 def grid(steps: Any, times: Any, horizon: float) -> Array:
@@ -71,7 +72,7 @@ def in_blocks(work: Callable[[slice], None], rows: int, points: int, workers: An
     threads = _threads(workers)
     if rows == 0:
         return
-    threads = min(threads, rows, 1 + rows * points // 8192)
+    threads = min(threads, rows, 1 + rows * points // _WORTH_A_THREAD)
     count = min(rows, -(-rows * points // (_BLOCK * threads)) * threads)
     blocks = [slice(rows * k // count, rows * (k + 1) // count) for k in range(count)]
     if threads == 1:

@@ -1,6 +1,5 @@
 """A law's paths as a file, with the command and the code that draw them again."""
 
-import dataclasses
 import io
 import shlex
 from collections.abc import Iterator
@@ -12,12 +11,13 @@ import numpy as np
 
 import bridgeviz
 import bridgeviz._writing as _writing
-from bridgeviz._checks import Seed, seed_or_fresh, whole
+from bridgeviz._checks import Seed, fields_of, seed_or_fresh, whole
 from bridgeviz._conditioning import drawing
-from bridgeviz._conditioning.calendar import Calendar, regular, written
+from bridgeviz._conditioning.calendar import written
 from bridgeviz._conditioning.methods import Bayesian, Method
 from bridgeviz._conditioning.notation import as_text, points_as_text
 from bridgeviz._conditioning.paths import Paths
+from bridgeviz._conditioning.program import frequency, keywords, program
 from bridgeviz._curve import Curve
 from bridgeviz._processes import BY_NAME
 from bridgeviz._writing import Name, Progress
@@ -201,10 +201,10 @@ class Export:
         process = {kind: name for name, kind in BY_NAME.items()}.get(type(law.process))
         if process is None or not self._even:
             return None
-        usual = _fields(type(law.process)()) | {"horizon": 1}
+        usual = fields_of(type(law.process)()) | {"horizon": 1}
         facts = {
             name: fact
-            for name, fact in (_fields(law.process) | law.given).items()
+            for name, fact in (fields_of(law.process) | law.given).items()
             if name not in ("through", "dates") and fact != usual.get(name)
         }
         if any(isinstance(fact, Curve) and fact.function for fact in facts.values()):
@@ -216,13 +216,13 @@ class Export:
             words += ["--through", *points_as_text(law.through, calendar)]
         words += ["-n", str(self.n), "--steps", str(steps), "--seed", str(self.seed)]
         if calendar:
-            every = _frequency(calendar)
+            every = frequency(calendar)
             if every is None or calendar.zone or steps != len(calendar) - 1:
                 return None
             words += ["--first-date", written(calendar[0]), "--every", every]
         if isinstance(self.method, Bayesian):
             words += ["--method", "bayesian"]
-            for name, knob in _fields(self.method).items():
+            for name, knob in fields_of(self.method).items():
                 words += [f"--{name}", as_text(knob)] * (knob is not None)
         elif self.method:
             words += ["--method", self.method]
@@ -232,52 +232,10 @@ class Export:
     @property
     def python(self) -> str:
         """The program that writes this file. A function stands in it by its name alone."""
-        law = self.law
-        facts = {name: repr(fact) for name, fact in law.given.items()}
-        if law._calendar:
-            facts["dates"] = _dates_as_code(law._calendar)
         options: dict[str, object] = {"times": self._grid.tolist()}
         if self._even:
             options = {"steps": len(self._grid) - 1}
         options |= {"seed": self.seed}
         options |= {k: v for k in ("method", "wide", "highs_lows") if (v := getattr(self, k))}
-        lines = [
-            f"law = bv.condition(bv.{law.process!r}, "
-            + ", ".join(f"{name}={code}" for name, code in facts.items())
-            + ")",
-            f"law.export({Path(self.name).name!r}, {self.n}, "
-            + ", ".join(f"{name}={value!r}" for name, value in options.items())
-            + ")",
-        ]
-        code = "\n".join(lines).replace("=Curve(", "=bv.Curve(").replace("=Bayes", "=bv.Bayes")
-        imports = ["from math import inf"] * ("inf" in code) + ["import bridgeviz as bv"]
-        return "\n".join([*imports, *["import pandas as pd"] * ("=pd." in code), "", code])
-
-
-def _fields(instance: Any) -> dict[str, Any]:
-    return {field.name: getattr(instance, field.name) for field in dataclasses.fields(instance)}
-
-
-def _frequency(calendar: Calendar) -> str | None:
-    """One of pandas' that gives just these dates."""
-    from pandas.tseries.frequencies import to_offset
-
-    first, second = (dates := calendar.dates)[:2]
-    day, month = first.day_name()[:3].upper(), first.month_name()[:3].upper()
-    yearly = [f"{period}-{month}" for period in ("QE", "QS", "YE", "YS")]
-    fixed = to_offset(second - first).freqstr
-    for every in "B", "D", f"W-{day}", "ME", "MS", "BME", "BMS", *yearly, fixed:
-        with suppress(ValueError):
-            if all((regular(first, every, k) == dates[: k + 1]).all() for k in (1, len(dates) - 1)):
-                return every
-    return None
-
-
-def _dates_as_code(calendar: Calendar) -> str:
-    every, zone = _frequency(calendar), calendar.zone
-    if every and zone is None:
-        return f"pd.date_range({written(calendar[0])!r}, periods={len(calendar)}, freq={every!r})"
-    if zone is None:
-        return repr([written(date) for date in calendar])
-    stamps = [date.isoformat() for date in calendar]
-    return f"pd.to_datetime({stamps}, utc=True, format='ISO8601').tz_convert({str(zone)!r})"
+        name = Path(self.name).name
+        return program(self.law, f"law.export({name!r}, {self.n}, {keywords(options)})")

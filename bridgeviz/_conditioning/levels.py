@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bridgeviz._checks import Array, ConflictError, UnsupportedError, real
+from bridgeviz._checks import Array, ConflictError, UnsupportedError, fields_of, real
 from bridgeviz._conditioning.calendar import Calendar
 from bridgeviz._curve import Curve, Varying, at
+from bridgeviz._laws.exit import check_levels
 from bridgeviz._processes import Process
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def timed(name: str, curve: Curve, calendar: Calendar | None) -> Curve:
 
 
 def timed_process(process: Any, calendar: Calendar | None) -> Process:
-    values = {field.name: getattr(process, field.name) for field in dataclasses.fields(process)}
+    values = fields_of(process)
     dated = {name: x for name, x in values.items() if isinstance(x, Curve) and x._dated}
     changes = {name: timed(name, curve, calendar) for name, curve in dated.items()}
     return dataclasses.replace(process, **changes) if changes else process
@@ -50,9 +51,7 @@ def exit_levels(given: "Given", lower: Any, upper: Any) -> tuple[Varying, Varyin
     low = level("lower", -math.inf if lower is None else lower, given.calendar)
     high = level("upper", math.inf if upper is None else upper, given.calendar)
     if isinstance(low, float) and isinstance(high, float):
-        if low >= high:
-            raise ValueError(f"lower={low}: must be below upper, {high}")
-        return low, high
+        return check_levels(low, high)
     t = _probes(given.horizon, low, high)
     lows, highs = _both_limits("lower", low, t), _both_limits("upper", high, t)
     crossed = lows >= highs

@@ -21,6 +21,7 @@ from bridgeviz._samplers.outline import Sampler
 from bridgeviz._samplers.reflection import Reflection
 
 _NARROW = 0.09  # in σ√T: a wider corridor takes under 2,000 steps, so the lattice serves it
+_PULL, _UNSEEN = 0.03, 5e-5  # of `_too_narrow_to_pull`: its measured factor, and a lattice's error
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +54,11 @@ class Bayesian:
 
 
 Method = Bayesian | str | None
+
+
+def on_grid(method: Method) -> bool:
+    """Whether a method's paths have no extremum but their grid's."""
+    return isinstance(method, Bayesian) and method.epsilon is not None
 
 
 def check_method(method: Any) -> None:
@@ -131,12 +137,12 @@ def _too_narrow_to_pull(problem: Problem) -> bool:
     """Whether an Ornstein-Uhlenbeck bridge is a Brownian one to within the lattice's own error.
 
     A path crosses a strip of width w about 1/w² times, so a potential of slope V′ averages out: it
-    moves any chance by at most 0.03·V′·w², here below 5e-5.
+    moves any chance by at most _PULL·V′·w².
     """
     width = problem.sides[FAR].outer - problem.sides[NEAR].outer
     if problem.field or not problem.steady or problem.open_ended or width >= _NARROW:
         return False
-    return problem.rate * (abs(problem.drift) + problem.rate * width) * width**2 < 5e-5 / 0.03
+    return problem.rate * (abs(problem.drift) + problem.rate * width) * width**2 < _UNSEEN / _PULL
 
 
 def _distance(frame: Frame, epsilon: float) -> float:

@@ -12,13 +12,13 @@ from numpy.typing import DTypeLike, NDArray
 from bridgeviz._checks import Array, Indices, UnsupportedError
 from bridgeviz._conditioning.advice import explained
 from bridgeviz._conditioning.memory import check_memory
-from bridgeviz._conditioning.methods import Bayesian, Method
+from bridgeviz._conditioning.methods import Method, on_grid
 from bridgeviz._conditioning.rectify import rectify
 from bridgeviz._conditioning.sampling import RECORD, Records, Run, check_same, new_records
 from bridgeviz._curve import Curve
 from bridgeviz._curve import at as value_at
 from bridgeviz._laws.distribution import html_table
-from bridgeviz._laws.problem import NEAR
+from bridgeviz._laws.problem import NEAR, nearest
 from bridgeviz._samplers import drawdowns, extremes
 from bridgeviz._samplers.exits import first_exits
 from bridgeviz._samplers.pieces import Pieces
@@ -66,7 +66,7 @@ class Paths:
         seed: int | None, *, workers: int | None = None,
     ) -> None:  # fmt: skip
         self.law, self.method, self.times, self.values, self.seed = law, method, times, values, seed
-        self.on_grid = isinstance(method, Bayesian) and method.epsilon is not None
+        self.on_grid = on_grid(method)
         self._records, self._workers = records, workers
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -189,8 +189,8 @@ class Paths:
         t = asked.ravel()
         self._check_memory(f"taking {len(t):,} values", len(t))
         found, known = np.empty((len(self), len(t))), solution.known_at(t)
-        nearest = np.searchsorted((self.times[1:] + self.times[:-1]) / 2, t)
-        stored = np.abs(self.times[nearest] - t) <= 4 * np.spacing(t)
+        closest = nearest(self.times, t)
+        stored = np.abs(self.times[closest] - t) <= 4 * np.spacing(t)
         between = np.flatnonzero(~stored & np.isnan(known))
         unit_times = solution.unit_time(t[between])
 
@@ -199,7 +199,7 @@ class Paths:
 
         found[:] = known
         for column in np.flatnonzero(stored):
-            found[:, column] = self.values[:, nearest[column]]
+            found[:, column] = self.values[:, closest[column]]
         if len(between):
             self._in_detail(read, len(between))
         return found.reshape(len(self), *asked.shape)
@@ -305,11 +305,15 @@ class Paths:
             np.maximum(highs, values, out=highs)
         return lows, highs
 
+    def _grid_extremum(self, name: str) -> tuple[Array, Array]:
+        """Its times and levels, as the grid alone shows them."""
+        at = self.values.argmax(axis=1) if name == "maximum" else self.values.argmin(axis=1)
+        return self.times[at], self.values[np.arange(len(self)), at]
+
     def _extremum(self, name: str) -> tuple[Array, Array]:
         """Its times and levels."""
         if self.on_grid:
-            at = self.values.argmax(axis=1) if name == "maximum" else self.values.argmin(axis=1)
-            return self.times[at], self.values[np.arange(len(self)), at]
+            return self._grid_extremum(name)
         self._check_memory(f"the {name}", 6)
         solution, records = self.law._solution, self._records
         side = solution.given.names.index(name)
@@ -324,7 +328,7 @@ class Paths:
         times = solution.user_time(np.clip(records["time"][:, side], 0, 1))
         if ties := solution.problem.ties(side):  # they were drawn as lying just off the wall
             tied = solution.times[ties]
-            times = tied[np.searchsorted((tied[1:] + tied[:-1]) / 2, times)]
+            times = tied[nearest(tied, times)]
         r, (least, most) = records["level"][:, side], sorted(solution.problem.sides[side])
         if not np.allclose(r, np.clip(r, least, most), 1e-12, _ROUNDING):
             raise RuntimeError(f"a path's {name} is not what was given: please report this law")

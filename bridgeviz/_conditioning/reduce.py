@@ -13,13 +13,16 @@ from bridgeviz._conditioning.time_change import PROBES, TimeChange, time_change
 from bridgeviz._curve import Curve, Varying, at
 from bridgeviz._laws.barrier import Barrier
 from bridgeviz._laws.frame import Frame
-from bridgeviz._laws.problem import FAR, FREE, NEAR, OUTWARD, Problem, Side
+from bridgeviz._laws.problem import FAR, FREE, NEAR, OUTWARD, Problem, Side, nearest
 from bridgeviz._processes import Process
 
 FARTHEST = 1e6  # in σ√T; beyond it, log-densities lose too many digits
 WIDTHS = 1e-4, 1e4  # likewise, for the distance between the two sides
 _LEVELS = {"maximum": "below", "minimum": "above"}
 _ROUGHEST = 1e-6  # in σ√T: the most by which a level's function may leave a chord between probes
+_NO_PULL = 1e-7  # κT·reach² below this moves no chance by more
+_SAME = 1e-9  # numbers that differ by a smaller share count as one
+SAG = 1e-8  # in σ√T: the most by which a level's chords leave it, for its theory
 
 
 class Units(NamedTuple):
@@ -37,9 +40,9 @@ class Units(NamedTuple):
                 marks = np.union1d(marks, t)
         return self._replace(marks=marks)
 
-    def nearest(self, t: Array) -> Array:
-        """The mark."""
-        return self.marks[np.searchsorted((self.marks[1:] + self.marks[:-1]) / 2, t)]
+    def mark(self, t: Array) -> Array:
+        """The nearest."""
+        return self.marks[nearest(self.marks, t)]
 
 
 def reduce(given: Given) -> tuple[Problem, Units]:
@@ -62,8 +65,8 @@ def reduce(given: Given) -> tuple[Problem, Units]:
             barriers[side] = (barrier(argument, curve, problem, units),)
             problem = replace(problem, barriers=(barriers[NEAR], barriers[FAR]))
     reach = abs(problem.reached(NEAR)) + abs(problem.reached(FAR)) + abs(problem.drift) + 10
-    if not problem.gaussian and 0 < problem.rate < 1e-7 / reach / reach:
-        problem = replace(problem, rate=0.0)  # no chance moves by more than that
+    if not problem.gaussian and 0 < problem.rate < _NO_PULL / reach / reach:
+        problem = replace(problem, rate=0.0)
     check_sizes(problem, 1e100 if problem.gaussian else FARTHEST)
     return problem, units
 
@@ -90,7 +93,7 @@ def _side(given: Given, frame: Frame, side: int) -> Side:
     (inner,), outer = _inward(given, frame, [inmost]), frame.inward(np.array([outmost]))[0] + 0.0
     if isinstance(getattr(given, name), float):
         return Side(inner, inner)
-    if not abs(outer - inner) > 1e-9 * (1 + abs(inner)):
+    if not abs(outer - inner) > _SAME * (1 + abs(inner)):
         raise ValueError(
             f"{name}={getattr(given, name)}: this range is too narrow to resolve; give a number"
         )
@@ -117,7 +120,7 @@ def check_sizes(problem: Problem, limit: float = FARTHEST) -> None:
 
 def _with_drift(problem: Problem, given: Given, units: Units) -> Problem:
     process, (frame, clock, marks) = given.process, units
-    each = [units.nearest(curve._corners()) for curve in process._curves.values()]
+    each = [units.mark(curve._corners()) for curve in process._curves.values()]
     corners = clock.inward(np.unique(np.concatenate([[], *each])))
     problem = replace(problem, corners=tuple(corners[(corners > 0) & (corners < 1)].tolist()))
     general = replace(problem, field=_Field(process, units), varying=process._varies)
@@ -131,7 +134,7 @@ def _with_drift(problem: Problem, given: Given, units: Units) -> Problem:
     if rate.max() > 1e100:
         raise ValueError(f"kappa={process._reversion}: kappa·horizon must be below 1e100")
     drift = process._drift(np.full_like(t, frame.origin), t) * (clock.pace(t) / frame.scale)
-    if process._varies and any(np.ptp(x) > 1e-9 * (1 + abs(x[0])) for x in (drift, rate)):
+    if process._varies and any(np.ptp(x) > _SAME * (1 + abs(x[0])) for x in (drift, rate)):
         return general
     if rate[0] == 0 and given.end is not None:
         return problem  # a Brownian bridge does not depend on its drift
@@ -153,13 +156,13 @@ class _Field:
         return np.where(np.abs(drift) < 1e50, drift, 1e50 if check else math.nan)
 
 
-def barrier(name: str, curve: Curve, problem: Problem, units: Units, sag: float = 1e-8) -> Barrier:
+def barrier(name: str, curve: Curve, problem: Problem, units: Units, sag: float = SAG) -> Barrier:
     """A moving level as a polyline that leaves it by at most `sag`. Its corners are marked."""
     frame, clock, _ = units
     own = curve._corners()
     own = own[(own > 0) & (own < clock.horizon * (1 + SAME_TIME))]
-    exact = dict(zip(units.nearest(own).tolist(), own.tolist(), strict=True))  # by their marks
-    bent = units.nearest(clock.outward(np.array(problem.corners)))
+    exact = dict(zip(units.mark(own).tolist(), own.tolist(), strict=True))  # by their marks
+    bent = units.mark(clock.outward(np.array(problem.corners)))
     parts = []
     for since, until in pairwise(np.unique([0, *exact, *bent, clock.horizon]).tolist()):
         first, last = clock.inward(np.array([since, until]))

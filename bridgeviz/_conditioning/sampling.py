@@ -27,8 +27,10 @@ RECORD = np.dtype(
         ("level", float, 2),  # their r
     ]
 )
-_SHARING = 3  # how many times larger a block with inner steps is
+_SHARING = 3  # a block with inner steps is so much larger, which saves a stiff law a fifth
 Records = NDArray[np.void]  # one for each path
+
+_SAME = 1e-6, 1e-5  # relative and absolute: above another processor's rounding, below any redraw
 
 
 def new_records(seed: int, numbers: Indices) -> Records:
@@ -39,7 +41,7 @@ def new_records(seed: int, numbers: Indices) -> Records:
 
 def check_same(again: Array, stored: Array) -> None:
     """What was stored of some paths must come out again, in the unit coordinate."""
-    if not np.allclose(again, stored, rtol=1e-6, atol=1e-5):
+    if not np.allclose(again, stored, *_SAME):
         raise UnsupportedError(
             "these paths were drawn by another release or on another kind of processor, so what "
             "lies between their grid points is not known here: sample them again"

@@ -10,7 +10,7 @@ from scipy import special
 
 from bridgeviz._checks import Array, Indices, TooExtremeError, UnsupportedError
 from bridgeviz._conditioning.given import SAME_TIME, Given
-from bridgeviz._conditioning.reduce import barrier, check_sizes, reduce
+from bridgeviz._conditioning.reduce import SAG, barrier, check_sizes, reduce
 from bridgeviz._curve import Curve, Varying, at
 from bridgeviz._laws import tables
 from bridgeviz._laws.barrier import Barrier
@@ -22,9 +22,13 @@ from bridgeviz._laws.gaussian import step_towards
 from bridgeviz._laws.lattice.solve import solve
 from bridgeviz._laws.leaving import Interval, leave
 from bridgeviz._laws.mixture import Mixture
-from bridgeviz._laws.problem import FAR, FREE, NEAR, OUTWARD, Problem
+from bridgeviz._laws.problem import FAR, FREE, NEAR, OUTWARD, Problem, nearest
 from bridgeviz._laws.theory import Moment, Theory
 from bridgeviz._numerics.density import Table, rough_quantiles
+
+_PATH_SAG = 1e-6  # for paths, whose cost grows with a level's vertices; no sample could show it
+_DEVIATIONS = 9  # a table reaches so far into a normal tail, to exp(−40)
+_MOST_SCALE = 15  # of a geometric frame, whose second moment lies 2·scale deviations further out
 
 
 class Solution:
@@ -35,7 +39,8 @@ class Solution:
         self.times = np.array([0.0, *dict(given.through), given.horizon])  # where stretches meet
         self.bounds = given.span("minimum")[0], given.span("maximum")[1]
         # The moments of exp(scale·r) reach further into the tail than its quantiles.
-        self._depth = (9 + 2 * min(abs(self.frame.scale), 15) * self.frame.geometric) ** 2 / 2
+        further = 2 * min(abs(self.frame.scale), _MOST_SCALE) * self.frame.geometric
+        self._depth = (_DEVIATIONS + further) ** 2 / 2
         self._levels: dict[int, Table] = {}
 
     @cached_property
@@ -61,10 +66,10 @@ class Solution:
         """The known value at each time; NaN where there is none."""
         points = self.given.points
         times, values = np.array(list(points)), np.array(list(points.values()))
-        nearest = np.searchsorted((times[1:] + times[:-1]) / 2, t)
-        inner = (nearest > 0) & (times[nearest] < self.given.horizon)
+        closest = nearest(times, t)
+        inner = (closest > 0) & (times[closest] < self.given.horizon)
         slack = SAME_TIME * self.given.horizon * inner
-        return np.where(np.abs(t - times[nearest]) <= slack, values[nearest], math.nan)
+        return np.where(np.abs(t - times[closest]) <= slack, values[closest], math.nan)
 
     def _moment(self, stretch: int, t: Array) -> Moment:
         since, until = self.times[stretch : stretch + 2]
@@ -162,9 +167,9 @@ class Solution:
             with suppress(TooExtremeError, UnsupportedError):  # the lattice may still serve it
                 return given.process._exit_within(given.start, lower, upper, given.horizon)
         found = leave(problem, lambda: self.theory, self._interval(lower, upper))
-        marks, parts = self._units.marked(lower).marked(upper), []
+        units, parts = self._units.marked(lower).marked(upper), []
         for over_time, atoms in zip(found.tables, found.atoms, strict=True):
-            times = marks.nearest(self.user_time(np.array(list(atoms)))).tolist()
+            times = units.mark(self.user_time(np.array(list(atoms)))).tolist()
             at_jumps = zip(atoms.values(), map(Atom, times), strict=True)
             parts.append([self._over_time(over_time, found.times), *at_jumps])
         arrivals = [_together(each) for each in parts]
@@ -172,7 +177,7 @@ class Solution:
         near, far = ((chance * scaling, time) for chance, time in arrivals)
         return Exit(near, far, never) if self.frame.scale > 0 else Exit(far, near, never)
 
-    def _interval(self, lower: Varying, upper: Varying, sag: float = 1e-8) -> Interval:
+    def _interval(self, lower: Varying, upper: Varying, sag: float = SAG) -> Interval:
         """The NEAR and the FAR level. A number stays far enough off to be told from the start."""
         units, start = self._units.marked(lower).marked(upper), self.problem.start
         least = max(4 * math.ulp(start), 1e-20)
@@ -188,7 +193,7 @@ class Solution:
 
     def interval(self, lower: Varying, upper: Varying) -> list[float | tuple[Array, Array]]:
         """The same for paths, with a moving level as its vertices."""
-        found = self._interval(lower, upper, sag=1e-6)
+        found = self._interval(lower, upper, sag=_PATH_SAG)
         return [(r.times, r.values) if isinstance(r, Barrier) else r for r in found]
 
     def outward(self, r: Array, out: Array | None = None) -> Array:

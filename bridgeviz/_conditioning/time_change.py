@@ -14,6 +14,8 @@ from bridgeviz._numerics.integral import Integral, interpolation
 
 PROBES = 2**14  # at which a function of time is checked
 _FAINTEST = 1e-3  # a function that falls so far below its peak may reach 0 between two probes
+_BRIEF = 1e-9  # of the horizon: over so short a time σ is constant, and a difference would cancel
+_TOLERANCE = 1e-9  # of the fit to σ², far below a lattice's error
 
 
 class TimeChange:
@@ -53,7 +55,7 @@ class _Uneven(TimeChange):
         self._table.running[-1] = 1.0
 
     def inward(self, t: Array) -> Array:
-        return np.where(t < 1e-9 * self.horizon, t / self.pace(np.zeros(())), self._table(t))
+        return np.where(t < _BRIEF * self.horizon, t / self.pace(np.zeros(())), self._table(t))
 
     def outward(self, u: Array) -> Array:
         return self._table.inverse(u)
@@ -64,7 +66,7 @@ class _Uneven(TimeChange):
     def between(self, since: Array, until: Array) -> Array:
         short = (until - since) / self.pace((since + until) / 2)
         long = self.inward(until) - self.inward(since)
-        return np.where(until - since < 1e-9 * self.horizon, short, long)
+        return np.where(until - since < _BRIEF * self.horizon, short, long)
 
     def axis(self, since: float, until: float) -> LogitTime:
         return _UnevenLogitTime(since, until, self)
@@ -106,7 +108,7 @@ def _resolved(sigma: Curve, horizon: float) -> Array:
             )
         fitted = sigma._at(panels.nodes(edges), "sigma") ** 2 @ interpolation(places).T
         errors = np.abs(fitted / probes**2 - 1)
-        if errors.max() < 1e-9:
+        if errors.max() < _TOLERANCE:
             return edges
     raise ValueError(
         f"sigma is not smooth near t={t.flat[errors.argmax()]:.4g}: give a curve that jumps or "

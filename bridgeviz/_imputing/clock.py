@@ -23,7 +23,7 @@ from bridgeviz._numerics.jit import kernel
 from bridgeviz._numerics.noise import Keys, fill_normals, stream
 from bridgeviz._numerics.special import quick_exp
 
-_CELLS = 96
+_CELLS = 96  # of a bar, in each of which the rate is constant; quarters of an hour in a day
 _SCALE, _LEAN = 1.03, 0.45  # of σ; benchmarks/imputation.py scores them
 _CARRY = math.exp(-1 / 9.6)  # Z's correlation from one cell to the next
 _FRESH = math.sqrt(1 - _CARRY**2)

@@ -28,6 +28,11 @@ _NAMED_PERIODS = {
 }
 _MEAN_MONTH = 365.25 * DAY / 12
 _HOLIDAYS = 9  # the most days from a month's last trading day to its end
+_FULL = 0.9  # of a period: a step with a clock change in it is still this long
+_UNFINISHED = 0.7  # a last step below this share of the least: holidays leave 5 days of a week
+_MONTHS_APART = 25 * DAY, 20 * DAY  # the least that the longest step and the median one can be
+_MOVED = 4  # days by which a long weekend moves a stamp
+_LATE_HOUR = 15  # the earliest at which the large exchanges close
 
 
 @dataclass(frozen=True)
@@ -48,24 +53,24 @@ class Edges(NamedTuple):
     stamped: str
 
 
-def edges(stamps: pd.DatetimeIndex, timing: Stamping, notes: list[Note]) -> Edges:
+def edges(stamps: pd.DatetimeIndex, stamping: Stamping, notes: list[Note]) -> Edges:
     wall = stamps.tz_localize(None)
     doubts: list[Note] = []
-    period = _NAMED_PERIODS.get(timing.period or "") or _period(_regular_clock(stamps), doubts)
-    if timing.span is None:
+    period = _NAMED_PERIODS.get(stamping.period or "") or _period(_regular_clock(stamps), doubts)
+    if stamping.span is None:
         notes += doubts
     daily = period == DAY
-    if timing.session and not daily:
+    if stamping.session and not daily:
         rule = "only daily bars have a session; span sets the length of others"
-        raise OptionError("session", str(timing.session), rule)
-    session = timing.session or (timing.sample_session if daily and not timing.span else None)
+        raise OptionError("session", str(stamping.session), rule)
+    session = stamping.session or (stamping.sample_session if daily and not stamping.span else None)
     if session:
-        stamped = timing.stamped or "start"
+        stamped = stamping.stamped or "start"
         opens, closes = _in_session(stamps, session, stamped)
     else:
-        stamped = timing.stamped or _start_or_end(wall, period, notes)
+        stamped = stamping.stamped or _start_or_end(wall, period, notes)
         place = _from_start if stamped == "start" else _from_end
-        opens, closes = place(stamps, period, timing.span)
+        opens, closes = place(stamps, period, stamping.span)
     opens_at, closes_at = instants_of(opens).copy(), instants_of(closes).copy()
     if stamped == "start":
         closes_at[:-1] = np.minimum(closes_at[:-1], opens_at[1:])
@@ -97,7 +102,7 @@ def commonest(values: ArrayLike) -> np.generic:
 def _follows_the_wall(stamps: pd.DatetimeIndex) -> bool:
     """Whether the stamps move with a clock change, as dates do and hours do not."""
     wall, true = stamps.tz_localize(None), pd.DatetimeIndex(instants_of(stamps))
-    if len(stamps) > 1 and np.median(np.diff(true.to_numpy())) < DAY * 0.9:
+    if len(stamps) > 1 and np.median(np.diff(true.to_numpy())) < DAY * _FULL:
         return False
     return (wall - wall.normalize()).nunique() <= (true - true.normalize()).nunique()
 
@@ -122,7 +127,9 @@ def _days_left(wall: pd.DatetimeIndex) -> np.ndarray:
 
 
 def _at_month_ends(wall: pd.DatetimeIndex) -> bool:
-    return bool(np.median(_days_left(wall)) <= 4 or _days_left(wall)[:-1].max(initial=0) <= 4)
+    return bool(
+        np.median(_days_left(wall)) <= _MOVED or _days_left(wall)[:-1].max(initial=0) <= _MOVED
+    )
 
 
 def _period(stamps: pd.DatetimeIndex, notes: list[Note]) -> Period:
@@ -130,7 +137,7 @@ def _period(stamps: pd.DatetimeIndex, notes: list[Note]) -> Period:
     if len(stamps) == 1:
         return DAY
     spacing = np.diff(stamps.to_numpy())
-    if stamps.is_normalized and len(spacing) > 1 and spacing[-1] < 0.7 * spacing[:-1].min():
+    if stamps.is_normalized and len(spacing) > 1 and spacing[-1] < _UNFINISHED * spacing[:-1].min():
         stamps, spacing = stamps[:-1], spacing[:-1]  # the last week or month may be unfinished
     if months := _months_apart(stamps, spacing):
         return pd.DateOffset(months=months)
@@ -151,9 +158,9 @@ def _period(stamps: pd.DatetimeIndex, notes: list[Note]) -> Period:
 
 def _months_apart(stamps: pd.DatetimeIndex, spacing: np.ndarray) -> int:
     """0 unless the stamps keep to about one day of the month, and not to a fixed count of days."""
-    too_close = spacing.max() < 25 * DAY or np.median(spacing) < 20 * DAY
+    too_close = spacing.max() < _MONTHS_APART[0] or np.median(spacing) < _MONTHS_APART[1]
     counted_in_days = len(spacing) > 2 and spacing.min() == spacing.max() < 31 * DAY
-    same_day = np.mean(abs(stamps.day - np.median(stamps.day)) <= 4) >= 2 / 3
+    same_day = np.mean(abs(stamps.day - np.median(stamps.day)) <= _MOVED) >= 2 / 3
     if too_close or counted_in_days or not (same_day or _at_month_ends(stamps)):
         return 0
     months = np.diff(12 * stamps.year + stamps.month)
@@ -178,7 +185,7 @@ def _start_or_end(wall: pd.DatetimeIndex, period: Period, notes: list[Note]) -> 
             return "end"
         if weekday != _MONDAY:
             doubt = f"on {wall[wall.day_of_week == weekday][0].day_name()}s"
-    elif period == DAY and int(commonest(wall.hour)) >= 15:
+    elif period == DAY and int(commonest(wall.hour)) >= _LATE_HOUR:
         doubt = "late in the day"
     elif period < DAY:
         firsts, lasts, short = _sessions(wall, period)
@@ -206,7 +213,7 @@ def _sessions(
     steps = np.diff(wall.to_numpy())
     breaks = np.flatnonzero(steps > period)
     lasts = np.append(breaks, len(steps))
-    short = np.append(False, steps < 0.9 * period)[lasts]
+    short = np.append(False, steps < _FULL * period)[lasts]
     return wall[np.append(0, breaks + 1)], wall[lasts], short
 
 

@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import exprel
 
 from bridgeviz._checks import Array, UnsupportedError
-from bridgeviz._imputing.intervals import Intervals, Moves, intervals_of, timing_of
+from bridgeviz._imputing.intervals import Intervals, Moves, intervals_of, stamping_of
 from bridgeviz._imputing.options import Duration
 from bridgeviz._imputing.zone import Source, ZoneName, read_zoned
 from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, OrnsteinUhlenbeck
@@ -17,6 +17,9 @@ from bridgeviz._processes import Brownian, Diffusion, GeometricBrownian, Ornstei
 Fitted = Brownian | GeometricBrownian | OrnsteinUhlenbeck
 _FORGETS = 3  # κ × step, which leaves a correlation of 0.05
 _NEIGHBOURS = 10  # on each side, for the local volatility of an interval with no range
+_NEARLY_BROWNIAN = 0.5  # κ × step, beyond which a bar's range is too far from a Brownian one
+_RANGE_VARIANCE = 0.331  # in σ⁴, of Rogers and Satchell's estimate (1991); that from a move has 2
+_SLOWEST, _FASTEST = 1e-3, 8  # the κ sought: times the table's duration, and times a short step
 
 
 def fit(
@@ -40,8 +43,8 @@ def fit(
     unit: the duration that counts as time 1 in the parameters, or "B" for a business day.
     span, session, stamped, tz: how long each interval lasts, as in `impute`.
     """
-    timing = timing_of(span, session, stamped)
-    return estimate(intervals_of(*read_zoned(table, tz), timing, unit), process)
+    stamping = stamping_of(span, session, stamped)
+    return estimate(intervals_of(*read_zoned(table, tz), stamping, unit), process)
 
 
 def estimate(intervals: Intervals, process: type) -> Fitted:
@@ -105,7 +108,7 @@ def _geometric_errors(series: Intervals, fitted: Any) -> dict[str, float]:
 
 def _reverting(intervals: Intervals) -> OrnsteinUhlenbeck:
     _, kappa, mu, variance = _best_reversion(intervals)
-    if kappa * np.median(intervals.length) < 0.5:  # else a bar's inside is too far from Brownian
+    if kappa * np.median(intervals.length) < _NEARLY_BROWNIAN:
         moves = intervals.moves(geometric=False)
         variance = _with_range(variance, len(intervals) - 2, moves, intervals.length)
     return OrnsteinUhlenbeck(sigma=_root(variance), kappa=kappa, mu=mu)
@@ -149,12 +152,12 @@ def _with_range(variance: float, freedom: int, moves: Moves, length: Array) -> f
     """Pool an estimate from the ends with one from the extremes, each by its precision.
 
     Whatever the drift, 2x(x − move) is exponential with mean σ²·length for either extreme x. Both
-    together make Rogers and Satchell's estimate, with variance 0.331σ⁴ against 2σ⁴ for a move.
+    together make Rogers and Satchell's estimate.
     """
     extremes = np.array([moves.high, moves.low])
     terms = 2 * extremes * (extremes - moves.end) / length
     known = (~np.isnan(terms)).sum(axis=0)
-    precision = np.array([0, 1, 1 / 0.331])[known]
+    precision = np.array([0, 1, 1 / _RANGE_VARIANCE])[known]
     ranged = precision @ (np.nansum(terms, axis=0) / np.maximum(known, 1))
     return float((variance * freedom / 2 + ranged) / (freedom / 2 + precision.sum()))
 
@@ -184,7 +187,9 @@ def _best_reversion(intervals: Intervals) -> _Reversion:
         misfit = np.log(max(variance, 1e-300) * spread).sum()
         return _Reversion(misfit, kappa, centre + mu, variance)
 
-    grid = np.linspace(math.log(1e-3 / length.sum()), math.log(8 / np.quantile(length, 0.1)), 25)
+    grid = np.linspace(
+        math.log(_SLOWEST / length.sum()), math.log(_FASTEST / np.quantile(length, 0.1)), 25
+    )
     best = int(np.argmin([given(point).misfit for point in grid]))
     if best == 0:
         raise ValueError("the table shows no mean reversion: fit Brownian or GeometricBrownian")

@@ -10,12 +10,13 @@ from bridgeviz._checks import whole
 from bridgeviz._conditioning.law import Law, condition
 from bridgeviz._imputing.edges import Stamping, calendar_of
 from bridgeviz._imputing.fit import estimate, standard_errors
+from bridgeviz._imputing.gaps import Z90
 from bridgeviz._imputing.intervals import intervals_of
 from bridgeviz._imputing.zone import Source, ZoneName, read_zoned
 from bridgeviz._laws.distribution import html_table
 from bridgeviz._processes import GeometricBrownian
 
-_Z90 = 1.645  # a normal variable lies within this of its mean nine times in ten
+_DICKEY_FULLER = 1.53  # the mean of their t statistic, with a constant, for a random walk
 
 
 class Forecast:
@@ -73,7 +74,7 @@ class Forecast:
         rows = {}
         for name, error in self.errors.items():
             value = getattr(self.process, name)
-            rows[name] = value, error, value - _Z90 * error, value + _Z90 * error
+            rows[name] = value, error, value - Z90 * error, value + Z90 * error
         if self.half_life and self.half_life_range:
             (kappa, error, *_), (short, long) = rows["kappa"], self.half_life_range
             rows["kappa"] = kappa, error, math.log(2) / long, math.log(2) / short
@@ -93,10 +94,10 @@ class Forecast:
 def _kappa_range(kappa: float, error: float, duration: float) -> tuple[float, float]:
     """The least and greatest κ that a test at 10% does not reject.
 
-    A fitted κ is too large, most of all for a random walk. Its t statistic has the mean 1.53 at
-    κ = 0 (Dickey and Fuller's), and 3/√(2κT) for large κT; `lean` joins the two.
+    A fitted κ is too large, most of all for a random walk. Its t statistic has Dickey and Fuller's
+    mean at κ = 0, and 3/√(2κT) for large κT; `lean` joins the two.
     """
     tried = np.linspace(max(kappa - 5 * error, 0), kappa + 2 * error, 2001)
-    lean = 3 / np.sqrt(2 * tried * duration + (3 / 1.53) ** 2)
-    kept = tried[np.abs((kappa - tried) / error - lean) <= _Z90]
+    lean = 3 / np.sqrt(2 * tried * duration + (3 / _DICKEY_FULLER) ** 2)
+    kept = tried[np.abs((kappa - tried) / error - lean) <= Z90]
     return float(kept[0]), float(kept[-1])

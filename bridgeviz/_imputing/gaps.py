@@ -21,7 +21,8 @@ _LONG = 4  # usual steps
 _REVERTS = 0.12
 _DOUBT = 0.01  # the chance, at each lag, that a random walk passes for a series that reverts
 _MOST_PAIRS = 4000  # at each lag, which give its variance to 2%
-_Z90 = 1.645
+Z90 = 1.645  # a normal variable lies within this of its mean nine times in ten
+_ABOUT = 0.99, 1.5  # a pair that is so many lags apart stands for that lag
 
 
 def reverting(series: Intervals, geometric: bool, sigma: Array) -> Mask:
@@ -40,22 +41,22 @@ def reverting(series: Intervals, geometric: bool, sigma: Array) -> Mask:
     lag = series.length.max()
     while variance and lag >= _LONG * usual:
         first = np.arange(0, len(times), len(times) // _MOST_PAIRS + 1)
-        last = np.searchsorted(times, times[first] + 0.99 * lag).clip(max=len(series))
+        last = np.searchsorted(times, times[first] + _ABOUT[0] * lag).clip(max=len(series))
         apart = times[last] - times[first]
-        kept = (apart >= 0.99 * lag) & (apart <= 1.5 * lag)
+        kept = (apart >= _ABOUT[0] * lag) & (apart <= _ABOUT[1] * lag)
         if kept.any():
             ratio = np.mean((values[last] - values[first])[kept] ** 2 / apart[kept]) / variance
             stretches = 1 + np.diff(times[first[kept]]).clip(max=lag).sum() / lag
             freedom = min(1.5 * stretches - 0.5, single.sum())  # overlapping pairs add a half
             if ratio < 0.5 and chdtr(freedom, freedom * ratio) < _DOUBT:
-                found |= (series.length >= 0.99 * lag) & (astray | (ratio < _REVERTS))
+                found |= (series.length >= _ABOUT[0] * lag) & (astray | (ratio < _REVERTS))
         lag /= 2**0.25
     return found
 
 
 def straying(series: Intervals, geometric: bool, sigma: Array) -> Mask:
     """The long gaps in whose middle a walk's 90% band passes all values by half their range."""
-    reach, start, end = _Z90 * sigma * np.sqrt(series.length) / 2, series.start, series.end
+    reach, start, end = Z90 * sigma * np.sqrt(series.length) / 2, series.start, series.end
     if geometric:
         middle, growth = np.sqrt(start * end), np.exp(reach.clip(max=100))
         low, high = middle / growth, middle * growth

@@ -131,7 +131,7 @@ class Intervals:
         return str(self.dates([int(row)])[0]).removesuffix(" 00:00:00")
 
 
-def timing_of(span: Duration | None, session: str | None, stamped: str | None) -> Stamping:
+def stamping_of(span: Duration | None, session: str | None, stamped: str | None) -> Stamping:
     one_of("stamped", stamped, "start", "end")
     if span is not None and session is not None:
         raise OptionError("span", span, "a session already sets a bar's length: give only one")
@@ -142,7 +142,7 @@ def timing_of(span: Duration | None, session: str | None, stamped: str | None) -
     )
 
 
-def intervals_of(table: pd.DataFrame, zone: Zone, timing: Stamping, unit: Duration) -> Intervals:
+def intervals_of(table: pd.DataFrame, zone: Zone, stamping: Stamping, unit: Duration) -> Intervals:
     """From what `read_zoned` returns."""
     opens, high, low, close = _columns(table)
     stamps, notes = instants_of(table.index), list[Note]()
@@ -162,12 +162,12 @@ def intervals_of(table: pd.DataFrame, zone: Zone, timing: Stamping, unit: Durati
 
     if bars:
         reading = table.attrs["reading"]
-        stamped = timing.stamped or reading["stamped"]
-        timing = replace(timing, stamped=stamped, period=reading["period"])
-        placed = edges(table.index, timing, notes)
+        stamped = stamping.stamped or reading["stamped"]
+        stamping = replace(stamping, stamped=stamped, period=reading["period"])
+        placed = edges(table.index, stamping, notes)
         report("no open", "have no open and start at the last close", kept & np.isnan(opens))
     else:
-        _refuse_for_a_series(timing)
+        _refuse_for_a_series(stamping)
         observed_at = pd.Series(stamps).where(~np.isnan(close))
         placed = Edges(observed_at.ffill().shift().to_numpy(), stamps, False, "end")
         what = "start inside their range, which misses the last close"
@@ -226,8 +226,8 @@ def _columns(table: pd.DataFrame) -> Array:
     return values
 
 
-def _refuse_for_a_series(timing: Stamping) -> None:
-    given = {"span": timing.span, "session": timing.session, "stamped": timing.stamped}
+def _refuse_for_a_series(stamping: Stamping) -> None:
+    given = {"span": stamping.span, "session": stamping.session, "stamped": stamping.stamped}
     for option, value in given.items():
         if value is not None:
             rule = f"only bars take {option}, and this table has no open"

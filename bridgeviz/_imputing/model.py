@@ -19,7 +19,7 @@ from bridgeviz._conditioning.law import Law, condition
 from bridgeviz._imputing import clock as clocks
 from bridgeviz._imputing import gaps
 from bridgeviz._imputing.fit import forgetful, local_sigma
-from bridgeviz._imputing.intervals import Intervals, Moves, intervals_of, timing_of
+from bridgeviz._imputing.intervals import Intervals, Moves, intervals_of, stamping_of
 from bridgeviz._imputing.options import Bounds, Duration, OptionError, floor_and_ceiling, one_of
 from bridgeviz._imputing.profile import Profile, profile_of
 from bridgeviz._imputing.zone import Source, ZoneName, read_zoned
@@ -49,7 +49,7 @@ def model_of(
     bounds: Bounds | None = None,
 ) -> "Model":
     """The arguments are those of `impute`."""
-    timing = timing_of(span, session, stamped)
+    stamping = stamping_of(span, session, stamped)
     one_of("clock", clock, "even", "uneven")
     if not isinstance(process, Process | type | None):
         raise TypeError(f"process={process!r}: must be None, a process, or its class to be fitted")
@@ -62,10 +62,10 @@ def model_of(
         raise OptionError("clock", clock, "a process keeps its own law, on the even clock")
 
     table, zone = read_zoned(table, tz)
-    profile = None if like is None else profile_of(like, zone, timing.session)
+    profile = None if like is None else profile_of(like, zone, stamping.session)
     if profile:
-        timing = replace(timing, sample_session=profile.trading_hours)
-    intervals = intervals_of(table, zone, timing, unit)
+        stamping = replace(stamping, sample_session=profile.trading_hours)
+    intervals = intervals_of(table, zone, stamping, unit)
     if profile and profile.session is None and not intervals.daily:
         raise OptionError("like", like, "that profile is for daily bars; give a sample instead")
 

@@ -13,7 +13,7 @@ from bridgeviz._imputing.zone import Source, Zone, read_zoned
 from bridgeviz._reading.notes import Note
 
 _PRIOR_DAYS = 3  # a learned profile starts from this many days of a flat one
-_FEW_DAYS = 20
+_FEW_DAYS = 20  # a profile from under a month of trading days gets a note
 _CLOSED = 1e-6  # a step's least weight, as a share of the mean, so that no clock stands still
 
 

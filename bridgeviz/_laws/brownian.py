@@ -14,6 +14,7 @@ from bridgeviz._numerics.jit import lean
 from bridgeviz._numerics.special import log_gauss
 
 _FARTHEST = 50.0  # beyond where it must go, a path has a chance below exp(−1000)
+_OF_SERIES, _OF_QUADRATURE = 1e-9, 1e-7  # a weight's error; the quadrature is in open_end.py
 
 
 class BrownianTheory(Theory):
@@ -32,7 +33,7 @@ class BrownianTheory(Theory):
         size = (high - low + abs(drift)) ** 2 + (
             far.outer - near.outer or 1.0
         ) ** -2.0  # of the logs
-        self.tolerance = max(1e-7 if by_quadrature else 1e-9, 1e-15 * size)
+        self.tolerance = max(_OF_QUADRATURE if by_quadrature else _OF_SERIES, 1e-15 * size)
 
     def at_levels(self, side: int, levels: Array, touched: bool) -> list["BrownianTheory"]:
         theory = BrownianTheory(self.problem.with_wall(side, self.problem.reached(side), touched))
@@ -42,10 +43,10 @@ class BrownianTheory(Theory):
     def wall(self, side: int) -> ArrayLike:
         return self._levels[side][1]
 
-    def leaving(self, stretch: int, elapsed: ArrayLike, r: ArrayLike) -> Weights:
+    def from_start(self, stretch: int, elapsed: ArrayLike, r: ArrayLike) -> Weights:
         return self._weights(r, elapsed, self.problem.values[stretch])
 
-    def arriving(self, stretch: int, remaining: ArrayLike, r: ArrayLike) -> Weights:
+    def to_end(self, stretch: int, remaining: ArrayLike, r: ArrayLike) -> Weights:
         problem = self.problem
         weights = self._weights(r, remaining, problem.values[stretch + 1])
         if not math.isnan(problem.values[stretch + 1]):

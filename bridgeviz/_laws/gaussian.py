@@ -9,7 +9,7 @@ from bridgeviz._checks import Array
 from bridgeviz._laws.problem import Problem
 
 
-class Transition(NamedTuple):
+class NormalStep(NamedTuple):
     """The value is N(carry·earlier + gain·later + shift, deviation²)."""
 
     carry: Array
@@ -18,20 +18,20 @@ class Transition(NamedTuple):
     deviation: Array
 
 
-def free_step(problem: Problem, elapsed: Array) -> Transition:
+def free_step(problem: Problem, elapsed: Array) -> NormalStep:
     """The law of a value, given one that is `elapsed` earlier."""
     decay = -problem.rate * elapsed
     shift, variance = problem.drift * elapsed * exprel(decay), elapsed * exprel(2 * decay)
-    return Transition(np.exp(decay), np.zeros_like(decay), shift, np.sqrt(variance))
+    return NormalStep(np.exp(decay), np.zeros_like(decay), shift, np.sqrt(variance))
 
 
-def bridge_step(problem: Problem, elapsed: Array, remaining: Array) -> Transition:
+def bridge_step(problem: Problem, elapsed: Array, remaining: Array) -> NormalStep:
     """The same, given also one that is `remaining` later."""
     first, second = free_step(problem, elapsed), free_step(problem, remaining)
     total = second.deviation**2 + (second.carry * first.deviation) ** 2
     kept, gain = second.deviation**2 / total, second.carry * first.deviation**2 / total
     shift = kept * first.shift - gain * second.shift
-    return Transition(kept * first.carry, gain, shift, np.sqrt(kept) * first.deviation)
+    return NormalStep(kept * first.carry, gain, shift, np.sqrt(kept) * first.deviation)
 
 
 def step_towards(

@@ -23,7 +23,7 @@ import numpy as np
 from bridgeviz._checks import Array, TooExtremeError
 from bridgeviz._laws.barrier import Barrier, after
 from bridgeviz._laws.brownian import BrownianTheory
-from bridgeviz._laws.lattice.mesh import MOST_CELLS, steps_apart
+from bridgeviz._laws.lattice.mesh import APART, MOST_CELLS, steps_apart
 from bridgeviz._laws.lattice.solve import fits, least_steps, solve, steps_at
 from bridgeviz._laws.lattice.sweep import Lattice
 from bridgeviz._laws.problem import FAR, FREE, NEAR, OUTWARD, TIE, Problem, Side
@@ -35,6 +35,8 @@ Interval = tuple[float | Barrier, float | Barrier]
 
 _CERTAIN = 1e-9  # a smaller chance to stay is within the error of any theory
 _EMPTIED = 14  # in w²: after so long, exp(−69) of the paths are left between walls w apart
+_UNBALANCED = 5e-4  # a few times the error of a lattice; beyond it, an exit is refused
+_OF_CHANCE = 1e-5  # the tolerance of one chance, which is below the error of a lattice
 
 
 class Leaving(NamedTuple):
@@ -46,7 +48,7 @@ class Leaving(NamedTuple):
     def balanced(self, total: float) -> tuple[float, float]:
         """A factor for chances of leaving that add up to `total`, and the chance never to leave."""
         staying = max(1 - total, 0) if math.isnan(self.staying) else self.staying
-        if not abs(total + staying - 1) < 5e-4:
+        if not abs(total + staying - 1) < _UNBALANCED:
             raise TooExtremeError(f"the chances to leave and to stay add up to {total + staying:g}")
         staying *= staying > _CERTAIN
         return 1 / (total + staying), staying / (total + staying)
@@ -134,7 +136,7 @@ def _chance(theory: Theory, inside: Theory, t: float, low: Array, high: Array) -
 
     kinks = np.clip([*problem.sides[NEAR], *problem.sides[FAR], *problem.known], low, high)
     edges = np.union1d(np.linspace(low, high, 17), kinks)
-    return math.exp(Table(*refine(log_density, edges, 1e-5)).log_mass)
+    return math.exp(Table(*refine(log_density, edges, _OF_CHANCE)).log_mass)
 
 
 def _staying_inside(problem: Problem, interval: Interval) -> Problem:
@@ -203,7 +205,7 @@ def _lattice(law: Lattice, within: Problem, levels: list[Barrier]) -> Lattice:
     steps = math.ceil(
         max(law.steps, 2 * min(law.potential_steps, law.steps), 2 * min(steep, 2 * law.steps))
     )
-    steps = math.ceil(max(steps, steps_apart(within, steps), 16 / (high - low) ** 2))
+    steps = math.ceil(max(steps, steps_apart(within, steps), APART / (high - low) ** 2))
     if not fits(within, high - low, steps):
         raise TooExtremeError("the levels lie too close to each other, or to a bound of a range")
     return Lattice(within, low, high, steps)

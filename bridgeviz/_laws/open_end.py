@@ -19,6 +19,7 @@ from bridgeviz._numerics.special import excess, log_add, log_gauss, log_one_minu
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _DEPTH = 25.0  # the integrand counts as zero this far, in logs, below its peak
 _REACH = 9.0  # in √t: no path goes so far beyond its drift, unless it must
+_CANCELS = 1e-5  # a log of a ratio this near to 0 is taken from its slope, which errs by its square
 
 
 @subroutine
@@ -99,7 +100,7 @@ def _log_wall(r: float, t: float, c: float) -> tuple[float, float, float]:
         ratio = math.log((below + excess(below)) / (above + excess(above)))
     else:
         ratio = image - direct
-    if ratio > -1e-5:
+    if ratio > -_CANCELS:
         ratio = -2 * rho * excess(gamma)
     touch = image + math.log(2 * (excess(above) + rho) / math.sqrt(t))
     return direct + log_one_minus_exp(ratio), touch, min(log_add(log_tail(-below), image), 0.0)

@@ -23,7 +23,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from bridgeviz._checks import Array
+from bridgeviz._checks import Array, Indices
 from bridgeviz._laws.barrier import Barrier, after
 
 NEAR, FAR = 0, 1
@@ -31,6 +31,8 @@ OUTWARD = -1.0, 1.0  # the direction in r in which each side lies
 TIE = 1e-30  # a point on a wall is the limit of one this close to it
 _SAME_MOMENT = 1e-13  # a time this close to a corner is that corner, but for rounding
 _CROWDED = 1e-5  # two walls that cross this close to a corner need no corner of their own
+SLACK = 1e-9  # a count of steps or panels that is this near to a whole number is that number
+MOST_LOG = 300.0  # only a mesh that is far too coarse has such a weight; its square is a float
 
 
 class Side(NamedTuple):
@@ -169,8 +171,8 @@ class Problem:
     def moment(self, stretch: int, t: Array) -> Array:
         """Times within a stretch, where rounding has left none on the wrong side of a corner."""
         if len(breaks := self.breaks):
-            nearest = breaks[np.searchsorted((breaks[1:] + breaks[:-1]) / 2, t)]
-            t = np.where(np.abs(t - nearest) < _SAME_MOMENT, nearest, t)
+            corner = breaks[nearest(breaks, t)]
+            t = np.where(np.abs(t - corner) < _SAME_MOMENT, corner, t)
         return np.clip(t, after(self.times[stretch]), self.times[stretch + 1])
 
     def ties(self, side: int) -> list[int]:
@@ -190,3 +192,8 @@ class Problem:
         if self.field is None:
             return self.drift - self.rate * r
         return self.field(r, np.broadcast_to(t, r.shape), check)
+
+
+def nearest(ascending: Array, t: Array) -> Indices:
+    """The index of the time nearest to each of t."""
+    return np.searchsorted((ascending[1:] + ascending[:-1]) / 2, t)

@@ -28,11 +28,21 @@ OverTime = Callable[[Moment], Array]
 
 _LOGITS = np.sinh(np.linspace(-6, 6, 129))  # to within exp(−200) of an end; densest in the middle
 _MOST_PANELS = 80  # of the levels that are mixed
+# Set by trial, so that the laws of tests/reference hold to 5e-5; test_sweep.py tries them widely.
+_SCAN = 129  # points at which a density is first looked at
+_LOST_MASS = 2e-3  # a density that is off by more has missed a mode, and is refused
+_OVER_LEVELS = 1e-4  # the tolerance of a table for which each level is a solve
+_MIXED = 1e-5  # the error of a sum over a few levels
+_CLOSED_FORM = 1e-8  # only a series has a tolerance below this
+_ROUGH_PANEL = 0.05  # a polynomial that is so far off still has its integral right to 5e-6
+_INMOST = 0.004  # the most mass in the panel next to a known point, where times crowd
+_EDGE_SHARES = np.array([0.25, 0.5, 0.75, 0.95, 0.999, 1 - 1e-6, 1 - 1e-10])  # of first panels
+_FEW_HALVINGS, _HALVINGS = np.array([2, 4, 6]), np.arange(1.3, 23, 1.3)  # of the inmost panel
 
 
 def check_mass(tables: Iterable[Table]) -> None:
     mass = sum(math.exp(min(table.log_mass, 700)) for table in tables)
-    if not abs(mass - 1) < 2e-3:
+    if not abs(mass - 1) < _LOST_MASS:
         raise TooExtremeError(f"a density integrates to {mass:.6g}, not 1")
 
 
@@ -43,7 +53,7 @@ def value_table(theory: Theory, when: Moment, depth: float = DEPTH) -> Table:
     now = problem.moment(when.stretch, problem.times[when.stretch] + when.elapsed)
     low, high = np.clip(problem.room_at(now), *theory.bounds)
     known = np.clip(problem.known[when.stretch :][:2], low, high)
-    scan = np.union1d(np.linspace(low, high, 129), known)
+    scan = np.union1d(np.linspace(low, high, _SCAN), known)
     log_density = partial(theory.log_value, when)
     table = Density(log_density, scan, kinks=kinks, depth=depth, tolerance=theory.tolerance)
     check_mass([table])
@@ -53,9 +63,9 @@ def value_table(theory: Theory, when: Moment, depth: float = DEPTH) -> Table:
 def level_table(theory: Theory, side: int, depth: float = DEPTH) -> Table:
     inmost, log_density = theory.problem.reached(side), partial(_log_level, theory, side)
     if isinstance(theory, Lattice):  # each level is a solve of its own
-        table = Table(*refine(log_density, np.sort(_level_edges(theory, side)), 1e-4))
+        table = Table(*refine(log_density, np.sort(_level_edges(theory, side)), _OVER_LEVELS))
     else:
-        scan = np.sort(np.linspace(inmost, theory.bounds[side], 129))
+        scan = np.sort(np.linspace(inmost, theory.bounds[side], _SCAN))
         table = Density(log_density, scan, depth=depth, tolerance=theory.tolerance)
     check_mass([table])
     return table
@@ -124,7 +134,7 @@ def mixed_time_tables(theory: Theory, side: int, level: Callable[[], Table]) -> 
         levels, log_weights = _levels_to_mix(theory, side, level())
         (walled,) = theory.at_levels(side, levels, touched=False)
         mixed = partial(_mixed_touch, walled, side, log_weights)
-        tolerance = 0.0 if _in_closed_form(theory) else 1e-5  # that of the sum over levels
+        tolerance = 0.0 if _in_closed_form(theory) else _MIXED
         tables = [
             over_time(theory, k, mixed, tolerance) for k in range(len(theory.problem.lengths))
         ]
@@ -134,7 +144,7 @@ def mixed_time_tables(theory: Theory, side: int, level: Callable[[], Table]) -> 
 
 def _in_closed_form(theory: Theory) -> bool:
     """Whether its weights are so precise, and so cheap, as to be worth many levels."""
-    return theory.tolerance < 1e-8
+    return theory.tolerance < _CLOSED_FORM
 
 
 def _mixed_touch(walled: Theory, side: int, log_weights: Array, when: Moment) -> Array:
@@ -169,12 +179,11 @@ def _at_fixed_times(theory: Lattice, side: int) -> list[Table]:
     def log_level(level: float) -> float:
         return float(log_sum(log_joint(level) + log_weights))
 
-    # `refine` judges a panel's polynomial. Its integral is then right to a few parts in a million.
-    edges, _ = refine(log_level, np.sort(first_edges), 0.05)
+    edges, _ = refine(log_level, np.sort(first_edges), _ROUGH_PANEL)
     inner = 0 if side == FAR else -1  # the panel at `inmost`
     while inmost in problem.known:  # a level at a distance d from that point is touched within d²
         share = Table(edges, log_level(panels.nodes(edges))).masses.reshape(-1, panels.ORDER)[inner]
-        quarterings = np.arange(1, math.log(max(share.sum() / 0.004, 1), 4) + 1)
+        quarterings = np.arange(1, math.log(max(share.sum() / _INMOST, 1), 4) + 1)
         width = np.diff(edges)[inner] * OUTWARD[side]
         if not len(quarterings) or len(edges) > _MOST_PANELS:
             break
@@ -195,10 +204,10 @@ def _levels_to_mix(theory: Theory, side: int, level: Table) -> tuple[Array, Arra
     problem = theory.problem
     inmost = problem.reached(side)
     precise = _in_closed_form(theory)
-    shares = np.array([0.25, 0.5, 0.75, 0.95, 0.999, 1 - 1e-6, 1 - 1e-10])[:: 1 if precise else 2]
+    shares = _EDGE_SHARES[:: 1 if precise else 2]
     edges = np.append(inmost, level.ppf(1 - shares if side == NEAR else shares))
     if inmost in problem.known:  # a level at a distance d from that point is touched within d²
-        halvings = np.arange(1.3, 23, 1.3) if precise else np.array([2, 4, 6])
+        halvings = _HALVINGS if precise else _FEW_HALVINGS
         edges = np.append(edges, inmost + (edges[1] - inmost) / 2.0**halvings)
     edges = np.unique(edges)
     for _ in range(40):  # halve each panel that misses some of the mass that the table finds in it

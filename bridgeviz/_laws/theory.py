@@ -77,11 +77,11 @@ class Theory(ABC):
     potential_steps = 1  # how many steps it takes to treat the potential as constant within each
 
     @abstractmethod
-    def leaving(self, stretch: int, elapsed: ArrayLike, r: ArrayLike) -> Weights:
+    def from_start(self, stretch: int, elapsed: ArrayLike, r: ArrayLike) -> Weights:
         """Of going from the stretch's first point to r."""
 
     @abstractmethod
-    def arriving(self, stretch: int, remaining: ArrayLike, r: ArrayLike) -> Weights:
+    def to_end(self, stretch: int, remaining: ArrayLike, r: ArrayLike) -> Weights:
         """Of going from r to the stretch's end. `remaining` is 0 only at an open end."""
 
     @abstractmethod
@@ -94,7 +94,7 @@ class Theory(ABC):
 
     def whole_stretch(self, k: int) -> Weights:
         length, (start, end) = self.problem.lengths[k], self.problem.values[k : k + 2]
-        return self.arriving(k, length, start) if math.isnan(end) else self.leaving(k, length, end)
+        return self.to_end(k, length, start) if math.isnan(end) else self.from_start(k, length, end)
 
     @cached_property
     def inner_stretches(self) -> list[Weights]:
@@ -125,11 +125,11 @@ class Theory(ABC):
         return self.log_whole(self.before[-1], self.last_stretch)
 
     def past(self, when: Moment, r: ArrayLike) -> Weights:
-        own = self.leaving(when.stretch, when.elapsed, r)
+        own = self.from_start(when.stretch, when.elapsed, r)
         return join(self.before[when.stretch], own, self.problem.exact_flags)
 
     def future(self, when: Moment, r: ArrayLike) -> Weights:
-        own = self.arriving(when.stretch, when.remaining, r)
+        own = self.to_end(when.stretch, when.remaining, r)
         return join(own, self.after[when.stretch], self.problem.exact_flags)
 
     def log_whole(self, past: Weights, future: Weights) -> Array:

@@ -12,12 +12,21 @@ from bridgeviz._numerics import interrupt, panels
 LogDensity = Callable[[Array], Array]
 
 DEPTH = 40.0  # a density counts as zero this far, in logs, below its peak
-_MOST_PANELS = 600
+_MOST_PANELS = 600  # it only ends the halving at a singularity
 _LAYERS = 4.0 ** -np.arange(3, 9)  # thin layers form at a wall
-_THIN_TAIL = (
-    1e-5  # below this share, a table's absolute error would show in a tail's leading digits
-)
+_THIN_TAIL = 1e-5  # below this share, a table's absolute error shows in a tail's leading digits
 _STEPS = 1 / 4, 1 / 32  # of the rule for a thin tail; the second is for one that bends sharply
+_ROUGH = 1e-4  # it does if every second node alone is so far off; the error is about the square
+_AGREES = (
+    1e-8  # that rule has missed a mode if the table differs by more, and the table's value stays
+)
+_EXACT = 1e-6  # only a Brownian theory asks for a tolerance below this
+_LATE = 0.99  # from this share on, the rest is summed from the right
+_AT_ONCE = 2000  # places, which bounds the memory
+# These guide the search for the mass, and were set by trial; `check_mass` tells if it failed.
+_SHARP = 3  # in logs: a mode that falls by more within a cell is narrower than the scan
+_CLIFF = 9  # a cell so many times wider than the last was left out when that was cut in eight
+_DRAWN, _POINTS = 14, 33  # the depth, in logs, that matters to a plot; and the scan that finds it
 
 
 class Table:
@@ -63,7 +72,7 @@ class Table:
     def log_tails(self, y: Array, ends: Array) -> Array:
         """Two rows: the logs of the masses below and above y, which lies between the `ends`."""
         below = self.cdf(y)
-        above, late = 1 - below, below > 0.99
+        above, late = 1 - below, below > _LATE
         if late.any():
             above[late] = self._mirrored.cdf(-y[late])
         with np.errstate(divide="ignore"):
@@ -93,7 +102,7 @@ class Density(Table):
         walled: bool = True,
     ) -> None:
         self._log_density, self._span = log_density, scan[-1] - scan[0]
-        self.exact = tolerance < 1e-6
+        self.exact = tolerance < _EXACT
         edges = _first_edges(*_resolve_modes(log_density, scan, depth), depth)
         low, high = edges[0], edges[-1]
         layers = (high - low) * _LAYERS[: len(_LAYERS) * walled]
@@ -108,10 +117,10 @@ class Density(Table):
         logs = super().log_tails(y, ends)
         for row, end in zip(logs, ends, strict=True):
             thin = np.flatnonzero((row < math.log(_THIN_TAIL)) & (np.abs(y) < 1e100) & self.exact)
-            for some in np.split(thin, range(2000, len(thin), 2000)) if len(thin) else ():
+            for some in np.split(thin, range(_AT_ONCE, len(thin), _AT_ONCE)) if len(thin) else ():
                 with np.errstate(all="ignore"):
                     found = self._log_mass_between(y[some, None], end, _STEPS[0])
-                    same = np.abs(np.exp(found) - np.exp(row[some])) < 1e-8  # or it missed a mode
+                    same = np.abs(np.exp(found) - np.exp(row[some])) < _AGREES
                 row[some] = np.where(same, found, row[some])
         return logs
 
@@ -126,7 +135,7 @@ class Density(Table):
         logs = np.fmax(self.log_pdf(y - length * np.expm1(-folds)), -np.inf) - folds
         logs += np.log(np.abs(length) * folds * (1 + np.exp(-v)) * step)
         found = np.logaddexp.reduce(logs, axis=1)
-        rough = np.abs(found - np.logaddexp.reduce(logs[:, ::2], axis=1) - math.log(2)) > 1e-4
+        rough = np.abs(found - np.logaddexp.reduce(logs[:, ::2], axis=1) - math.log(2)) > _ROUGH
         if step == _STEPS[0] and rough.any():
             found[rough] = self._log_mass_between(y[rough], end, _STEPS[1])
         return found
@@ -159,7 +168,7 @@ def _resolve_modes(log_density: LogDensity, scan: Array, depth: float) -> tuple[
             rises = np.diff(logs)
         drops = np.array([np.append(0, rises), np.append(-rises, 0)])  # to the left and the right
         hidden = np.where(np.isfinite(drops), drops, 0).max(axis=0)  # how much higher it could be
-        sharp = (drops.min(axis=0) >= 0) & (drops.max(axis=0) > 3)
+        sharp = (drops.min(axis=0) >= 0) & (drops.max(axis=0) > _SHARP)
         modes = np.flatnonzero(sharp & (logs + hidden > logs.max() - depth))[:16]
         cells = np.union1d(
             np.clip([modes - 1, modes], 0, len(scan) - 2), _cliffs(scan, logs, depth)
@@ -175,8 +184,8 @@ def _resolve_modes(log_density: LogDensity, scan: Array, depth: float) -> tuple[
 def _cliffs(scan: Array, logs: Array, depth: float) -> Indices:
     """Cells in which the density dies, and which are far wider than the cell before them."""
     alive, widths = logs > logs.max() - depth, np.diff(scan)
-    falls = alive[:-1] & ~alive[1:] & (widths > 9 * np.append(math.inf, widths[:-1]))
-    rises = alive[1:] & ~alive[:-1] & (widths > 9 * np.append(widths[1:], math.inf))
+    falls = alive[:-1] & ~alive[1:] & (widths > _CLIFF * np.append(math.inf, widths[:-1]))
+    rises = alive[1:] & ~alive[:-1] & (widths > _CLIFF * np.append(widths[1:], math.inf))
     return np.flatnonzero(falls | rises)
 
 
@@ -198,11 +207,11 @@ def rough_quantiles(
     lows, highs, every = np.full(rows, low), np.full(rows, high), np.arange(rows)
     loose = every
     for _ in range(24):  # narrow each range to where its density is alive
-        grid = np.linspace(lows[loose], highs[loose], 33, axis=1)
+        grid = np.linspace(lows[loose], highs[loose], _POINTS, axis=1)
         logs = log_density(loose, grid)
-        alive = logs >= logs.max(axis=1, keepdims=True) - 14
+        alive = logs >= logs.max(axis=1, keepdims=True) - _DRAWN
         first = np.maximum(alive.argmax(axis=1) - 1, 0)
-        last = np.minimum(33 - alive[:, ::-1].argmax(axis=1), 32)
+        last = np.minimum(_POINTS - alive[:, ::-1].argmax(axis=1), _POINTS - 1)
         each = np.arange(len(loose))
         lows[loose], highs[loose] = grid[each, first], grid[each, last]
         loose = loose[last - first <= 8]

@@ -9,13 +9,15 @@ from bridgeviz._checks import Array
 from bridgeviz._numerics.jit import inline, lean, subroutine
 from bridgeviz._numerics.special import quick_exp
 
-ORDER = 8
+ORDER = 8  # a panel's nodes fill one vector of 512 bits
 _ROOTS, _WEIGHTS = legendre.leggauss(ORDER)
 NODES, WEIGHTS = (_ROOTS + 1) / 2, _WEIGHTS / 2  # on [0, 1]
 TO_POWERS = np.ascontiguousarray(np.linalg.inv(np.vander(_ROOTS, increasing=True)))
 TO_LEGENDRE = np.linalg.inv(legendre.legvander(_ROOTS, ORDER - 1))
 
 Powers = tuple[float, float, float, float, float, float, float, float]  # of a place in [−1, 1]
+
+_CLOSE = 1e-8  # after a step this small, what remains is of the second order
 
 
 def nodes(edges: Array) -> Array:
@@ -63,7 +65,7 @@ def _invert(values: Array, panel: int, area: float) -> float:
         found, value = _partial(powers, share)
         step = (area - found) / value
         low, high = (share, high) if found < area else (low, share)
-        if abs(step) < 1e-8:  # what then remains is of the second order
+        if abs(step) < _CLOSE:
             return min(max(share + step, 0.0), 1.0)
         share = share + step if low < share + step < high else (low + high) / 2
     return share

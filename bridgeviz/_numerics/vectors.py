@@ -1,7 +1,8 @@
 """Ask for the processor's widest vectors in one function.
 
 On Intel's processors LLVM keeps to 256 bits even where there are 512. That suits short loops, whose
-remainders would grow, but not those that make noise. Elsewhere the request changes nothing.
+remainders would grow, but not those that make noise. Held to 256 bits there, the exact sampler
+takes about a quarter longer. Elsewhere the request changes nothing.
 """
 
 from contextlib import suppress

@@ -4,7 +4,7 @@ With y the value in its frame (x itself, log x, or ∫dx/σ(x)), a process is
 
     dy = drift(x, t) dt + sigma(t) dW.
 
-No file but a process's own asks which class it has.
+No law or sampler asks which class a process has.
 """
 
 import dataclasses
@@ -15,7 +15,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bridgeviz._checks import Array, real
+from bridgeviz._checks import Array, fields_of, real
 from bridgeviz._curve import Curve, Varying
 from bridgeviz._laws.frame import Frame
 
@@ -52,8 +52,7 @@ class Equation(ABC):
 
     @property
     def _curves(self) -> dict[str, Curve]:
-        fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}  # type: ignore[arg-type]
-        return {name: value for name, value in fields.items() if isinstance(value, Curve)}
+        return {name: x for name, x in fields_of(self).items() if isinstance(x, Curve)}
 
     @property
     def _varies(self) -> bool:

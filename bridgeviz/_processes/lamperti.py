@@ -23,6 +23,9 @@ _TOLERANCE = 1e-10  # of 1/σ, which the lattice differentiates four times
 _WIDEST = 0.25  # a panel, in r; beyond r = 2 that times r/2
 _RANGE = 1e12  # the table's widest panel and its narrowest, beside its first
 _STENCIL = np.array([-2, -1, 1, 2]), np.array([1, -8, 8, -1]) / 12  # of a first derivative
+_DIFFERENCE = 256  # steps of that stencil to a panel; its error goes with the fourth power
+_FARTHEST, _MOST_PANELS = 1e6, 1000  # in r, as for any law; and in one direction
+_SAFETY = 0.8  # on the width that the last error suggests, as in any adaptive integrator
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Lamperti(Frame):
     def ito(self, r: Array, x: Array, drift: Array) -> Array:
         """The drift of y from that of x, by Itô's formula: drift/σ − σ′/2. NaN beyond the table."""
         edges, (low, high) = self._table.edges, self._table.running[[0, -1]]
-        step = np.diff(edges)[np.searchsorted(edges[1:-1], x)] / 256
+        step = np.diff(edges)[np.searchsorted(edges[1:-1], x)] / _DIFFERENCE
         around = evaluated(
             "sigma", self.sigma, False, x=x[..., None] + step[..., None] * _STENCIL[0]
         )
@@ -80,8 +83,8 @@ class Lamperti(Frame):
                 continue
             x, length = x + width, abs(width / self.scale) * float(values @ panels.WEIGHTS)
             found.append((x, values))
-            if (r := r + length) > 1e6 or len(found) == 1000:
+            if (r := r + length) > _FARTHEST or len(found) == _MOST_PANELS:
                 break
-            growth = 0.8 * (_TOLERANCE / max(error, 1e-16)) ** (1 / panels.ORDER)
+            growth = _SAFETY * (_TOLERANCE / max(error, 1e-16)) ** (1 / panels.ORDER)
             width *= min(growth, _WIDEST * max(1, r / 2) / length)
         return found

@@ -11,6 +11,9 @@ from bridgeviz._laws.exit import NO_ARRIVAL, Arrival, Exit, check_levels, cut_of
 from bridgeviz._laws.frame import Frame
 from bridgeviz._processes.base import Equation
 
+_AT_END = 1e-5  # as a share of its size: a frame that ends this near to a level ends at it
+_JUST_BEYOND, _BEYOND = 1e-6, 0.01  # by this share, such a level is put past the end; and any other
+
 
 class Process(Equation):
     """An equation, with the questions that need no horizon."""
@@ -28,7 +31,7 @@ class Process(Equation):
         )
         if (mean := self._mean(start)) is not None:
             rise, rate = self._rise(start, level), self._rate
-            return hitting.ornstein_uhlenbeck(0.0, rise, self._noise, rate, mean, method)
+            return hitting.ornstein_uhlenbeck(rise, self._noise, rate, mean, method)
         if self._reversion == 0:
             return hitting.brownian(self._rise(start, level), self._noise, self._drift_at(start))
         levels = (level, math.inf) if level < start else (-math.inf, level)
@@ -115,6 +118,6 @@ def _place(frame: Frame, level: float, sigma: object) -> float:
     if math.isinf(level) or math.isfinite(r[0]):
         return float(r[0])
     end, x = frame.outward(r), np.array([level])
-    near = abs(end[0] - level) < 1e-5 * max(abs(level), abs(frame.origin))
+    near = abs(end[0] - level) < _AT_END * max(abs(level), abs(frame.origin))
     at_end = near and callable(sigma) and evaluated("sigma", sigma, False, x=x)[0] == 0
-    return float(frame.inward(end)[0]) * (1 + (1e-6 if at_end else 0.01))
+    return float(frame.inward(end)[0]) * (1 + (_JUST_BEYOND if at_end else _BEYOND))

@@ -25,6 +25,11 @@ Bar = Mapping[str, Column]  # by role; some roles may be missing
 _PAIRS = 300  # of neighbouring rows, which are all that is looked at
 _MISFITS = 0.1  # the share of rows that may break the bounds; real files have a few
 _LONGEST_WICK = 2.5  # in moves from close to close; about 0.4 in real bars, 4 for Bollinger bands
+# Set by trial, on the files of tests/reading.
+_NEARER = 0.2  # in logs: by how much a column must follow another more than the reverse
+_RIVAL = 1.2  # another bar whose gap is within this factor might as well be the one
+_OPEN_GAP = 0.6  # in moves within a bar; a true open is nearer than this to the last close
+_FEW_ROWS, _CENTRAL = 15, 0.65  # from so many rows on, an average is this much nearer to the middle
 
 
 class Fit(NamedTuple):
@@ -83,7 +88,7 @@ class Rows:
         pairs = np.isfinite(self.values(first) + self.values(last)).all(axis=0).sum()
         if pairs < 2:
             return False
-        most = np.exp(-max(0.2, 2 / np.sqrt(pairs)))
+        most = np.exp(-max(_NEARER, 2 / np.sqrt(pairs)))
         return bool(self.gap(first, last) < most * self.gap(last, first))
 
 
@@ -119,7 +124,7 @@ def clear_best(rows: Rows, found: list[Fit]) -> Bar | None:
     best = min(found, key=lambda fit: fit.gap)
     for other in found:
         shared = [rows.same(other.bar[role], column) for role, column in best.bar.items()]
-        if not any(shared) or (not all(shared) and other.gap <= 1.2 * best.gap):
+        if not any(shared) or (not all(shared) and other.gap <= _RIVAL * best.gap):
             return None
     return best.bar
 
@@ -157,8 +162,8 @@ def _has_average(rows: Rows, bar: Bar) -> bool:
     do. If they do, it takes many rows to see that both ends keep as far from the middle.
     """
     first, high, low, last = (rows.values(column) for column in bar.values())
-    if rows.gap(bar["open"], bar["close"]) < 0.6 * typical(last - first):
+    if rows.gap(bar["open"], bar["close"]) < _OPEN_GAP * typical(last - first):
         return False
     middle = (high + low) / 2
     nearer, further = sorted([typical(first - middle), typical(last - middle)])
-    return first.shape[1] < 15 or nearer < 0.65 * further
+    return first.shape[1] < _FEW_ROWS or nearer < _CENTRAL * further

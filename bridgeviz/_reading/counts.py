@@ -31,6 +31,9 @@ _PATTERNS = (
 _YEARS = np.arange(1000, 2500)
 _MOST = 0.6  # the share of cells that decides; the others may be a footer or a table of totals
 _SPREADSHEET_EPOCH = 25_569  # days from 1899-12-30 to 1970-01-01
+_UNIX_SO_FAR = 1_850_000_000  # smaller numbers of ten digits are Unix times, up to the year 2028
+_UNIX_1986 = 5e8  # before it, only the largest of some Unix times shows their unit
+_SERIALS = 2500, 80_000  # a spreadsheet's days from 1906, above any year, to 2119
 
 
 def are_numerals(sample: pd.Series) -> bool:
@@ -55,8 +58,8 @@ def patterns(sample: pd.Series) -> list[str]:
         fits = widths == len(pattern)
         if not pattern.startswith("Y"):  # a leading zero may be lost
             fits |= widths == len(pattern) - 1
-        if len(pattern) == 10:  # smaller numbers are the Unix times of the years up to 2028
-            fits &= values >= 1_850_000_000
+        if len(pattern) == 10:
+            fits &= values >= _UNIX_SO_FAR
         if fits.any():
             counts[pattern] = (fits & _from_digits(values, pattern).notna()).sum()
     best = max(counts.values(), default=0)
@@ -81,7 +84,7 @@ def read_counts(cells: pd.Series, sample: pd.Series, dayfirst: bool | None, note
     if _mostly(is_year, values):
         days = first_day(np.where(is_year, values, np.nan))
         return Times(stamps(days, np.zeros(len(days))), period="year")
-    if least >= 2500 and most < 80_000:
+    if least >= _SERIALS[0] and most < _SERIALS[1]:
         notes.add("dates", "Dates are read as spreadsheet serial numbers: days after 1899-12-30.")
         seconds = np.round(values % 1 * 86_400)
         return Times(stamps(np.floor(values) - _SPREADSHEET_EPOCH, seconds * 1e9))
@@ -160,7 +163,7 @@ def _from_unix(cells: pd.Series, values: Array) -> pd.DatetimeIndex:
     """Counts of seconds, or of 1000**-power seconds, after 1970."""
     size = np.abs(values)
     power = np.digitize(size, [1e10, 1e13, 1e16])  # some exchanges change the unit midway
-    if np.nanmin(values / 1000.0**power) < 5e8:  # before 1986, only the largest shows the unit
+    if np.nanmin(values / 1000.0**power) < _UNIX_1986:
         power[:] = power[np.nanargmax(size)]
     if (power == 3).all():
         with suppress(ValueError, TypeError, OverflowError):  # floats lose the last digits

@@ -16,6 +16,8 @@ from bridgeviz._reading.numerals import MISSING, is_number, rough_numbers
 
 Kind = Literal["number", "date", "clock", "text", ""]  # "" is an empty cell or column
 
+_TOP_ROWS, _TOP_CELLS = (20, 400), 50_000  # the header is sought in so many, which bounds the wait
+
 
 @dataclass(eq=False)
 class Column:
@@ -83,7 +85,7 @@ def names(columns: list[Column]) -> list[str]:
 
 def from_grid(grid: pd.DataFrame, separator: str | None, notes: Notes) -> list[Column]:
     """The columns under the header, or none if the grid holds no rows of numbers."""
-    top = grid.iloc[: max(20, min(400, 50_000 // max(grid.shape[1], 1)))]
+    top = grid.iloc[: max(_TOP_ROWS[0], min(_TOP_ROWS[1], _TOP_CELLS // max(grid.shape[1], 1)))]
     rows = []
     for number, cells in zip(top.index, top.to_numpy(), strict=True):
         texts = [str(cell).strip() for cell in cells]

@@ -11,6 +11,8 @@ from bridgeviz._reading.notes import Notes
 from bridgeviz._reading.numerals import rough_numbers
 
 STACKED = "value"  # the name of that column
+# Of `_runs_on`; a random walk's ratio is 1/√6, and unrelated cells' 1.
+_FEWEST_YEARS, _NEARER = 5, 0.6
 
 
 def stack(columns: list[Column], notes: Notes) -> list[Column]:
@@ -86,4 +88,8 @@ def _runs_on(columns: list[Column]) -> bool:
     """
     values = np.transpose([rough_numbers(column.cells.iloc[:200]) for column in columns]).ravel()
     steps, far = np.diff(values), typical(values[6:] - values[:-6])
-    return len(values) >= 60 and typical(steps) < 0.6 * far and typical(steps[11::12]) < far
+    return (
+        len(values) >= 12 * _FEWEST_YEARS
+        and typical(steps) < _NEARER * far
+        and typical(steps[11::12]) < far
+    )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bridgeviz._checks import caution
-from bridgeviz._reading import months, record, roles, sources, stated, timing, zones
+from bridgeviz._reading import months, record, roles, sources, stated, time_columns, zones
 from bridgeviz._reading.behaviour import Bar, Rows
 from bridgeviz._reading.layout import Column, find, names
 from bridgeviz._reading.notes import DataWarning, Notes, ReadError, ask
@@ -114,7 +114,7 @@ def read_series(
     if as_itself:
         options = _Options(columns={role: role for role in parts})
 
-    hints = timing.Hints(date_column, date_format, dayfirst, decimal)
+    hints = time_columns.Hints(date_column, date_format, dayfirst, decimal)
     found = _one_series(source.columns, options, hints, markers or [], notes)
     picked = _roles(found, options, notes)
     if decimal is None:
@@ -192,13 +192,17 @@ def _markers(missing: object) -> list[str] | None:
 
 
 def _one_series(
-    columns: list[Column], options: _Options, hints: timing.Hints, markers: list[str], notes: Notes
+    columns: list[Column],
+    options: _Options,
+    hints: time_columns.Hints,
+    markers: list[str],
+    notes: Notes,
 ) -> _OneSeries:
     given = [options.column, *(options.columns or {}).values()]
     asked_for = {str(name) for name in given if name is not None}
     if asked_for <= {months.STACKED}:  # column="Jan" reads the Januaries
         columns = months.stack(columns, notes)
-    when = timing.read(columns, hints, notes)
+    when = time_columns.read(columns, hints, notes)
     dates, times = when.columns[0], when.times
     columns = [one if one in when.columns else one.without(set(markers)) for one in columns]
     others = [one for one in columns if one not in when.columns]
@@ -217,7 +221,7 @@ def _one_series(
     details = [
         one
         for one, leads in zip(others, is_leading, strict=True)
-        if timing.restates(one, times) or (leads and len(one.sample) > 2 and not one.varies)
+        if time_columns.restates(one, times) or (leads and len(one.sample) > 2 and not one.varies)
     ]
     numeric = [one for one in numeric if one not in details] or numeric
     return _OneSeries(dates, times, when.stamped, others, numeric, selection)

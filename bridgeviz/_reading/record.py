@@ -12,6 +12,8 @@ from bridgeviz._reading.notes import Note
 from bridgeviz._reading.series import Name
 from bridgeviz._reading.zones import ZoneFacts
 
+_SAME_SPACING = 0.6, 1.6  # ratios that count as no change; resampling changes it twofold or more
+
 
 class Reading(ZoneFacts):
     """docs/reading.md describes each key for users."""
@@ -52,7 +54,7 @@ def spacing(index: pd.DatetimeIndex) -> float | None:
 def inherit_stamps(reading: Reading, earlier: Reading) -> None:
     """Keep what the times stand for, unless the table was resampled in between."""
     now, then = reading["spacing"], earlier.get("spacing")
-    if now is None or then is None or 0.6 < now / then < 1.6:
+    if now is None or then is None or _SAME_SPACING[0] < now / then < _SAME_SPACING[1]:
         reading["period"] = reading["period"] or earlier.get("period")
         reading["stamped"] = reading["stamped"] or earlier.get("stamped")
 

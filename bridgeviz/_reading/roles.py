@@ -17,6 +17,9 @@ from bridgeviz._reading.words import ROLES
 
 _FAR = 30  # in moves from row to row; the range of a real bar is about 2
 _MOST_CANDIDATES = 40  # a bar is not sought further to the right
+# For unnamed columns in the usual order; set by trial, on the files of tests/reading.
+_MISFITS = 0.2  # the share of rows that may break a bar's bounds
+_REVERSED = 1.5  # by this factor the close must follow the open, rather than the open the close
 
 
 @dataclass(frozen=True)
@@ -164,11 +167,11 @@ def _has_one_stray(bar: Bar, rows: Rows) -> bool:
 
 def _keeps_order(bar: Bar, rows: Rows) -> bool:
     """Whether unnamed columns are an open, a high, a low and a close, in that order."""
-    if not bar or rows.misfits(bar) > 0.2:
+    if not bar or rows.misfits(bar) > _MISFITS:
         return False
     first, last = bar["open"], bar["close"]
     enough_rows = rows.values(first).shape[1] >= 5
-    is_reversed = enough_rows and rows.gap(first, last) > 1.5 * rows.gap(last, first)
+    is_reversed = enough_rows and rows.gap(first, last) > _REVERSED * rows.gap(last, first)
     return not is_reversed and not rows.follows(last, first)
 
 

@@ -19,7 +19,7 @@ from pathlib import Path, PurePosixPath
 
 import pandas as pd
 
-from bridgeviz._reading import arrow, nested, text, timing, workbook
+from bridgeviz._reading import arrow, nested, text, time_columns, workbook
 from bridgeviz._reading.layout import Column, from_frame, from_grid
 from bridgeviz._reading.notes import Notes, ReadError, TooLargeError, ask
 
@@ -233,7 +233,7 @@ def _tables(sheets: Sheets, request: _Wanted) -> Iterator[Source]:
     for name in sheets:
         try:
             source = _named_sheet(sheets, name)
-            dates = timing.date_column(source.columns, request.date_format)
+            dates = time_columns.date_column(source.columns, request.date_format)
         except TooLargeError:
             raise
         except ReadError:

@@ -14,7 +14,7 @@ from bridgeviz._reading.dates import is_date
 from bridgeviz._reading.notes import Notes, ReadError, ask
 from bridgeviz._reading.numerals import is_number
 
-MOST_CELLS = 20_000_000
+MOST_CELLS = 20_000_000  # as strings, they take over 1 GB
 ADVICE = "Save the table as CSV, TSV or xlsx."
 
 _BYTE_ORDER_MARKS = {
@@ -29,13 +29,16 @@ _RARE_SEPARATORS = "\t;|"
 # A line that starts with # or %, unless that is part of a first cell such as #AAPL or #N/A.
 _COMMENT = re.compile(r'\n[ "]*[#%](?![A-Z./]+"?[,;\t]"?\d)[^\n]*')
 _COMMENT_AFTER_NUMBER = re.compile(r'(?m)(?<=\d) +# [^\W\d][^\n",;\t]*$')
+_CONTROLS = 1 / 20  # the share of control bytes above which a file is binary; random ones have 1/12
+_LATIN = 0.7  # in a table in UTF-16, at least this share of the characters have a high byte of 0
+_LINES_ABOVE = 2000  # the most that are searched for a header among comments
 
 
 def decode(data: bytes, encoding: str | None, notes: Notes) -> tuple[str, str]:
     """The text and its encoding: the one given, else the one marked, UTF-8, or a code page."""
     encoding = encoding or _marked_encoding(data[:2000])
     head = data[:4096]
-    if not encoding and len(re.findall(rb"[\0-\x08\x0e-\x19]", head)) > len(head) / 20:
+    if not encoding and len(re.findall(rb"[\0-\x08\x0e-\x19]", head)) > len(head) * _CONTROLS:
         raise ReadError(f"The file is binary, not a table. {ADVICE}")
     try:
         return data.decode(encoding or "utf-8"), encoding or "utf-8"
@@ -76,7 +79,7 @@ def _marked_encoding(head: bytes) -> str | None:
         if head.startswith(mark):
             return encoding
     for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if any(head) and high_bytes.count(0) > 0.7 * len(high_bytes):
+        if any(head) and high_bytes.count(0) > _LATIN * len(high_bytes):
             return encoding
     return None
 
@@ -124,8 +127,8 @@ def _with_commented_header(text: str, comments: dict[int, str], separator: str) 
     """
     if not comments:
         return text
-    lines = text.split("\n", 2000)
-    for position, line in enumerate(lines[:2000]):
+    lines = text.split("\n", _LINES_ABOVE)
+    for position, line in enumerate(lines[:_LINES_ABOVE]):
         cells = _row(line, separator)
         values = [cell for cell in cells if is_number(cell) or is_date(cell)]
         if len(values) < 2:

@@ -23,6 +23,7 @@ from bridgeviz._samplers.outline import Outline, Sampler, untouched
 from bridgeviz._samplers.peak import peak_share
 
 _REACH = 6.5  # in √Δ: a step goes further beyond its drift with a chance of 1e-10
+_DEPTH = 30  # in logs: a weight so far below the greatest is never drawn
 
 
 class Increments(Sampler):
@@ -103,11 +104,11 @@ def _step(
         touch[j] = met = after[j] - (s + r) * (s + r) * (rate / 4)
         top_touch = max(top_touch, _whole(met))
     # From a start on the wall, a miss weighs far less than `top` says.
-    may_touch = not touched and (top_touch > top - 30 or r < tables.spacing / 2)
+    may_touch = not touched and (top_touch > top - _DEPTH or r < tables.spacing / 2)
     top = max(top, top_touch) if may_touch else top
     for j in range((len(after) + 7) // 8 * 8):  # whole vectors
         miss[j] = quick_exp(miss[j] - top)
-    for j in range(int(min(max((30 / (r * rate) - lowest) / pitch + 1, 0), len(after)))):
+    for j in range(int(min(max((_DEPTH / (r * rate) - lowest) / pitch + 1, 0), len(after)))):
         exponent = r * (lowest + np.int32(j) * pitch) * rate  # further out, a step cannot touch
         miss[j] *= miss_chance(exponent, quick_exp(-exponent))
     levels = min(2 * count * stride, tables.levels - 2 * first * stride)

@@ -24,6 +24,11 @@ _TRIES = 10_000  # never reached by numbers; it stops a loop on NaN
 
 Modes = tuple[float, float, float, float, float]
 
+_CLEARS = 0.7  # a bridge whose exponent is above this misses the far wall half of the time
+_OFF_WALL = 1e-5  # of a step's reach: a weight is linear in so small a distance
+_LAST_IMAGE = 30  # an image with a greater exponent is dropped
+_TRIANGLE = 1.14  # the most that sin²(πx)/(2x) is, at x = 0.37
+
 
 class Neighbours(NamedTuple):
     """The known points on both sides of the one to be drawn."""
@@ -54,7 +59,7 @@ def suits(gap: Neighbours, w: float) -> bool:
     length, shorter = gap.before + gap.after, min(gap.before, gap.after)
     if 4 * shorter >= length or shorter >= _LONG * w * w:
         return True
-    return length <= 4 * _LONG * w * w and 2 * (w - gap.start) * (w - gap.end) > 0.7 * length
+    return length <= 4 * _LONG * w * w and 2 * (w - gap.start) * (w - gap.end) > _CLEARS * length
 
 
 @inline
@@ -82,7 +87,7 @@ def within_walls(gap: Neighbours, w: float, noise: Noise, key: Key) -> float:
     if min(gap.before, gap.after) >= _LONG * w * w:
         return _after_long_gaps(gap, w, key)
     # An end on the far wall is the limit of one just off it.
-    edge = 1e-5 * min(w, (gap.before + gap.after) / w)
+    edge = _OFF_WALL * min(w, (gap.before + gap.after) / w)
     start_room, end_room = max(w - gap.start, edge), max(w - gap.end, edge)
     s = 0.0
     for k in range(_TRIES):
@@ -122,7 +127,7 @@ def _clear(r: float, room: float, s: float, t: float, w: float) -> float:
     total, sign, e = 0.0, -1.0, d  # strip.py's images, in pairs
     for k in range(8):
         exponent = rate * e * (e + g)
-        if exponent > 30:
+        if exponent > _LAST_IMAGE:
             break
         total += sign * quick_exp(-exponent) * _miss(rate * a * (2 * e + a + g))
         e, sign = e + (d if k % 2 else a + g), -sign
@@ -133,12 +138,12 @@ def _clear(r: float, room: float, s: float, t: float, w: float) -> float:
 def _after_long_gaps(gap: Neighbours, w: float, key: Key) -> float:
     """K ∝ sin(πr/w)·sin(πs/w)·Σ Uₙ(cos πr/w)·Uₙ(cos πs/w)·q^(n(n+2)), with Chebyshev's U.
 
-    A triangle is proposed, which bounds sin² to within 14%. A place and its mirror image are tried
+    A triangle is proposed, as a bound on sin². A place and its mirror image are tried
     as one, since the odd terms nearly cancel between them.
     """
     first, second = _decayed(gap.start, gap.before, w), _decayed(gap.end, gap.after, w)
     (even, odd), (other_even, other_odd) = _most(first), _most(second)
-    bound = 2 * 1.14 * (even * other_even + odd * other_odd)
+    bound = 2 * _TRIANGLE * (even * other_even + odd * other_odd)
     k = 0
     while True:  # with a counted loop, LLVM would make 32 tries at once
         place = (uniform(key, k) + uniform(key, k + 1)) / 2

@@ -44,7 +44,7 @@ class KnownPoints:
             if k < count - 1:
                 weights = theory.inner_stretches[k]
             else:
-                weights = theory.leaving(k, problem.lengths[k], values[:, -1])
+                weights = theory.from_start(k, problem.lengths[k], values[:, -1])
             pairs = np.array(list(joins(before, weights, problem.exact_flags)))
             logs = np.array(
                 [np.where(s | t == so_far, before[s] + weights[t], -np.inf) for s, t in pairs]

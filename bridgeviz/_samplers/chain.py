@@ -129,7 +129,9 @@ def _slopes(lattice: Lattice, anchors: Array) -> Slopes:
     only = fit._replace(curves=np.ascontiguousarray(fit.curves[:, :, SLOPE : SLOPE + 1]))
     values = curves_at(only, places, (edges[1:] + edges[:-1])[:, None] / 2)[0]
     each = np.ones(len(values))
-    return Slopes(lattice.bounds[0] * each, each / spacing, values, edges[:-1])
+    return Slopes(
+        lattice.bounds[0] * each, each / spacing, np.ascontiguousarray(values), edges[:-1]
+    )
 
 
 def _chords(problem: Problem, side: int, anchors: Array) -> tuple[Array, Array] | None:

@@ -158,7 +158,7 @@ def _search(
     """The deepest fall, with those of one tree too; and how many chords that took."""
     left, work, halved = LEGS, 0, True
     while halved:
-        fall = _survey(tree, scale, i, fall, chords[:left])
+        fall = _scan(tree, scale, i, fall, chords[:left])
         kept, earlier, halved = 0, -math.inf, False
         for j in range(left):
             chord, earlier = _get(chords, j), max(earlier, chords[j, _TOP])
@@ -179,7 +179,7 @@ def _search(
 
 
 @inline
-def _survey(tree: Tree, scale: Scale, i: int, fall: _Fall, chords: Array) -> _Fall:
+def _scan(tree: Tree, scale: Scale, i: int, fall: _Fall, chords: Array) -> _Fall:
     """Note the bounds of some chords in order of time, and any deeper fall between their ends."""
     top, peak = -math.inf, 0.0
     for j in range(len(chords)):

@@ -54,7 +54,7 @@ def fill(
     """`times` is one grid, or a row for each path."""
     knots, noise = knot_buffer(outline), np.empty((4, padded(out.shape[1])))
     waiting = np.empty((_DEEPEST, 3))
-    _fill(keys, use, outline, np.atleast_2d(times), slopes.in_rows(), knots, noise, waiting, out)
+    _fill(keys, use, outline, np.atleast_2d(times), slopes, knots, noise, waiting, out)
 
 
 def finer(keys: Keys, outline: Outline, steps: float, slopes: Slopes) -> Outline:

@@ -9,6 +9,8 @@ from bridgeviz._checks import Array
 from bridgeviz._laws.theory import Theory, Weights
 
 _MARGIN = 1.5  # on the estimated chance of crossing; test_bayesian.py counts the crossings
+_SPAN, _TIMES = 7, 57  # logits of time: to within 1e-3 of the ends, a quarter apart
+_NUDGE = 1e-3  # of a step's reach, for a slope that needs three digits
 
 
 def floor(theory: Theory, delta: float) -> float:
@@ -18,18 +20,18 @@ def floor(theory: Theory, delta: float) -> float:
     so for a free Brownian path, and ever more nearly, the rarer the crossing, for the rest.
     """
     problem = theory.problem
-    span = 7 + 2 * math.log1p(theory.speed)
-    logits, spacing = np.linspace(-span, span, 57, retstep=True)
+    span = _SPAN + 2 * math.log1p(theory.speed)
+    logits, spacing = np.linspace(-span, span, _TIMES, retstep=True)
     t, left = expit(logits), expit(-logits)
     nearest = max(problem.known)
-    nudge = 1e-3 / (math.sqrt(theory.potential_steps) + theory.speed)
+    nudge = _NUDGE / (math.sqrt(theory.potential_steps) + theory.speed)
 
     def log_chance(levels: Array) -> Array:
         r, times, lefts = (part.ravel() for part in np.broadcast_arrays(levels.T, t, left))
-        past = by_state(theory.leaving(0, times, r))
-        future = by_state(theory.arriving(0, lefts, r))[::-1]
+        past = by_state(theory.from_start(0, times, r))
+        future = by_state(theory.to_end(0, lefts, r))[::-1]
         with np.errstate(invalid="ignore", divide="ignore"):
-            slope = np.abs(by_state(theory.leaving(0, times, r - nudge)) - past) / nudge
+            slope = np.abs(by_state(theory.from_start(0, times, r - nudge)) - past) / nudge
             logs = np.nan_to_num(past + future + np.log(slope), nan=-np.inf, posinf=-np.inf)
         flux = np.logaddexp.reduce(logs).reshape(-1, len(t)) + np.log(t * left * spacing)
         return np.logaddexp.reduce(flux, axis=1) - theory.log_total + math.log(_MARGIN)

@@ -14,11 +14,16 @@ import numpy as np
 from bridgeviz._checks import Array, Indices, Mask
 from bridgeviz._laws.theory import Theory
 from bridgeviz._numerics import panels
+from bridgeviz._numerics.integral import interpolation
 from bridgeviz._samplers.floor import by_state, floor
 from bridgeviz._samplers.outline import subdivided
 
-MOST_ENTRIES = 5 * 10**6
+MOST_ENTRIES = 5 * 10**6  # in each of two tables, which then take 80 MB together
 _RIPPLE = 500  # in the theory's tolerance: a lattice's weights wobble so much from layer to layer
+# Set by trial: test_bayesian.py holds levels that are so close to the exact law.
+_OF_SPREAD, _OF_LAYER = 0.4, 0.05  # their widest spacing: in a step's deviation, and in 1/speed
+_FEWEST = 32  # tabulated levels of a step
+_LENIENCE = 20  # in logs: each such depth below the peak allows the tolerance once more
 
 
 class Futures(NamedTuple):
@@ -43,10 +48,10 @@ def tabulate(theory: Theory, grid: Array, delta: float, levels: int) -> Futures:
     drawn = len(times) - 1 - (not theory.problem.open_ended)
     gap, left = np.diff(times)[:drawn], 1 - times[1 : drawn + 1]
     spread = np.sqrt(np.where(left > 0, gap * left / (gap + left), gap))
-    widest = min(0.4 * spread.min(initial=math.inf), 0.05 / theory.speed)
+    widest = min(_OF_SPREAD * spread.min(initial=math.inf), _OF_LAYER / theory.speed)
     enough = math.ceil(levels * spacing / widest) if drawn else 0
     finest = np.minimum(spread, 2 / theory.speed)
-    strides = np.clip(finest / (4 * spacing), 1, max(levels // 32, 1)).astype(np.int64)
+    strides = np.clip(finest / (4 * spacing), 1, max(levels // _FEWEST, 1)).astype(np.int64)
     counts = 2 * -(-levels // (2 * strides)) + 1
     offsets = np.concatenate([[0], np.cumsum(counts)])
     if offsets[-1] > MOST_ENTRIES:
@@ -71,14 +76,14 @@ def tabulate(theory: Theory, grid: Array, delta: float, levels: int) -> Futures:
 def _future(theory: Theory, left: Array, r: Array, out: Array) -> None:
     """Write log u and log v into `out`, as [u or v, time, level]. `left` falls."""
     if len(left) <= 3 * panels.ORDER:
-        out[:] = by_state(theory.arriving(0, left[:, None], r))
+        out[:] = by_state(theory.to_end(0, left[:, None], r))
         return
     if left[0] < 4 * left[-1]:
         edges = np.log(left[[-1, 0]])
-        logs = by_state(theory.arriving(0, np.exp(panels.nodes(edges)).T, r))
+        logs = by_state(theory.to_end(0, np.exp(panels.nodes(edges)).T, r))
         if _smooth(logs, _RIPPLE * theory.tolerance):
-            places = 2 * (np.log(left) - edges[0]) / (edges[1] - edges[0]) - 1
-            out[:] = np.vander(places, panels.ORDER, increasing=True) @ (panels.TO_POWERS @ logs)
+            places = (np.log(left) - edges[0]) / (edges[1] - edges[0])
+            out[:] = interpolation(places) @ logs
             return
     half = len(left) // 2
     _future(theory, left[:half], r, out[:, :half])
@@ -91,4 +96,4 @@ def _smooth(logs: Array, tolerance: float) -> bool:
         return False
     errors = np.abs(panels.TO_LEGENDRE[-2:] @ logs).sum(axis=1)
     depths = (logs.max(axis=2, keepdims=True) - logs).min(axis=1)
-    return bool(np.all(errors < tolerance * (1 + depths / 20)))
+    return bool(np.all(errors < tolerance * (1 + depths / _LENIENCE)))

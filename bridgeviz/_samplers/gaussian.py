@@ -18,7 +18,7 @@ from bridgeviz._samplers import uses
 from bridgeviz._samplers.outline import Outline, Sampler, subdivided, untouched
 
 _SLOPE, _RATE = 0.005, 0.025  # a step this small in V′·Δ^1.5 and in κΔ is Brownian
-_MOST_STEPS = 2**20
+_MOST_STEPS = 2**20  # inner steps of one path, which bounds its memory
 
 
 class Gaussian(Sampler):

@@ -22,11 +22,13 @@ from bridgeviz._numerics import panels
 from bridgeviz._numerics.jit import inline, subroutine
 from bridgeviz._numerics.special import LOG_ROOT_2PI, quick_exp, quick_log
 
-_MOST_PANELS = 48
+_MOST_PANELS = 48  # enough for two legs as short as INSTANT
 ROOM = _MOST_PANELS * panels.ORDER  # the length of a table
 PLACES = panels.nodes(np.arange(_MOST_PANELS + 1.0)).ravel()  # of its nodes, counted in panels
 INSTANT = 1e-7  # a leg this short, on the scale of the rest, takes no time
 _LINEAR = 1e-5  # this close to the other wall, a weight is linear in the distance from it
+_WINDOW = 7.5  # in the z of `peak_share`; beyond it lies a chance of 6e-14
+_PANEL, _FEWEST_PANELS = 1.8, 6  # in logits; set by trial, with test_corridors.py
 
 
 class Split(NamedTuple):
@@ -42,9 +44,9 @@ class Split(NamedTuple):
 def window(x: float, y: float, total: float) -> Split:
     """Room for the time at which a path that goes x and then y in all can pass between the two."""
     a, b = x / math.sqrt(total), y / math.sqrt(total)
-    half = (7.5 + math.sqrt(7.5**2 + 4 * a * b)) / 2  # ±7.5 in the z of `peak_share`
+    half = (_WINDOW + math.sqrt(_WINDOW**2 + 4 * a * b)) / 2
     low, high = 2 * math.log(a / half), 2 * math.log(half / b)
-    count = min(max(6, math.ceil((high - low) / 1.8)), _MOST_PANELS)
+    count = min(max(_FEWEST_PANELS, math.ceil((high - low) / _PANEL)), _MOST_PANELS)
     return Split(count * panels.ORDER, low, (high - low) / count, 0.0)
 
 

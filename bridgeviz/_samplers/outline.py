@@ -24,7 +24,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bridgeviz._checks import Array, Indices
-from bridgeviz._laws.problem import FAR, NEAR, Side
+from bridgeviz._laws.problem import FAR, NEAR, SLACK, Side
 from bridgeviz._laws.strip import mirrored
 from bridgeviz._numerics.jit import inline, lean, subroutine
 from bridgeviz._numerics.noise import Keys, normal, stream, uniform
@@ -95,7 +95,7 @@ def with_anchors(outline: Outline, times: Array, values: Array) -> Outline:
 
 def subdivided(times: Array, steps: float) -> tuple[Array, Indices]:
     """More times, so that no gap is longer than 1/steps; and the places of the old among them."""
-    parts = np.maximum(np.ceil(np.diff(times) * steps * (1 - 1e-9)), 1).astype(np.int64)
+    parts = np.maximum(np.ceil(np.diff(times) * steps * (1 - SLACK)), 1).astype(np.int64)
     places = np.append(0, np.cumsum(parts))
     return np.interp(np.arange(places[-1] + 1), places, times), places
 

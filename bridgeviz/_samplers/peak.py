@@ -8,6 +8,11 @@ import math
 from bridgeviz._numerics.jit import subroutine
 from bridgeviz._numerics.special import LOG_ROOT_2PI, excess, log_gauss, log_tail, tail
 
+_GUESS = 1.6  # set by trial, so that the first guess is near; the root does not depend on it
+_FAR = 20  # from this ρ on, exp(2ab) could overflow, and the image comes from the hazard rate
+_CLOSE = 0.02  # after a step of Halley's this small, what remains is of the third order
+_CLOSE_LOG = 1e-6  # likewise one of Newton's, and the second
+
 
 @subroutine
 def peak_share(r: float, s: float, gap: float, noise: float) -> float:
@@ -22,18 +27,18 @@ def peak_share(r: float, s: float, gap: float, noise: float) -> float:
     k, product = (b - a) / (b + a), 4 * a * b
     side = 1.0 if noise < 0 else -1.0  # solve in the nearer tail
     target, k = tail(abs(noise)), side * k
-    z = side * noise + k / math.sqrt(1.6 + product + noise * noise)
-    low, high, boost = -10.0, 10.0, math.exp(min(product, 400.0) / 2)
+    z = side * noise + k / math.sqrt(_GUESS + product + noise * noise)
+    low, high, boost = -10.0, 10.0, math.exp(min(product, _FAR * _FAR) / 2)
     for _ in range(80):
         rho = math.sqrt(z * z + product)
         density = math.exp(-z * z / 2 - LOG_ROOT_2PI)
-        image = boost * tail(rho) if rho < 20 else density / (rho + excess(rho))
+        image = boost * tail(rho) if rho < _FAR else density / (rho + excess(rho))
         error, skew = tail(-z) - k * image - target, 1 + k * z / rho
         low, high = (low, z) if error > 0 else (z, high)
         step = error / (density * skew)
         step /= max(1 - step / 2 * (k * product / (rho * rho * rho * skew) - z), 0.5)  # Halley
         z -= step
-        if abs(step) < 0.02 * min(rho, 1.0):  # what remains is of the third order
+        if abs(step) < _CLOSE * min(rho, 1.0):
             break
         if not low < z < high:
             z = (low + high) / 2
@@ -66,6 +71,6 @@ def open_end(start: float, c: float, noise: float) -> float:
     for _ in range(100):
         value, hazard = _log_beyond(start, c, end)
         end += (value - target) / hazard
-        if abs(value - target) < 1e-6 * noise + 1e-14:
+        if abs(value - target) < _CLOSE_LOG * noise + 1e-14:
             break
     return max(end, 0.0)

@@ -1,4 +1,4 @@
-"""A level that moves: straight between its corners, in the unit coordinate."""
+"""A level that moves: straight between its vertices, in the unit coordinate."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from bridgeviz._checks import Array
 from bridgeviz._numerics.jit import inline
 from bridgeviz._numerics.panels import find
 
-LevelLike = float | tuple[Array, Array]  # a constant, or the times and values of corners
+LevelLike = float | tuple[Array, Array]  # a constant, or the times and values of vertices
 
 
 class Polyline(NamedTuple):

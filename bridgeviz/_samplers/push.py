@@ -6,7 +6,7 @@ neighbours, and a point at the distance d from one moves by no more than −V′
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,22 +16,15 @@ from bridgeviz._numerics.panels import find
 
 
 class Slopes(NamedTuple):
-    """V′ at even spacing. If it varies with time, each field has a row for each period."""
+    """V′ at even spacing. Each field has a row for each period in which it does not vary."""
 
-    low: Any  # the first place
-    per_unit: Any  # 0 if there is no potential
+    low: Array  # the first place
+    per_unit: Array  # 0 if there is no potential
     values: Array
-    since: Any = 0.0  # when each period begins
-
-    def in_rows(self) -> "Slopes":
-        """The form that kernels take."""
-        low, per_unit, since = (
-            np.array(part, float, ndmin=1) for part in (self.low, self.per_unit, self.since)
-        )
-        return Slopes(low, per_unit, np.ascontiguousarray(np.atleast_2d(self.values)), since)
+    since: Array  # when each period begins
 
 
-FLAT = Slopes(0.0, 0.0, np.zeros(1))
+FLAT = Slopes(np.zeros(1), np.zeros(1), np.zeros((1, 1)), np.zeros(1))
 
 
 @inline

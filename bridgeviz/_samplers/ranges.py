@@ -19,6 +19,8 @@ _LEAST_A, _LEAST_CHANCE, _LEAST_RANGE = 0.01, 1e-4, 0.45
 _LAST_TERM = 1e-14  # as a share of the first
 _GUESS = 2.5, 0.9  # fitted by least squares to the roots for free steps; the median miss is 0.02
 _CLOSE = 1e-3  # a step this small leaves an error in the chance below 1e-7
+_NEGLIGIBLE = 20  # a level with d·(d + g) above this is reached with a chance of exp(−40)
+_FAR_MINIMUM = 50  # likewise a minimum with a·(a + g) above this, and exp(−100)
 
 
 @subroutine
@@ -26,9 +28,9 @@ def rise_given_minimum(a: float, g: float, room: float, q: float) -> float:
     """Quantile q of the maximum above the upper end, if below `room`. NaN if the series is poor."""
     least, big = a + g, 2 * a + g
     low, high = max(_LEAST_RANGE - least, 0.0), min(room, 10.0)
-    if not (big > _LEAST_A and high > low and a * least < 50):
+    if not (big > _LEAST_A and high > low and a * least < _FAR_MINIMUM):
         return math.nan
-    beyond = _wider(a, g, room)[0] if room * (room + g) < 20 else 0.0
+    beyond = _wider(a, g, room)[0] if room * (room + g) < _NEGLIGIBLE else 0.0
     if q * (1 - beyond) < _LEAST_CHANCE:
         return math.nan
     target = quick_log(1 - q + q * beyond)

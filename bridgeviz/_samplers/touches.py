@@ -12,6 +12,8 @@ from bridgeviz._samplers.legs import INSTANT, ROOM, Split, share, tabulate
 from bridgeviz._samplers.peak import peak_share
 
 WORK = 3, 3, ROOM  # the shape of the scratch space: for each order, and for the later legs
+_CLOSE = 3e-4  # after a step this small, the chance errs by about its square
+_OFF_WALL = 1e-13  # of the width: the least distance that rounding keeps at both walls
 
 
 class Bridge(NamedTuple):
@@ -61,7 +63,7 @@ def lowest(bridge: Bridge, near: Side, far: Side, q: float) -> float:
         above = log_bridge(x, y, t, Side(near.inner, level), far)
         step = (above - target) * math.exp(above - log_bridge(x, y, t, Side(level, level), far))
         low, high = (level, high) if above > target else (low, level)
-        if abs(above - target) < 3e-4 * (1 - q) or high - low <= 4e-16 * abs(level):
+        if abs(above - target) < _CLOSE * (1 - q) or high - low <= 4e-16 * abs(level):
             return min(max(level + step, low), high) if step == step else level
         level = level + step if low < level + step < high else (low + high) / 2
     return level
@@ -106,6 +108,6 @@ def times_at_walls(
 def _from_walls(bridge: Bridge, low: float, high: float) -> tuple[float, float, float]:
     """The ends' distances from `low`, and the width. A tie is a limit, the same at both walls."""
     w = high - low
-    start = min(max(bridge.start - low, 1e-13 * w), w - 1e-13 * w)
-    end = min(max(bridge.end - low, 1e-13 * w), w - 1e-13 * w)
+    start = min(max(bridge.start - low, _OFF_WALL * w), w - _OFF_WALL * w)
+    end = min(max(bridge.end - low, _OFF_WALL * w), w - _OFF_WALL * w)
     return w - (w - start), w - (w - end), w

@@ -35,6 +35,8 @@ Codes = NDArray[np.int32]
 T = TypeVar("T", bound=np.generic)
 _BITS = ORDER.bit_length() - 1  # of a node's place in its panel
 _MOST_KEPT = 2**25  # weights of steps that are kept from one block of paths to the next: 270 MB
+_NARROW, _NARROW_WITH_FLAG = 8, 0.5  # steps·w² of a corridor that needs just one stop; see below
+_NEGLIGIBLE = 1e-14  # a panel that adds a smaller share is not listed
 
 
 class Walk(NamedTuple):
@@ -133,7 +135,9 @@ def _fewest_stops(lattice: Lattice) -> float:
     15·V′^(2/3), so either bound below keeps the error near 1e-4.
     """
     low, high = lattice.bounds
-    if lattice.potential_steps * (high - low) ** 2 <= (0.5 if lattice.problem.flags else 8):
+    if lattice.potential_steps * (high - low) ** 2 <= (
+        _NARROW_WITH_FLAG if lattice.problem.flags else _NARROW
+    ):
         return 1
     return max(FEWEST_STEPS, lattice.potential_steps / 2)
 
@@ -230,7 +234,7 @@ def _list(steps: _Steps, layer: int, code: int, running: Array, sources: Codes) 
             sources[np.uint64(length >> _BITS)] = (
                 4 * ((first + p) * ORDER + flip) + transition.source
             )
-            length += ORDER * (scale * part > 1e-14 * total)
+            length += ORDER * (scale * part > _NEGLIGIBLE * total)
             total += scale * part
     running[length] = total
     return length

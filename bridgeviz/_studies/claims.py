@@ -21,10 +21,10 @@ from bridgeviz._studies.compare import (
     ExtremumTimes,
     Tick,
     collect,
+    extremum_times,
     from_sample,
     from_theory,
     ignore,
-    timing,
 )
 from bridgeviz._studies.rectification import cost
 
@@ -92,7 +92,9 @@ def _value_fits(law: bv.Law, t: float, method: Method, steps: int, trial: Trial)
 
 
 def _argmax_fits(law: bv.Law, method: Method, n: int, trial: Trial) -> Finding:
-    return _within_noise(timing(law, "maximum", method, n, _STEPS, trial.seed, trial.tick).distance)
+    return _within_noise(
+        extremum_times(law, "maximum", method, n, _STEPS, trial.seed, trial.tick).distance
+    )
 
 
 def _seconds(law: bv.Law, method: Method, steps: int = _STEPS) -> float:
@@ -139,10 +141,12 @@ def _exact_rule(trial: Trial) -> Finding:
     return _argmax_fits(_bridge(), _EXACT_RULE, trial.n, trial)
 
 
-def _epsilon_timing(share: float, trial: Trial) -> ExtremumTimes:
+def _epsilon_times(share: float, trial: Trial) -> ExtremumTimes:
     """With ε at this share of σ√(T/N)."""
     method = replace(_PAPER_RULE, epsilon=share * math.sqrt(2 / _STEPS))
-    return timing(_bridge(), "maximum", method, trial.n // 2, _STEPS, trial.seed, trial.tick)
+    return extremum_times(
+        _bridge(), "maximum", method, trial.n // 2, _STEPS, trial.seed, trial.tick
+    )
 
 
 @_claim(
@@ -152,7 +156,7 @@ def _epsilon_timing(share: float, trial: Trial) -> ExtremumTimes:
     OURS,
 )
 def _one_step(trial: Trial) -> Finding:
-    best, *others = (_epsilon_timing(share, trial).distance.value for share in (1, 0.5, 2))
+    best, *others = (_epsilon_times(share, trial).distance.value for share in (1, 0.5, 2))
     return Finding(f"{best:.3f}; {others[0]:.3f} and {others[1]:.3f}", best < min(others) / 2)
 
 
@@ -163,7 +167,7 @@ def _one_step(trial: Trial) -> Finding:
     OURS,
 )
 def _what_one_step_leaves(trial: Trial) -> Finding:
-    height = _epsilon_timing(1, trial).height
+    height = _epsilon_times(1, trial).height
     assert height
     measured, unbiased = _within_noise(height)
     return Finding(measured, not unbiased)

@@ -10,7 +10,7 @@ import numpy as np
 
 from bridgeviz._checks import Array
 from bridgeviz._conditioning.law import Law
-from bridgeviz._conditioning.methods import Bayesian, Method
+from bridgeviz._conditioning.methods import Bayesian, Method, on_grid
 from bridgeviz._conditioning.paths import Paths
 from bridgeviz._laws.distribution import Distribution
 
@@ -18,6 +18,7 @@ Tick = Callable[[float], None]  # is told the share done, and may raise to stop 
 REFERENCE = 4  # a reference sample is this many times as large as the one held against it
 NOISE = 1e-2  # how often an unbiased sample passes the noise limit that plots and tables show
 _MOST_VALUES = 2**19  # in one chunk
+_CHUNK_SECONDS = 0.1  # so that a newer setting stops the work at once
 
 
 def ignore(share: float) -> None:
@@ -30,13 +31,13 @@ def part(tick: Tick, k: int, count: int) -> Tick:
 
 
 def chunks(law: Law, n: int, tick: Tick, first: int = 0, **options: Any) -> Iterator[Paths]:
-    """n paths, in chunks of about a tenth of a second."""
+    """n paths, in chunks of about `_CHUNK_SECONDS`."""
     done, size = 0, 128
     while done < n:
         tick(done / n)
         started = time.perf_counter()
         paths = law.sample(min(size, n - done), first=first + done, **options)
-        pace = 0.1 / max(time.perf_counter() - started, 1e-4)
+        pace = _CHUNK_SECONDS / max(time.perf_counter() - started, 1e-4)
         done += len(paths)
         size = max(32, min(int(size * pace), _MOST_VALUES // len(paths.times)))
         yield paths
@@ -84,11 +85,6 @@ def from_sample(draws: Array, reference: Array) -> Distance:
     return Distance.between(float(np.abs(one - other).max()), len(draws), len(reference))
 
 
-def on_grid(method: Method) -> bool:
-    """Whether a method's paths have no extremum but their grid's."""
-    return isinstance(method, Bayesian) and method.epsilon is not None
-
-
 class GridExtrema(NamedTuple):
     """When each path is most extreme on its grid, and its value there."""
 
@@ -98,8 +94,7 @@ class GridExtrema(NamedTuple):
 
 def _grid_extrema(law: Law, name: str, n: int, tick: Tick, **options: Any) -> GridExtrema:
     def keep(paths: Paths) -> list[Array]:
-        at = (np.argmax if name == "maximum" else np.argmin)(paths.values, axis=1)
-        return [paths.times[at], paths.values[np.arange(len(paths)), at]]
+        return list(paths._grid_extremum(name))
 
     return GridExtrema(*collect(law, n, keep, tick, **options))
 
@@ -116,7 +111,7 @@ class ExtremumTimes:
     height: Distance | None = None  # how far its values there are from theirs
 
 
-def timing(
+def extremum_times(
     law: Law,
     name: str,
     method: Method,

@@ -1,7 +1,7 @@
 """What a tab shows. All text here is shown as text, never as markup."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -123,13 +123,13 @@ class Plan:
 @dataclass(frozen=True)
 class Download:
     name: str
-    pieces: Iterable[tuple[str | bytes, float]]  # content, and the share done
+    content: bytes
 
     @classmethod
     def table(cls, name: str, columns: Mapping[str, ArrayLike]) -> "Download":
         rows = zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True)
         lines = [",".join(map(str, row)) + "\n" for row in (columns, *rows)]
-        return cls(name, [("".join(lines), 1.0)])
+        return cls(name, "".join(lines).encode())
 
 
 def cautioned(make: Callable[[], View]) -> View:

@@ -91,11 +91,8 @@ def answer(app: App, want: Want, scenario: Any, job: Job) -> Message:
         if want == "python" and tab.python:
             return {"python": tab.python(scenario, job)}
         if want == "download" and tab.download:
-            download, pieces = tab.download(scenario, job), []
-            for piece, share in download.pieces:
-                job.tick(share)
-                pieces.append(piece if isinstance(piece, bytes) else piece.encode())
-            return {"download": download.name, "buffers": pieces}
+            download = tab.download(scenario, job)
+            return {"download": download.name, "buffers": [download.content]}
         view = _after_imports(lambda: cautioned(lambda: tab.view(scenario, job)))
         return {"view": view, "controls": view.controls}
     except ValueError as error:
@@ -131,21 +128,21 @@ def failure(error: Exception) -> Message:
     return {"error": {"name": "", "text": sentence(text), "offers": []}}
 
 
-def clock() -> float:
-    """Seconds, which stand still while Numba compiles."""
+def seconds_at_work() -> float:
+    """They stand still while Numba compiles."""
     return time.monotonic() - jit.compile_seconds()
 
 
 @contextmanager
 def time_limit(job: Job, seconds: float) -> Iterator[Job]:
     """A job that raises `OutOfTime` after so many seconds, as does any long solve meanwhile."""
-    started, done = clock(), 0.0
+    started, done = seconds_at_work(), 0.0
 
     def tick(share: float) -> None:
         nonlocal done
         done = share
         job.tick(share)
-        if clock() - started > seconds:
+        if seconds_at_work() - started > seconds:
             raise OutOfTime
 
     with interrupt.checking(lambda: tick(done)):
@@ -188,12 +185,12 @@ class Worker:
         # Figures are cycles, and the last view's are free now. A collection that fell while they
         # were in use would leave them to a full one, which comes once in many hundred views.
         gc.collect(1)
-        started = clock()
+        started = seconds_at_work()
 
         def tick(share: float) -> None:
             self._share = share
             outdated = request.want == "view" and "view" in self._waiting
-            if self._cancelled or (outdated and clock() - started > PATIENCE):
+            if self._cancelled or (outdated and seconds_at_work() - started > PATIENCE):
                 raise _Stopped
 
         def show(view: object) -> None:

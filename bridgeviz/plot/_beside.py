@@ -8,7 +8,6 @@ import numpy as np
 from bridgeviz._conditioning.calendar import time_of
 from bridgeviz._conditioning.law import Law, When
 from bridgeviz._laws.distribution import Distribution
-from bridgeviz.plot._scene import known_points
 from bridgeviz.plot._style import INK, SKY, Span, Trace, line, lines, readout, tint
 
 _BESIDE = {"xaxis": "x2", "showlegend": False}
@@ -23,7 +22,7 @@ def usual_time(law: Law) -> float:
     """An open end, or else the middle of the longest gap between known points."""
     if law.end is None:
         return law.horizon
-    times = np.array(list(known_points(law)))
+    times = np.array(list(law._given.points))
     since, until = times[np.diff(times).argmax() :][:2]
     middle = (since + until) / 2
     dates = law._calendar.grid if law._calendar else times

@@ -11,12 +11,11 @@ from scipy.special import bdtrik
 
 from bridgeviz._checks import Array, positive, reals
 from bridgeviz._conditioning.law import Law
-from bridgeviz._conditioning.methods import Bayesian, Method
+from bridgeviz._conditioning.methods import Bayesian, Method, on_grid
 from bridgeviz._conditioning.paths import Paths
 from bridgeviz._laws.distribution import Distribution
-from bridgeviz._studies.compare import on_grid
 from bridgeviz.plot._differences import differences
-from bridgeviz.plot._paths import check_kind, extremum_points, grid_extremum
+from bridgeviz.plot._paths import check_kind, extremum_points
 from bridgeviz.plot._scene import EXTREMA, given_extrema
 from bridgeviz.plot._style import (
     BLUE,
@@ -191,7 +190,7 @@ def argmax(
     references = None
     if reference is not None:
         gridded = [name for name, one in zip(names, samples, strict=True) if one.on_grid]
-        references = dict.fromkeys(gridded, grid_extremum(reference, of)[0])
+        references = dict.fromkeys(gridded, reference._grid_extremum(of)[0])
     steps = [np.diff(one.times).max() for one in samples if one.on_grid]
     colours = [ORANGE if one.on_grid else method_colour(one.method) for one in samples]
     return distribution(

@@ -13,11 +13,10 @@ from bridgeviz._curve import Curve, Varying, at
 from bridgeviz._laws.distribution import Distribution
 from bridgeviz.plot._densities import bin_count, curve, shares
 from bridgeviz.plot._history import history_line
-from bridgeviz.plot._paths import first_paths, outlines, time_axis
+from bridgeviz.plot._paths import first_paths, time_axis, vertices
 from bridgeviz.plot._scene import (
     Level,
     known_dots,
-    known_points,
     levels_of,
     number,
     span_of,
@@ -101,13 +100,13 @@ def exits(
     for side in sides:
         rows = ~inside & (sign == side.sign)
         where[rows] = _where(shown[rows], side.level, when[rows])
-    t, x = outlines(shown, [(np.where(inside, 0.0, when), where)])
+    t, x = vertices(shown, [(np.where(inside, 0.0, when), where)])
     before = np.where(t <= when[:, None], x, np.nan)
     after = np.where(t >= when[:, None], x, np.nan)
 
     levels = [side.line() for side in sides]
     levels += [replace(level, colour=GREY) for level in levels_of(law)]  # colour means an exit here
-    values: list[Any] = [before, list(known_points(law).values()), *(one["y"] for one in past)]
+    values: list[Any] = [before, list(law._given.points.values()), *(one["y"] for one in past)]
     span = span_of(values, levels, law.horizon, log)
     traces = [*past, lines(t, after, None, tint(GREY, 0.22), 0.8)]
     for level in levels:

@@ -17,7 +17,6 @@ from bridgeviz.plot._scene import (
     bands_of,
     given_extrema,
     known_dots,
-    known_points,
     levels_of,
     moments,
     span_of,
@@ -119,7 +118,7 @@ def rectification(paths: Paths, *, log: bool | None = None, most: int = 3) -> Fi
     traces += [
         lines(times, before.values, "Before", GREY, 1.2, numbers=numbers),
         lines(times, after.values, "After", BLUE, 1.6, numbers=numbers),
-        dots(*grid_extremum(before, name), None, GREY, 7, "circle-open"),
+        dots(*before._grid_extremum(name), None, GREY, 7, "circle-open"),
         dots(*extremum_points(after, name), "On the level", ORANGE, 8),
     ]
     xaxis, yaxis = time_axis(law), axis(span, log)
@@ -142,13 +141,7 @@ def extremum_points(paths: Paths, name: str) -> tuple[Array, Array]:
     return paths.time_of_minimum, paths.minimum
 
 
-def grid_extremum(paths: Paths, name: str) -> tuple[Array, Array]:
-    """The times and values of an extremum as the grid alone shows it."""
-    at = paths.values.argmax(axis=1) if name == "maximum" else paths.values.argmin(axis=1)
-    return paths.times[at], paths.values[np.arange(len(paths)), at]
-
-
-def outlines(paths: Paths, more: Sequence[tuple[Array, Array]] = ()) -> tuple[Array, Array]:
+def vertices(paths: Paths, more: Sequence[tuple[Array, Array]] = ()) -> tuple[Array, Array]:
     """Each path's times and values: on the grid, at the points that were given, and at `more`."""
     extrema = [extremum_points(paths, name) for name in given_extrema(paths.law)]
     return spliced(paths.times, paths.values, [*paths.law.through.items(), *extrema, *more])
@@ -161,7 +154,7 @@ def time_axis(law: Law, past: Sequence[Any] = ()) -> dict[str, object]:
 
 def path_lines(paths: Paths, colour: str = BLUE) -> Trace:
     """The more there are, the fainter."""
-    t, x = outlines(paths)
+    t, x = vertices(paths)
     opacity = min(0.9, max(0.16, 2.6 / math.sqrt(len(x))))
     width = 1.4 if len(x) <= 10 else 0.9
     return lines(t, x, "Paths", tint(colour, opacity), width, numbers=np.arange(len(x)))
@@ -179,7 +172,7 @@ def _over_time(
 
     behind: list[Trace] = []
     traces = past + ([] if paths is None else [path_lines(paths)])
-    values: list[Any] = [list(known_points(law).values()), *(trace["y"] for trace in traces)]
+    values: list[Any] = [list(law._given.points.values()), *(trace["y"] for trace in traces)]
     if unconditioned:
         traces.append(unconditioned.outline("Unconditioned 90%"))
         values.append(unconditioned.quantiles)

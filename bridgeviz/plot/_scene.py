@@ -140,16 +140,8 @@ def course(value: Varying, horizon: float) -> tuple[Array, Array]:
     return t, at(value, t)
 
 
-def known_points(law: Law) -> dict[float, float]:
-    """The value at each time at which it is known, in order of time."""
-    points = {0.0: law.start, **law.through}
-    if law.end is not None:
-        points[law.horizon] = law.end
-    return dict(sorted(points.items()))
-
-
 def known_dots(law: Law) -> Trace:
-    points = known_points(law)
+    points = law._given.points
     return dots(list(points), list(points.values()), "Known", INK, 9) | {"showlegend": False}
 
 
@@ -159,7 +151,7 @@ def given_extrema(law: Law) -> list[str]:
 
 def bands_of(law: Law) -> Bands | None:
     """None, with a warning, for a law that the samplers reach but the theory does not."""
-    knots = sorted({*known_points(law), law.horizon})
+    knots = sorted({*law._given.points, law.horizon})
     count = max(2, round(_BAND_TIMES / math.sqrt(len(knots) - 1)))  # in each gap
     shares = np.sin(np.linspace(0, np.pi / 2, count + 1)[1:-1]) ** 2  # bands pinch at the knots
     between = [left + shares * (right - left) for left, right in itertools.pairwise(knots)]
@@ -202,7 +194,7 @@ def _extremum_levels(law: Law, name: str) -> list[Level]:
     if law.process._bottom < outer < math.inf:
         beyond = "above" if side > 0 else "below"
         levels.append(Level(outer, f"never {beyond} {number(outer)}", side, "solid", wall=True))
-    if all(side * (inner - value) > 0 for value in known_points(law).values()):
+    if all(side * (inner - value) > 0 for value in law._given.points.values()):
         levels.append(Level(inner, f"Reaches {number(inner)}", 0, "dot"))
     return levels
 

@@ -36,7 +36,7 @@ def test_it_opens_on_any_law_and_links_carry_points(name):
     assert (page.law.process, page.law.given) == (law.process, law.given)
     if name in OF_POINTS:
         query, scope = dict(parse_qsl(APP.query(page._scenario))), {}
-        exec("\n".join(words.law_as_code(APP.linked(APP.scenario(), query).scenario)), scope)
+        exec(words.sampling(APP.linked(APP.scenario(), query).scenario, 1, "auto"), scope)
         assert (scope["law"].process, scope["law"].given) == (law.process, law.given)
 
 

@@ -9,6 +9,7 @@ from answers import scenario, trace, view
 from bridgeviz._app import stress
 from bridgeviz._app.dashboard import APP
 from bridgeviz._app.presets import PRESETS
+from bridgeviz._app.scenario import MINIMUM
 from bridgeviz._widgets.job import Job
 from bridgeviz._widgets.view import Blank
 from bridgeviz._widgets.worker import answer
@@ -75,6 +76,14 @@ def test_a_view_that_does_not_apply_offers_one_click(tab, known):
     for offer in offers:
         plots = view(APP.changed(s, offer.changes).scenario).plots
         assert plots and not any(isinstance(plot, Blank) for plot in plots)
+
+
+@pytest.mark.parametrize("tab", ["overview", "rectify"])
+def test_a_second_extremum_that_may_lie_anywhere_is_no_error(tab):
+    s = scenario(view=tab, minimum="range", min_range="any")
+    assert s.knowledge(MINIMUM) == "any"
+    found = view(s)
+    assert (found.plots[1] if tab == "overview" else found).offers
 
 
 def test_the_theory_curve_does_not_depend_on_the_samples():

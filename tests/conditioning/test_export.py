@@ -107,6 +107,16 @@ def test_uneven_dates_need_python(zone, tmp_path, monkeypatch):
     assert read(export.to_bytes(), "csv")["date"][8] == dates[8].isoformat()
 
 
+def test_the_program_names_the_users_functions(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    own = {"drift": np.sin, "below": lambda t: 2 + t}
+    law = bv.condition(bv.Diffusion(1, own["drift"]), start=0, below=bv.Curve(own["below"]))
+    export = Export(law, "a.csv", 2, steps=3)
+    assert "# First define your own drift and below." in export.python
+    exec(export.python, own)
+    assert (tmp_path / "a.csv").read_bytes() == export.to_bytes()
+
+
 @pytest.mark.parametrize("every", ["B", "D", "W-FRI", "ME", "BMS", "QE-MAR", "YS-JAN", "15min"])
 def test_the_command_finds_the_frequency_of_the_dates(every):
     dates = list(pd.date_range("2027-01-01", periods=14, freq=every))

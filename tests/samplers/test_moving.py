@@ -87,7 +87,7 @@ def test_a_level_that_lives_in_a_window():
 
 
 def test_each_period_pushes_by_its_own_slope():
-    slopes = Slopes([0, 0], [1, 1], np.array([[0.01], [-0.02]]), [0, 0.5])
+    slopes = Slopes(np.zeros(2), np.ones(2), np.array([[0.01], [-0.02]]), np.array([0, 0.5]))
     anchors = Outline(np.array([[0, 0.5, 1]]), np.zeros((N, 3)), untouched(N, *FREE))
     for steps in 4, 64:  # by the quick way, and by halves
         moved = (filled(anchors, steps, slopes) - filled(anchors, steps)).mean(axis=0)

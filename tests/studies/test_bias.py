@@ -6,7 +6,7 @@ import pytest
 
 import bridgeviz as bv
 from bridgeviz._app.dashboard import APP
-from bridgeviz._app.tabs import timing
+from bridgeviz._app.tabs import times
 from bridgeviz._widgets.job import Job
 
 LAW = bv.condition(bv.GeometricBrownian(0.25, 0.05), start=100, minimum=70)  # "Equity crash"
@@ -74,6 +74,6 @@ def test_the_sweep_marks_one_step_and_says_what_it_cures_and_leaves():
 def test_a_law_with_dates_is_timed_in_them():
     days = pd.date_range("2027-01-01", periods=21)
     law = bv.condition(bv.Brownian(), start=0, end=0, maximum=(0, np.inf), dates=days)  # uniform
-    found = timing.timings(law, [None], 100, 20, 0, Job())
+    found = times.compared(law, [None], 100, 20, 0, Job())
     assert "between 2027-01-02 and 2027-01-20 in 9 paths" in found.sentence
     assert [plot.figure.layout.xaxis.type for plot in found.plots] == ["date", "date"]

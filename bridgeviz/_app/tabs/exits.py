@@ -12,6 +12,7 @@ import bridgeviz as bv
 from bridgeviz._app import calendar, kept, looks, model, words
 from bridgeviz._app.scenario import EXIT_LEVELS, Scenario
 from bridgeviz._app.tabs import paths
+from bridgeviz._conditioning.program import as_code
 from bridgeviz._widgets.form import Look, Span
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Download, Handle, Tone, View
@@ -19,6 +20,7 @@ from bridgeviz._widgets.view import Download, Handle, Tone, View
 _PLACE = 0.6  # of each level's dot, along the horizon
 _DOTS: tuple[tuple[str, str, Tone], ...] = ("upper", "↑", "good"), ("lower", "↓", "bad")
 _UNSEEN = 5e-5  # a chance that is within the theory's own error
+_PATHS, _STEPS = 2000, 200_000  # the most for the histograms; benchmarks/sliders.py times them
 
 
 def _end_limits(s: Scenario) -> dict[str, Span]:
@@ -108,7 +110,7 @@ def _tiles(s: Scenario) -> list[tuple[str, str]]:
 
 def _count(s: Scenario) -> int:
     """Of the paths in the histograms."""
-    return max(s.n, model.affordable(s, 2000, 200_000))
+    return max(s.n, model.affordable(s, _PATHS, _STEPS))
 
 
 def _sample(s: Scenario, job: Job) -> bv.Paths:
@@ -169,8 +171,8 @@ def download(s: Scenario, job: Job) -> Download:
 
 
 def python(s: Scenario, job: Job) -> str:
-    levels = ", ".join(words.as_code(level, "") for level in model.exit_levels(s))
-    return words.program(
+    levels = ", ".join(map(as_code, model.exit_levels(s)))
+    return words.sampling(
         s,
         _count(s),
         "auto",

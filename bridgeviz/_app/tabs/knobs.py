@@ -10,19 +10,19 @@ from bridgeviz._app import looks, model
 from bridgeviz._app.scenario import Scenario, tidy
 from bridgeviz._app.tabs.rectify import DOES_NOT_APPLY
 from bridgeviz._checks import cautions
-from bridgeviz._studies.compare import Distance, ExtremumTimes, part, timing
+from bridgeviz._studies.compare import Distance, ExtremumTimes, extremum_times, part
 from bridgeviz._widgets import form
 from bridgeviz._widgets.form import Look, Offer, control
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Download, Plot, View
-from bridgeviz._widgets.worker import OutOfTime, clock, time_limit
+from bridgeviz._widgets.worker import OutOfTime, seconds_at_work, time_limit
 from bridgeviz.plot._charts import curves_figure
 from bridgeviz.plot._style import GREEN, GREY, INK, ORANGE, band, padded, tint
 
 _RULES = {"epsilon": ("ε rule", (ORANGE, "solid")), "exact": ("Exact rule", (GREEN, "dash"))}
 _FIRST_LOOK = 100  # paths
 _FALSE_ALARM = 1e-3  # for each point, so about 1 in 100 for a curve
-_MOST_SECONDS = 50
+_MOST_SECONDS = 50  # a sweep stops by itself before a request's time is up
 _SILENCE = 0.25  # seconds; a first look that takes longer is shown as it grows
 _SHARES = 0.14, 0.35, 0.7, 1, 1.4, 2.8, 5.6  # the values of ε, in typical steps
 _VALUES: dict[str, list[float]] = {
@@ -60,7 +60,7 @@ class Point(NamedTuple):
 
 def controls(s: SweepSettings) -> dict[str, Look]:
     knobs = looks.knobs(s, ["epsilon"])
-    if s.suits_method_two:
+    if model.suits_method_two(s):
         knobs[s.knob] = replace(knobs[s.knob], dimmed="This one is being swept.")
     sweep = {"knob": Look(), "seconds": Look()}
     return sweep | looks.law(s) | knobs | {"runs": Look(), "seed": Look()}
@@ -82,10 +82,12 @@ def _point(
     reference = first.epsilon.reference if first and s.knob != "N" else None
     with cautions():  # a sweep goes to bad settings on purpose
         method = model.bayesian(at, "epsilon")
-        rough = timing(law, name, method, n, at.N, s.seed, part(tick, 0, 2), reference)
+        rough = extremum_times(law, name, method, n, at.N, s.seed, part(tick, 0, 2), reference)
         if first and s.knob == "epsilon":  # the exact rule has no ε
             return Point(value, rough, first.exact)
-        exact = timing(law, name, model.bayesian(at, "exact"), n, at.N, s.seed, part(tick, 1, 2))
+        exact = extremum_times(
+            law, name, model.bayesian(at, "exact"), n, at.N, s.seed, part(tick, 1, 2)
+        )
     return Point(value, rough, exact)
 
 
@@ -203,12 +205,12 @@ def _view(s: SweepSettings, points: list[Point], stopped: bool = False) -> View:
 
 
 def view(s: SweepSettings, job: Job) -> View:
-    if not s.suits_method_two:
+    if not model.suits_method_two(s):
         return View(DOES_NOT_APPLY, offers=looks.method_two_offers(s), empty=True)
-    started, points = clock(), []
+    started, points = seconds_at_work(), []
     with suppress(OutOfTime), time_limit(job, s.seconds) as limited:
         for points in sweep(s, limited):
-            if len(points) == len(values(s)) or clock() - started > _SILENCE:
+            if len(points) == len(values(s)) or seconds_at_work() - started > _SILENCE:
                 job.show(_view(s, points))
     return _view(s, points or next(sweep(s, job)), stopped=True)  # a first point, at the least
 

@@ -11,6 +11,7 @@ from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Blank, Plot, View
 
 _TIMED, _ROUGH = 1000, 500  # the most paths in the histograms: exact, and by the slower ε rule
+_TIMED_STEPS, _ROUGH_STEPS = 300_000, 100_000  # paths × steps; benchmarks/sliders.py times them
 _RECTIFICATION = "Rectification of Method 2's paths"
 
 
@@ -28,13 +29,15 @@ def view(s: Scenario, job: Job) -> View:
     ]
     job.show(replace(first, plots=[lead, *to_come]))
 
-    timed = [model.paths(s, job, model.affordable(s, _TIMED, 300_000, grid=1), "auto", steps=1)]
+    timed = [
+        model.paths(s, job, model.affordable(s, _TIMED, _TIMED_STEPS, grid=1), "auto", steps=1)
+    ]
     rectification: Plot | Blank
     if found := rectify.obstacle(s):
         rectification = Blank(_RECTIFICATION, *found, "small")
     else:
         # On one thread, since the browser is painting meanwhile and may share our cores.
-        rough = model.paths(s, job, model.affordable(s, _ROUGH, 100_000), "epsilon", workers=1)
+        rough = model.paths(s, job, model.affordable(s, _ROUGH, _ROUGH_STEPS), "epsilon", workers=1)
         timed.append(rough)
         rectification = Plot(rectify.figure(s, rough), _RECTIFICATION, "small")
     argmax = Plot(bv.plot.argmax(*timed, of=name), argmax_title, "small")

@@ -110,7 +110,7 @@ def long_columns(paths: bv.Paths) -> dict[str, np.ndarray]:
 
 
 def python(s: Scenario, job: Job) -> str:
-    return words.program(s, s.n, s.method, "paths.plot()  # in a script, add .show()")
+    return words.sampling(s, s.n, s.method, "paths.plot()  # in a script, add .show()")
 
 
 TAB = Tab("Paths", Scenario, controls, view, download.download, python, download.plan)

@@ -23,7 +23,7 @@ def controls(s: Scenario) -> dict[str, Look]:
 
 def obstacle(s: Scenario) -> tuple[str, list[Offer]] | None:
     """Why there is nothing to rectify, and the clicks that would change that."""
-    if not s.suits_method_two:
+    if not model.suits_method_two(s):
         return DOES_NOT_APPLY, looks.method_two_offers(s)
     if s.N == 1 and s.ends == "bridge":
         return "A bridge of one step has no point to move.", [Offer("Take 20 steps", {"N": 20})]
@@ -74,7 +74,7 @@ def download(s: Scenario, job: Job) -> Download:
 
 
 def python(s: Scenario, job: Job) -> str:
-    return words.program(
+    return words.sampling(
         s, SHOWN, "epsilon", "rectified = paths.rectified()", "bv.plot.rectification(paths)"
     )
 

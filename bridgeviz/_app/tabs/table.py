@@ -10,6 +10,7 @@ from bridgeviz._app import calendar, download, kept, looks, model, words
 from bridgeviz._app.scenario import Scenario
 from bridgeviz._app.tabs import paths
 from bridgeviz._checks import Array
+from bridgeviz._conditioning.program import program
 from bridgeviz._widgets.form import Group, Look, control
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import View
@@ -81,7 +82,7 @@ def view(s: TableSettings, job: Job) -> View:
 
 def python(s: TableSettings, job: Job) -> str:
     times = "" if s.rows == "all" and s.every else repr(_times(s, s.rows).round(12).tolist())
-    return "\n".join([*words.law_as_code(s), f"table = law.describe({times})", ""])
+    return program(model.law(s), f"table = law.describe({times})")
 
 
 TAB = Tab("Quantiles", TableSettings, controls, view, download.download, python, download.plan)

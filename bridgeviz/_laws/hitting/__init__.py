@@ -9,6 +9,9 @@ from bridgeviz._laws.hitting.lipton_kaushansky import LiptonKaushansky
 from bridgeviz._laws.hitting.ou_inversion import invert
 from bridgeviz._laws.mixture import Chance, Mixture
 
+_SIZES = 1e-150, 1e150  # within these, a square is a float
+_REVERTING = 1e-200, 1e7  # the range over which docs/hitting-times.md gives the inversion's error
+
 
 def check_method(method: str, *, mean_reverting: bool) -> None:
     if not isinstance(method, str) or method not in ("auto", "volterra", "abel"):
@@ -29,21 +32,21 @@ def brownian_arrival(rise: float, sigma: float, drift: float) -> tuple[Chance, D
     if rise == 0:
         return Chance(0.0), Atom(0.0)
     distance, speed = abs(rise) / sigma, math.copysign(1, rise) * drift / sigma
-    _check_size("distance from start to level over sigma", distance, 1e-150, 1e150)
-    _check_size("size of the drift over sigma", abs(speed), 0, 1e150)
+    _check_size("distance from start to level over sigma", distance, *_SIZES)
+    _check_size("size of the drift over sigma", abs(speed), 0, _SIZES[1])
     return Chance(2 * distance * min(speed, 0)), InverseGaussian(distance, abs(speed))
 
 
 def ornstein_uhlenbeck(
-    start: float, level: float, sigma: float, kappa: float, mu: float, method: str
+    rise: float, sigma: float, kappa: float, mu: float, method: str
 ) -> Distribution:
-    """It is dX = −X dt + dW falling by `distance` to b, in units of time 1/kappa."""
-    if kappa == 0 or start == level:
-        return brownian(level - start, sigma, 0.0)
-    scale = math.copysign(math.sqrt(kappa) / sigma, start - level)
-    b, distance = (level - mu) * scale, (start - level) * scale
-    _check_size("value of |start − level|·√kappa/sigma", distance, 1e-200, 1e7)
-    _check_size("value of |level − mu|·√kappa/sigma", abs(b), 0, 1e7)
+    """From 0. It is dX = −X dt + dW falling by `distance` to b, in units of time 1/kappa."""
+    if rise == 0:
+        return Atom(0.0)
+    scale = math.copysign(math.sqrt(kappa) / sigma, -rise)
+    b, distance = (rise - mu) * scale, -rise * scale
+    _check_size("value of |start − level|·√kappa/sigma", distance, *_REVERTING)
+    _check_size("value of |level − mu|·√kappa/sigma", abs(b), 0, _REVERTING[1])
     exact = invert(b, distance, kappa)
     return exact if method == "auto" else LiptonKaushansky(b, distance, kappa, method, exact)
 

@@ -25,13 +25,19 @@ from bridgeviz._laws.hitting.resolution import (
 )
 from bridgeviz._numerics import interrupt
 
-MOST_CELLS = 20_000
+MOST_CELLS = 20_000  # on one side; an answer then takes seconds
 _UNSETTLED = "the drift has not settled by x={x}"
 _FAR, _FARTHEST = 1e13, 1e140  # where a drift has settled, and where times leave floating point
 _NEAR = 1e-4  # a level this near to the end of the cells, in their length, is at it
 _GAPS = 10.0 ** np.arange(-7, -2)  # from there, at which a pole is measured
 _GONE = 700.0  # a path that has fallen this far does not return within floating point
 _EXPLODED = 1e30  # a drift that takes no more time to get anywhere
+# Set by trial against Bessel processes and sin x, in test_drifts.py.
+_SETTLED = 1e-7  # drift·distance has settled once it changes by less, and is known to this
+_STRAIGHT = 1e-4  # 1/A is a straight line if its slopes agree so well
+_BORDERLINE = 1e-5  # the error of a pole's strength, within which it counts as ½
+_LEVEL = 1e-3  # ripples are about 0 if their mean, times the distance, is below this
+_FEWEST_PER_FOLD = 0.2  # cells for each e-fold of the distance, where a power law is faint
 
 
 @dataclass(frozen=True)
@@ -77,7 +83,7 @@ class Cells:
         return float(np.logaddexp.reduce(logs))
 
 
-def survey(drift: Drift, length: float, nearest: float, reach: float, ceiling: float) -> Cells:
+def cells_to(drift: Drift, length: float, nearest: float, reach: float, ceiling: float) -> Cells:
     """Up to a level at `length`. With none, up to `reach`, or until the height passes `ceiling`.
 
     `nearest` is the distance to the nearer level.
@@ -106,8 +112,10 @@ def survey(drift: Drift, length: float, nearest: float, reach: float, ceiling: f
             before, strength = strength, float(drift(np.array([end]))[0]) * end
             if height < -_GONE:
                 return Cells(drift, edges)
-            settled = abs(strength - before) < 1e-7 and abs(strength) <= abs(before) * (1 + 1e-7)
-            if settled or (end == last and abs(strength) < 1e-7):
+            settled = abs(strength - before) < _SETTLED and abs(strength) <= abs(before) * (
+                1 + _SETTLED
+            )
+            if settled or (end == last and abs(strength) < _SETTLED):
                 return _power_law(drift, edges, strength)
         if end == last:
             return Cells(drift, edges, fault=_UNSETTLED)
@@ -123,12 +131,12 @@ def _at_fault(cells: Cells, length: float) -> Cells:
             drifts = cells.drift(end - gap * np.arange(1.0, 4.0))
             strengths = -gap / np.diff(1 / drifts)
             to_pole = -strengths[0] / drifts[0]
-            straight = abs(strengths[1] / strengths[0] - 1) < 1e-4
+            straight = abs(strengths[1] / strengths[0] - 1) < _STRAIGHT
             if not (straight and 0 < to_pole < 10 * gap):
                 continue
         strength = strengths[0] + (strengths[0] - strengths[1]) * (to_pole / gap + 0.5)
         short = np.append(cells.edges[cells.edges < end - gap], end - gap)
-        if strength >= 0.5 - 1e-5:
+        if strength >= 0.5 - _BORDERLINE:
             return Cells(cells.drift, short, beyond=math.inf)
         if at_level:
             return Cells(cells.drift, short, True, to_pole / (1 - 2 * strength))
@@ -144,11 +152,11 @@ def _power_law(drift: Drift, edges: Array, strength: float) -> Cells:
     e_folds = math.log(_FARTHEST / end)
     if abs(index) > 1:
         e_folds = min(e_folds, _GONE / abs(index))
-    count = math.ceil(e_folds * max(0.2, math.sqrt(abs(strength) / BEND)))
+    count = math.ceil(e_folds * max(_FEWEST_PER_FOLD, math.sqrt(abs(strength) / BEND)))
     edges = np.union1d(edges, end * np.exp(np.linspace(0, e_folds, count + 1)))
-    beyond = edges[-1] / (2 * index) if index > 1e-7 else math.inf
+    beyond = edges[-1] / (2 * index) if index > _SETTLED else math.inf
     joined = partial(_joined, drift, end, lambda y: strength / y)
-    return Cells(joined, edges, beyond=beyond, power=abs(index) - 1e-7)
+    return Cells(joined, edges, beyond=beyond, power=abs(index) - _SETTLED)
 
 
 def _joined(near: Drift, end: float, far: Drift, y: Array) -> Array:
@@ -161,7 +169,7 @@ def _ripples(cells: Cells) -> Cells:
     if not len(widths) or np.ptp(heights) > _GONE:
         return cells
     window = np.sin(np.pi * (np.cumsum(widths) - widths / 2) / end) ** 4 * widths
-    if not abs(window @ drifts / window.sum()) < 1e-3 / end:
+    if not abs(window @ drifts / window.sum()) < _LEVEL / end:
         return cells
     middles = (heights[:-1] + heights[1:]) / 2
     mean_height = math.log((window @ np.exp(middles)) / (window @ np.exp(-middles))) / 2

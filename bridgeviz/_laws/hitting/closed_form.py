@@ -11,6 +11,9 @@ from bridgeviz._laws.distribution import log_rest
 from bridgeviz._laws.hitting.passage import PassageTime
 
 _ROOTS, _WEIGHTS = legendre.leggauss(8)
+_LATE = 0.01  # below this chance of still waiting, that is not found as 1 − CDF
+_ASYMPTOTIC = 50  # from here four terms of the series of erfcx′ are exact to 1e-12
+_NARROW = 0.1  # over a span this narrow, eight nodes integrate that slope exactly
 
 
 class InverseGaussian(PassageTime):
@@ -35,7 +38,7 @@ class InverseGaussian(PassageTime):
             common = -((gap - travel) ** 2) - math.log(2)
             mirrored = common + np.log(erfcx(gap + travel))
             below = np.logaddexp(log_ndtr(math.sqrt(2) * (travel - gap)), mirrored)
-            above, late = log_rest(below), below > -0.01
+            above, late = log_rest(below), below > -_LATE
             above[late] = common[late] + _log_fall(travel[late], gap[late])
         return np.array([below, above])
 
@@ -51,6 +54,6 @@ def _log_fall(middle: Array, half: Array) -> Array:
     x = middle[:, None] + half[:, None] * _ROOTS
     small = 0.5 / x**2
     series = 2 * small * (1 - 3 * small * (1 - 5 * small * (1 - 7 * small))) / math.sqrt(math.pi)
-    slope = np.where(x > 50, series, 2 / math.sqrt(math.pi) - 2 * x * erfcx(x))
+    slope = np.where(x > _ASYMPTOTIC, series, 2 / math.sqrt(math.pi) - 2 * x * erfcx(x))
     direct = np.log(erfcx(middle - half) - erfcx(middle + half))
-    return np.where(half < 0.1 * (1 + middle), np.log(half) + np.log(slope @ _WEIGHTS), direct)
+    return np.where(half < _NARROW * (1 + middle), np.log(half) + np.log(slope @ _WEIGHTS), direct)

@@ -17,7 +17,7 @@ from bridgeviz._laws.families import Tabulated
 from bridgeviz._laws.frame import Frame
 from bridgeviz._laws.mixture import Chance
 from bridgeviz._laws.problem import FREE, NEAR, Problem, Side
-from bridgeviz._numerics.density import Density
+from bridgeviz._numerics.density import DEPTH, Density
 
 
 def leave(drift: float, low: float, high: float) -> Exit:
@@ -37,9 +37,9 @@ def _arrival(drift: float, behind: float, ahead: float) -> Arrival:
     sides = Side(FREE[NEAR].inner, 0.0), Side(-math.inf, 1.0)
     theory = BrownianTheory(Problem((0.0, 1.0), (distance, math.nan), sides))
     log_density = partial(_log_density, theory, pace)
-    scan = np.linspace(2 * math.log(distance / (40 + math.sqrt(pace * distance))) - 3, 4, 65)
+    scan = np.linspace(2 * math.log(distance / (DEPTH + math.sqrt(pace * distance))) - 3, 4, 65)
     # A start next to the level has its moments far out in the tail.
-    depth, tolerance = 40 - math.log(distance), max(1e-10, 1e-15 * pace)
+    depth, tolerance = DEPTH - math.log(distance), max(1e-10, 1e-15 * pace)
     table = Density(log_density, scan, depth=depth, tolerance=tolerance, walled=False)
     time = Tabulated(table, Frame(width * width, 1.0, geometric=True), (0.0, math.inf))
     return Chance(log_chance), time
@@ -48,4 +48,4 @@ def _arrival(drift: float, behind: float, ahead: float) -> Arrival:
 def _log_density(theory: BrownianTheory, pace: float, log_t: Array) -> Array:
     t, distance = np.exp(np.clip(log_t, -600, 600)), theory.problem.start
     with np.errstate(over="ignore"):
-        return theory.leaving(0, t, 0.0)[0] + (pace * distance - pace * pace * t / 2) + log_t
+        return theory.from_start(0, t, 0.0)[0] + (pace * distance - pace * pace * t / 2) + log_t

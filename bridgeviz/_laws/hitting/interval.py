@@ -14,7 +14,7 @@ import numpy as np
 
 from bridgeviz._checks import Array, TooExtremeError
 from bridgeviz._laws.exit import NO_ARRIVAL, Exit, cut_off
-from bridgeviz._laws.hitting.cells import MOST_CELLS, Cells, survey
+from bridgeviz._laws.hitting.cells import MOST_CELLS, Cells, cells_to
 from bridgeviz._laws.hitting.laplace import Inverted
 from bridgeviz._laws.hitting.resolution import Drift
 from bridgeviz._laws.hitting.transform import CellTransform
@@ -26,6 +26,8 @@ _CEILING = 240.0  # a wall on a hill this high bends a steady drift's tail only 
 _REACH = 6.0  # in √T: a way out this long and back weighs exp(−72), whatever the drift
 _HARMLESS = 1e-8  # the chance with which paths may get to a fault of the drift
 _HOPELESS = -1e7  # with this log-chance, rounding errors swamp a side's time
+_DECADES = 3, 17  # of s that are compared: below 1/width², and above 1/distance²
+_DEEPEST = 50  # meshes need not agree on an early tail below exp(−50)
 
 
 def leave(
@@ -42,7 +44,7 @@ def leave(
     drifts, found, ceiling = (lambda y: -drift(-y), drift), {}, _CEILING
     for side in np.argsort(lengths).tolist():
         reach = _REACH * math.sqrt(horizon)
-        found[side] = survey(drifts[side], lengths[side], min(lengths), reach, ceiling)
+        found[side] = cells_to(drifts[side], lengths[side], min(lengths), reach, ceiling)
         ceiling += found[side].heights().max() * (1 + 1e-9) + max(0, -math.log(min(lengths)))
     sides = [found[0], found[1]]
     for side in np.argsort([len(cells.edges) for cells in sides]).tolist():
@@ -117,11 +119,11 @@ def _fingerprint(sides: list[Cells]) -> tuple[Array, Array, Array]:
         exponents = np.clip(
             -2 * np.log10([min(widest, 1e6 * max(distance, 1)), distance]), -280, 260
         )
-        s = 10 ** np.arange(exponents[0] - 3, exponents[1] + 17)
+        s = 10 ** np.arange(exponents[0] - _DECADES[0], exponents[1] + _DECADES[1])
         found = _time(sides, side, log_chance)._transform(s * (1 + 1e-20j))
         # The rate function: how far out in the early tail each s looks, in logs.
         depth = np.abs(found.real - 1e20 * found.imag)
-        share = np.where(depth < 50, np.minimum(np.abs(found.real), 1) + depth, np.inf)
+        share = np.where(depth < _DEEPEST, np.minimum(np.abs(found.real), 1) + depth, np.inf)
         climb = np.maximum(np.diff(sides[side].heights()), 0).sum()
         rounding = 1e-13 * (np.abs(found.real) - log_chance + climb)
         values += [np.array([log_chance]), found.real]

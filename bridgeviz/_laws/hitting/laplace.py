@@ -21,14 +21,19 @@ from bridgeviz._laws.hitting.transform import CellTransform, Complex
 
 _LEAN = 0.42  # of the asymptotes from the vertical; a normal law's transform grows beyond 1
 _STEP, _LENGTH = 0.08, 4.8  # of the trapezoid rule, which then errs by exp(−2π·atan(LEAN)/STEP)
-_REFINEMENTS = 4
+_REFINEMENTS = 3  # halvings of that step, before a time is refused
 _RESOLVED = 1e-4  # how far every second node alone may be off; the error is about its square
 _LOSS = 4.0  # the log of the cancellation that is allowed at a bin's ends
 _ROUNDING = 1e-10  # the share of a vast log that is given up, with the integral itself
-_LATE = 1e-4  # from this chance of waiting on, it has a contour of its own
+_LATE = 1e-4  # below this chance of still waiting, that has a contour of its own
 _LADDER = np.linspace(0, 1, 12)
 _CHEBYSHEV = chebyshev.chebpts1(22)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_CHEBYSHEV, len(_CHEBYSHEV) - 1))
+_UNDER = 50  # in logs: far more than the error of a saddle's own estimate
+_FIRST_SPAN = 1500  # of the first ladder of s; its rungs are then a factor of two apart
+_WIDEST = 2.5  # half a bin, in deviations of the tilted law, which costs exp(2.5²/2) < exp(_LOSS)
+_CUT_OFF = 1e4  # a contour's last term, times this, bounds what lies beyond it
+_AT_ONCE = 2000  # times, which bounds the memory
 
 
 class Inverted(PassageTime):
@@ -124,7 +129,7 @@ class _Inverse:
             self._saddles[early, late] = self._saddle(early, late)
         saddle = self._saddles[early, late]
         height = saddle.vertex * t + saddle.log_value + math.log(saddle.width / (8 * np.pi) ** 0.5)
-        if height.max() < least - 50:
+        if height.max() < least - _UNDER:
             return np.full_like(t, -np.inf)
         if saddle.suits:
             vast = np.abs(height).min() * _ROUNDING > 1
@@ -153,7 +158,7 @@ class _Inverse:
         """A double pole is added at −rate, to keep the vertex clear of what is there."""
         t, half = (early + late) / 2, (late - early) / 2
         low = max(1 / t, 1e-12 * self._rate)
-        high, seen = 1500 * low, []
+        high, seen = _FIRST_SPAN * low, []
         for _ in range(60):
             gaps = low * (high / low) ** _LADDER
             s = gaps - self._rate
@@ -175,7 +180,7 @@ class _Inverse:
         deviation = t * math.sqrt(bend) if 0 < bend < math.inf else 1 / gaps[best]
         tried, heights_tried = np.hstack(seen)
         loss = np.max(heights[best] - heights_tried + half * np.abs(tried - s[best]))
-        suits = loss <= _LOSS + slack and (half <= 2.5 * deviation or slack > 1)
+        suits = loss <= _LOSS + slack and (half <= _WIDEST * deviation or slack > 1)
         return _Saddle(s[best], 2 / deviation, logs[best], suits or half < 1e-12 * t)
 
     def _contour(self, saddle: _Saddle, refinement: int, t: float) -> tuple[Complex, Complex]:
@@ -191,7 +196,7 @@ class _Inverse:
         return s, logs + np.log(weights) + math.log(saddle.width)
 
     def _integral(self, t: Array, saddle: _Saddle, refinement: int) -> Array:
-        if len(t) > 2000:
+        if len(t) > _AT_ONCE:
             return np.hstack([self._integral(p, saddle, refinement) for p in np.array_split(t, 2)])
         if (saddle, refinement) not in self._contours:
             self._contours[saddle, refinement] = self._contour(saddle, refinement, t[0])
@@ -200,9 +205,9 @@ class _Inverse:
         peak = np.fmax.reduce(exponents.real, axis=1)
         terms = np.exp(exponents - peak[:, None])
         total = terms.real.sum(axis=1)
-        error = np.abs(total - 2 * terms.real[:, ::2].sum(axis=1)) + 1e4 * np.abs(terms[:, -1])
+        error = np.abs(total - 2 * terms.real[:, ::2].sum(axis=1)) + _CUT_OFF * np.abs(terms[:, -1])
         rounding = 1e-13 * (1 + np.abs(s[0] * t))
-        improves = (error > rounding) & (refinement < _REFINEMENTS - 1)
+        improves = (error > rounding) & (refinement < _REFINEMENTS)
         error += 1e-14 + (self._error * np.exp(-peak) if saddle.vertex > 0 < self._error else 0)
         found, lost = peak + np.log(total), ~(error < _RESOLVED * total)
         size = peak + np.log(error + np.abs(total)) + np.log(t) * self._is_density

@@ -15,7 +15,11 @@ from bridgeviz._laws.hitting.passage import PassageTime
 from bridgeviz._laws.hitting.volterra import HORIZON, abel, volterra
 
 _METHODS = {"volterra": (volterra, 1e-4), "abel": (abel, 1e-2)}  # ν, and the relative error allowed
-_LOGITS = np.arange(-36, 24, 0.1)  # of u/t: the nodes crowd towards both ends
+_STEP = 0.1  # of the trapezoid rule, which is exact to rounding on so smooth an integrand
+_LOGITS = np.arange(-36, 24, _STEP)  # of u/t: the nodes crowd towards both ends
+_CHECKED = np.geomspace(1e-3, HORIZON, 600)  # times under 2% apart, beside those of the exact table
+_SMALL = 1e-8  # a smaller value need only be right to the tolerance times this
+_AT_ONCE = 500  # times, which bounds the memory
 
 
 class LiptonKaushansky(PassageTime):
@@ -30,18 +34,18 @@ class LiptonKaushansky(PassageTime):
         solve, self._tolerance = _METHODS[method]
         with np.errstate(all="ignore"):  # ν can overflow, far beyond where it holds
             self._nu = solve(b)
-            clock = np.append(np.exp(exact.edges + np.log(kappa)), np.geomspace(1e-3, HORIZON, 600))
+            clock = np.append(np.exp(exact.edges + np.log(kappa)), _CHECKED)
             t = np.sort(clock[clock <= HORIZON]) / kappa
         t = t[(t > 0) & (t < np.inf)]
         truth = np.array([exact.pdf(t) / kappa, exact.cdf(t)])
         # A quarter of the tolerance leaves room for the error between the times tried.
-        close = abs(self._integrals(t) - truth) <= self._tolerance / 4 * np.maximum(truth, 1e-8)
+        close = abs(self._integrals(t) - truth) <= self._tolerance / 4 * np.maximum(truth, _SMALL)
         self._latest = t[np.logical_and.accumulate(close.all(axis=0))].max(initial=0)
         self._typical = self._latest
 
     def _integrals(self, t: Array) -> Array:
         """Two rows: the density over kappa, and the CDF. Past HORIZON the hazard is constant."""
-        if t.size > 500:
+        if t.size > _AT_ONCE:
             return np.hstack([self._integrals(part) for part in np.array_split(t, 2)])
         z = self._b + self._distance
         with np.errstate(all="ignore"):
@@ -51,7 +55,7 @@ class LiptonKaushansky(PassageTime):
             ratio = a * a / d
             common = np.exp(-ratio - 1.5 * np.log(d)) * self._nu(rest) * u * expit(-_LOGITS)
             slope = decay * (z * (2 * ratio - 1) + a * decay * (2 * ratio - 3) / d)
-            sums = 0.2 / np.sqrt(np.pi) * np.nansum([common * slope, common * a], axis=2)
+            sums = 2 * _STEP / np.sqrt(np.pi) * np.nansum([common * slope, common * a], axis=2)
             pdf, cdf = (
                 np.maximum(np.nan_to_num(sums[0], posinf=0), 0),
                 np.clip(np.nan_to_num(sums[1]), 0, 1),

@@ -1,7 +1,7 @@
 """The passage time of dX = −X dt + dW down to b, by inverting its Laplace transform F.
 
 The route for any drift does not cover the documented range. It is as quick near the mean, but takes
-5 to 100 times as long from d = 100 or b = −26 on, and loses the density of a rare level's long wait.
+4 to 100 times as long over long distances, and loses the density of a rare level's long wait.
 
 Each stretch of time has its own hyperbola through the saddle point of e^{st} F(s). Little cancels
 along it, so small densities and narrow peaks keep their relative accuracy.
@@ -25,6 +25,16 @@ _PANELS = 4  # of the table, for each contour
 _U = 0.07 * (np.arange(68) + 0.5)  # midpoint rule on the upper half of a hyperbola
 _PATH = 1j * np.sinh(_U) - 0.42 * (np.cosh(_U) - 1)
 _STEP = 0.07 * (np.cosh(_U) + 0.42j * np.sinh(_U)) / np.pi
+# Set by trial against inversions in arbitrary precision, which tests/reference keeps.
+_LEFT = 1e-8  # the table ends where less of a sum is left after cancelling
+_LEFT_IF_RARE = 1e-13
+_NOTABLE = 0.01  # in logs: the quicker modes show if they add more than this
+_FADED = 7  # their rates are above 1, so they are under 1e-3 of the slowest after this long
+_TOTAL = 1e-6  # by which the density may miss 1
+_LEAST_S = 0.02  # times exp(−b²): the saddle nearest to the poles
+_LEAST_S_IF_RARE = 0.05
+_MOST_S = 1e7  # over distance²: the furthest saddle
+_NEAREST = 3e-10  # a shorter distance counts as this, and has its earliest times in closed form
 
 
 def invert(b: float, distance: float, kappa: float) -> TabulatedPassage:
@@ -34,14 +44,14 @@ def invert(b: float, distance: float, kappa: float) -> TabulatedPassage:
         distance = min(distance, 2000 / -b)
     edges, values, survival = _tabulate(b, distance)
     if b < _RARE:  # the table holds the paths that arrive before settling at the mean
-        clear = np.logical_and.accumulate(survival > 1e-13).sum()
+        clear = np.logical_and.accumulate(survival > _LEFT_IF_RARE).sum()
         edges, values = edges[: clear + 1], values[:clear]
         log_mass, log_rate = _slowest_mode(b, distance)
         log_mass -= math.exp(edges[-1] + log_rate)
         excess = values[-1, -1] - edges[-1] - log_mass - log_rate  # of quicker modes, in logs
-        settled = math.exp(edges[-1]) + excess + 7 if excess > 0.01 else 0.0  # at rates above 1
+        settled = math.exp(edges[-1]) + excess + _FADED if excess > _NOTABLE else 0.0
     else:  # the slowest mode is all that is left where the table ends
-        clear = np.flatnonzero(survival > 1e-8)[-1] + 1
+        clear = np.flatnonzero(survival > _LEFT)[-1] + 1
         edges, values = edges[: clear + 1], values[:clear]
         log_t = nodes(edges[-2:-1], edges[-1:])[0]
         slope, last = np.polyfit(np.exp(log_t - edges[-1]) - 1, values[-1] - log_t, 1)
@@ -64,7 +74,7 @@ def invert(b: float, distance: float, kappa: float) -> TabulatedPassage:
         settled / kappa,
         general,
     )
-    if not abs(law.total - 1) < 1e-6:
+    if not abs(law.total - 1) < _TOTAL:
         raise UnsupportedError(
             f"start and level are too extreme: the density integrates to {law.total:.9g}, not 1"
         )
@@ -85,9 +95,9 @@ def _saddles(b: float, distance: float) -> tuple[Array, Array]:
     floor = -(max(b, 0) ** 2) / (2 if b < FAR else 4)
     if b + distance < -EDGE:
         floor = -((b + distance) ** 2) / 6
-    least = (0.05 if b < _RARE else 0.02 * math.exp(-(min(b, 0) ** 2))) - floor / 50
+    least = (_LEAST_S_IF_RARE if b < _RARE else _LEAST_S * math.exp(-(min(b, 0) ** 2))) - floor / 50
     # The earliest time tabulated is near 1e-23; `invert` has a closed form before that.
-    most = 1e7 / min(max(distance, 3e-10), 1) ** 2 + 100 * (abs(b) + distance) ** 2
+    most = _MOST_S / min(max(distance, _NEAREST), 1) ** 2 + 100 * (abs(b) + distance) ** 2
     s = floor + np.geomspace(least, most, int(6 * math.log(most / least)))
     if floor < -1:  # a narrow peak needs saddles close to 0
         inner = np.geomspace(math.sqrt(-floor) / 10, -floor / 2, int(3 * math.log(-25 * floor)))

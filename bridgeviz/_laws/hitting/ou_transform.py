@@ -21,11 +21,15 @@ Complex = NDArray[np.complex128]
 FAR = 25.0  # beyond FAR the series holds for every s right of −x²/4
 EDGE = 14.0  # beyond ±EDGE it holds for every s right of −x²/6
 _NODES, _WEIGHTS = legendre.leggauss(16)
+_SMALL_S = 60  # below this, and b²/2 more, the series does not reach the rounding error
+_DEPTH = 45  # terms are taken until a power of R² is exp(45)
+_PANEL = 0.7  # in asinh(x/10), over which 16 nodes are exact
+_TERMS = 32  # of a Taylor step whose exponent is at most 4: 4³²/32! is below 1e-16
 
 
 def log_transform(s: Complex, b: float, distance: float) -> Complex:
     """The start is b + distance, given so to keep every digit of a small distance."""
-    small = (np.abs(s) < 60 + max(b, 0) ** 2 / 2) & (b < FAR) & (b + distance > -EDGE)
+    small = (np.abs(s) < _SMALL_S + max(b, 0) ** 2 / 2) & (b < FAR) & (b + distance > -EDGE)
     result = np.empty_like(s)
     result[~small] = _by_series(s[~small], b, distance)
     if small.any():
@@ -54,7 +58,7 @@ def _series(s: Complex, x: Array) -> Complex:
     square = x * x + 2 * s[:, None]
     root = np.sqrt(square)
     y, inverse = x / root, 1 / square
-    terms = 2 + int(45 / math.log(np.abs(square).min(initial=1e30)))
+    terms = 2 + int(_DEPTH / math.log(np.abs(square).min(initial=1e30)))
     total: Complex = np.zeros_like(square, np.complex128)
     for coefficients in _polynomials()[:terms][::-1]:
         total = total * inverse + polynomial.polyval(y, coefficients)
@@ -67,7 +71,7 @@ def _by_series(s: Complex, x: float, length: float) -> Complex:
     total = np.zeros_like(s)
     if length > 0:
         first, last = np.arcsinh(np.array([x, x + length]) / 10)
-        cuts = 10 * np.sinh(np.linspace(first, last, 2 + int((last - first) / 0.7))[1:-1]) - x
+        cuts = 10 * np.sinh(np.linspace(first, last, 2 + int((last - first) / _PANEL))[1:-1]) - x
         for low, high in pairwise([0, *cuts, length]):
             half = (high - low) / 2
             total -= half * (_series(s, x + low + half * (1 + _NODES)) * _WEIGHTS).sum(axis=1)
@@ -81,7 +85,7 @@ def _by_steps(s: Complex, w: Complex, x: float, length: float) -> tuple[Complex,
         h = min(length, 0.5, 4 / (abs(x) + math.sqrt(x * x + size)))
         before, term = np.ones_like(s), h * w  # Taylor terms of u(x − h)/u(x)
         change, slope = term.copy(), term.copy()
-        for n in range(2, 32):
+        for n in range(2, _TERMS):
             scale = 2 * h * h / (n * (n - 1))
             before, term = term, (s + (n - 2)) * scale * before - (2 * x * h / n) * term
             change += term

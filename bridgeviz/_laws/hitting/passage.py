@@ -21,8 +21,10 @@ from bridgeviz._laws.quantiles import MANY, in_bulk, search
 Function = Callable[[Array], Array]
 
 _OCTAVES = np.unique(np.round(1.35 ** np.arange(27)))  # steps that span the floats, short at first
-_UNDERFLOW = -750.0
+_UNDERFLOW = -750.0  # the log of what is 0 in floating point
 _ROOTS, _WEIGHTS = legendre.leggauss(12)
+_RARE = -30  # the log of a chance by which values cannot be divided without loss
+_TAIL_SHARES = np.array([1e-14, 1e-9, 1e-5, 0.003, 0.1])  # a panel for each ten or so e-folds
 
 
 class PassageTime(Distribution):
@@ -98,9 +100,9 @@ class Truncated(PassageTime):
         self._typical = min(law._typical, horizon) if isinstance(law, PassageTime) else horizon
 
     def _logs(self, of_values: Function, of_logs: Function, t: Array, least: float) -> Array:
-        """Values are quicker than logs, and serve unless the horizon itself is rare."""
+        """Values skip what underflows, and can be 8 times as quick. A rare horizon needs logs."""
         with np.errstate(divide="ignore"):
-            return np.log(of_values(t)) if least > -np.inf and self._early > -30 else of_logs(t)
+            return np.log(of_values(t)) if least > -np.inf and self._early > _RARE else of_logs(t)
 
     def _log_density(self, t: Array, least: float) -> Array:
         logs, within = np.full_like(t, -np.inf), t <= self._latest
@@ -124,8 +126,7 @@ class Truncated(PassageTime):
     @cached_property
     def _quadrature(self) -> tuple[Array, Array]:
         """Times and their masses, on panels in log t that follow the quantiles."""
-        shares = np.array([1e-14, 1e-9, 1e-5, 0.003, 0.1])
-        marks = np.log(np.append(self.ppf(np.append(shares, 0.5)), self.isf(shares)))
+        marks = np.log(np.append(self.ppf(np.append(_TAIL_SHARES, 0.5)), self.isf(_TAIL_SHARES)))
         end = np.log(self._latest)
         edges = np.unique([*marks, *np.arange(marks[0], end), end])
         halves = np.diff(edges)[:, None] / 2

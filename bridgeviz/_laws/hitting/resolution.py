@@ -30,6 +30,10 @@ _SLIGHT = 1e-5  # the integral over such a cell may be this uncertain; a true po
 ROUGH = "the drift is too rough to follow beyond x={x}"
 NOT_FINITE = "drift returned nan or an infinite value just beyond x={x}"
 POLE = "the drift has a pole at x={x}"
+# Set by trial, with the sweep of test_drifts.py.
+_BLURRED = 1e-7  # in a cell so narrow, the rounding of the place itself shows in the drift
+_NOISE, _BLURRED_NOISE = 1e-4, 0.02  # the misfit allowed, as a share of the drift's range
+_SPARE, _MOST_PIECES = 1.1, 16  # a few pieces more than a cell seems to need save another round
 
 
 def sample(drift: Drift, lows: Array, widths: Array, shares: Array) -> Array:
@@ -76,8 +80,7 @@ def _judge(edges: Array, values: Array, level: float, least: float) -> tuple[Ind
     """For each cell: the pieces to make of it, the misfit allowed, and whether it is past help."""
     widths, distance = np.diff(edges), np.maximum(edges[1:], least)
     size, spread = np.abs(values).max(axis=1), np.ptp(values, axis=1)
-    # In the narrow cells next to a pole, the rounding of the place itself shows in the drift.
-    noise = spread * np.where(widths > 1e-7 * distance, 1e-4, 0.02)
+    noise = spread * np.where(widths > _BLURRED * distance, _NOISE, _BLURRED_NOISE)
     allowed = _MISFIT * (1 / widths + size) + noise
     fits = np.abs(values[:, 1:-1] @ _TO_ENDS - values[:, [0, -1]]).max(axis=1) <= allowed
     # A strong drift is judged by its relative change. It has layers at the start and the level.
@@ -86,7 +89,7 @@ def _judge(edges: Array, values: Array, level: float, least: float) -> tuple[Ind
     layers = np.minimum(widths * size, widths / clear / 3) * (spread > 0)
     excess, narrow = np.maximum(np.sqrt(bend), layers), widths < _NARROWEST * distance
     failing = ~(fits & (excess <= 1)) & ~(narrow & (spread * widths < _SLIGHT))
-    pieces = np.clip(np.ceil(1.1 * np.fmax(excess, 0)), np.where(fits, 2, 6), 16)
+    pieces = np.clip(np.ceil(_SPARE * np.fmax(excess, 0)), np.where(fits, 2, 6), _MOST_PIECES)
     faulty = failing & (narrow | np.isnan(values).all(axis=1))
     return np.where(failing, pieces, 1).astype(int), allowed, faulty
 

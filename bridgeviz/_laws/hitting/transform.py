@@ -21,6 +21,8 @@ _FORGOTTEN = 22.0  # a way back of this length, over √(2s), and its return wei
 _SMALL = 0.25  # below this size of a cell's exponents, a Taylor series keeps more digits
 _INVERSES = 1 / np.maximum(np.arange(18), 1)
 _SLOWEST = 1e-290  # a slower rate counts as 0
+_CLEAR = 1e-8  # a fall of the mean by this share stands clear of rounding errors
+_LINEAR = 1e-3  # and it is proportional to s if ten times s gives ten times it, within this
 
 
 class CellTransform:
@@ -75,8 +77,8 @@ class CellTransform:
         least = max(1e-12 * self.rate, 1e-280)
         s = 10 ** np.arange(math.log10(least), math.log10(1e-5 * max(1 / mean, self.rate)))
         falls = 1 - self._tilted_means(s) / mean
-        k = int(np.argmax(falls > 1e-8))  # the first that stands clear of rounding errors
-        if k == 0 or not abs(10 * falls[k - 1] / falls[k] - 1) < 1e-3:
+        k = int(np.argmax(falls > _CLEAR))
+        if k == 0 or not abs(10 * falls[k - 1] / falls[k] - 1) < _LINEAR:
             raise TooExtremeError("the spread of this time hangs on paths too rare to resolve")
         return math.sqrt(mean) * math.sqrt(falls[k]) / math.sqrt(s[k])
 

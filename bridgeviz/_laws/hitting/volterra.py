@@ -14,7 +14,7 @@ from scipy.special import exprel, ndtr
 from bridgeviz._checks import Array
 
 HORIZON = 36.0  # ϑ is 1 to rounding from here on
-_BLOCKS = 600
+_BLOCKS = 600  # docs/hitting-times.md has the times up to which so many hold
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 

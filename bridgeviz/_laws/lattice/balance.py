@@ -16,13 +16,14 @@ from bridgeviz._laws.lattice.mesh import REACH
 from bridgeviz._laws.lattice.potential import DRIFT, G, curves_at
 from bridgeviz._laws.lattice.step import log_steps
 from bridgeviz._laws.lattice.sweep import FORWARD, Lattice
-from bridgeviz._laws.problem import FAR, NEAR, TIE
+from bridgeviz._laws.problem import FAR, MOST_LOG, NEAR, TIE
 from bridgeviz._numerics import panels
 from bridgeviz._numerics.panels import ORDER
 
 _MOST_ROWS = 24  # that are checked, where each has a step of its own
 _FASTEST = 3.5  # from where the drift·√Δ is greater, free paths outrun a step's window
 _CLEAR = 6.0  # a step this many √Δ beyond its drift reaches nothing
+_TOO_SOON = 50  # before d² over this, a wall at the distance d is met with a chance of exp(−25)
 
 
 def imbalance(lattice: Lattice, visits: Array) -> float:
@@ -45,7 +46,7 @@ def _gained(lattice: Lattice, row: int, onward: int, visits: Array) -> float:
     transition = int(np.argmax(mesh.transitions["source"]))
     reached = (mesh.starts[onward] + step.first[:, None]) * ORDER + np.arange(step.weights.shape[2])
     logs = mesh.curves[0][G].take(reached, mode="clip") + (step.logs - curves[G])[:, None]
-    mass = (step.weights[:, transition] * np.exp(np.minimum(logs, 300))).sum(axis=1)
+    mass = (step.weights[:, transition] * np.exp(np.minimum(logs, MOST_LOG))).sum(axis=1)
     fair = np.abs(curves[DRIFT]) * math.sqrt(gap) < _FASTEST
     for side in (NEAR, FAR):
         wall = float(problem.wall_at(side, since))
@@ -63,7 +64,7 @@ def _absorbed(
 ) -> Array:
     """The flux into a wall within one step from each x, integrated over the log of the time."""
     problem = lattice.problem
-    soonest = np.clip((x - problem.wall_at(side, since)) ** 2 / 50, 1e-30, gap / 4)
+    soonest = np.clip((x - problem.wall_at(side, since)) ** 2 / _TOO_SOON, 1e-30, gap / 4)
     edges = np.linspace(np.log(soonest), math.log(gap), 6, axis=1)
     elapsed = np.exp(panels.nodes(edges))
     weights, now = elapsed * np.diff(edges)[..., None] * panels.WEIGHTS, since + elapsed.ravel()
@@ -72,4 +73,4 @@ def _absorbed(
     moves, there = (np.repeat(x, each) - wall)[:, None], np.repeat(curves, each, axis=1)
     logs = log_steps(lattice.mesh.transitions, ends, moves, there)[:, transition, 0]
     logs += curves_at(lattice.fit, wall, now)[G] - there[G] - math.log(2 * TIE)
-    return (np.exp(np.minimum(logs, 300)) * weights.ravel()).reshape(len(x), -1).sum(axis=1)
+    return (np.exp(np.minimum(logs, MOST_LOG)) * weights.ravel()).reshape(len(x), -1).sum(axis=1)

@@ -20,11 +20,11 @@ from numpy.typing import NDArray
 from bridgeviz._checks import Array, Indices, TooExtremeError
 from bridgeviz._laws.barrier import after
 from bridgeviz._laws.lattice.potential import PANEL, G, Potential, curves_at
-from bridgeviz._laws.problem import FAR, NEAR, Problem
+from bridgeviz._laws.problem import FAR, NEAR, SLACK, Problem
 from bridgeviz._numerics import panels
 from bridgeviz._numerics.panels import ORDER
 
-MOST_STEPS = 2**17
+MOST_STEPS = 2**17  # a sweep of so many takes seconds, and then a law is refused
 MOST_CELLS = 8 * 10**7  # nodes × layers × states: about 0.7 GB
 UNSHARED = 16  # a cell counts so many times where each step is computed anew, which bounds the wait
 REACH = 9.5  # the longest move of a step, in √Δ
@@ -32,7 +32,7 @@ REACH = 9.5  # the longest move of a step, in √Δ
 _SLOPE = 0.05  # the most that |V′|·Δ^1.5 may be where the paths go
 _BEND = 0.01  # likewise |V″|·Δ², which is (κΔ)² for Ornstein-Uhlenbeck
 _SWEEPING = 1.0  # likewise a barrier's speed·√Δ
-_APART = 16  # a step of w²/16 meets two walls w apart with a chance of exp(−32)
+APART = 16  # a step of w²/16 meets two walls w apart with a chance of exp(−32)
 _NARROWEST = 0.1  # an inner level that is nearer to the opposite barrier is soon crossed
 _AT_CORNER = 4  # a corner's row resolves steps so many times shorter; see chain.py
 
@@ -102,9 +102,9 @@ def steps_apart(problem: Problem, steps: float) -> float:
     """
     width = problem.tightest(FAR) - problem.tightest(NEAR)
     shortest = min(1 / (2 * steps), problem.lengths.min())
-    if problem.flags != problem.exact_flags and _APART * width**2 < shortest:
+    if problem.flags != problem.exact_flags and APART * width**2 < shortest:
         return 0.0
-    return _APART * (1 if len(problem.lengths) == 1 else 1.5) / width**2  # end steps last 1.5·Δ
+    return APART * (1 if len(problem.lengths) == 1 else 1.5) / width**2  # end steps last 1.5·Δ
 
 
 def lay(
@@ -132,7 +132,7 @@ def lay(
 def _evenly(problem: Problem, stretch: int, steps: int) -> Schedule:
     """The two steps at the ends share what is left. A stretch shorter than a step has no layer."""
     length = problem.lengths[stretch]
-    count = int(length * steps * (1 + 1e-9))
+    count = int(length * steps * (1 + SLACK))
     elapsed = length / 2 + (np.arange(count) - (count - 1) / 2) / steps
     rows = np.zeros(count, np.int64)
     return Schedule(problem.times[stretch] + elapsed, elapsed, elapsed[::-1], rows)
@@ -144,12 +144,12 @@ def _spread(
     """The times at which steps begin, from one corner to the next."""
     vertices = [barrier.times for side in problem.barriers for barrier in side]
     if not vertices:
-        return np.linspace(since, until, math.ceil((until - since) * steps * (1 - 1e-9)) + 1)[:-1]
+        return np.linspace(since, until, math.ceil((until - since) * steps * (1 - SLACK)) + 1)[:-1]
     edges = np.unique(np.concatenate([np.linspace(since, until, 257), *vertices]))
     edges = edges[(edges >= since) & (edges <= until)]
     t = (edges[1:] + edges[:-1]) / 2
     walls = problem.wall_at(NEAR, t), problem.wall_at(FAR, t)
-    rate = np.maximum(steps, 1.5 * _APART / np.maximum(walls[FAR] - walls[NEAR], 1e-9) ** 2)
+    rate = np.maximum(steps, 1.5 * APART / np.maximum(walls[FAR] - walls[NEAR], 1e-9) ** 2)
     for side in (NEAR, FAR):
         for barrier in problem.barriers[side]:
             level = barrier.at(t)
@@ -159,13 +159,13 @@ def _spread(
             )
             if problem.flagged(1 - side):
                 width = np.maximum(np.abs(level - problem.sides[1 - side].inner), _NARROWEST)
-                needed = np.maximum(needed, 1.5 * _APART / width**2)
+                needed = np.maximum(needed, 1.5 * APART / width**2)
             seen = (level == walls[side]) & (level >= bounds[0] - 1) & (level <= bounds[1] + 1)
             rate = np.maximum(rate, np.where(seen, needed, 0))
     running = np.append(0, np.cumsum(rate * np.diff(edges)))
     if running[-1] > MOST_STEPS / UNSHARED:
         raise TooExtremeError("a level moves too fast, or comes too close to the other side")
-    count = math.ceil(running[-1] * (1 - 1e-9))
+    count = math.ceil(running[-1] * (1 - SLACK))
     return np.interp(np.arange(count) * (running[-1] / count), running, edges)
 
 
@@ -176,7 +176,7 @@ def _mesh(
     inner = [np.clip(side.inner, low, high) for side in problem.sides if math.isfinite(side.inner)]
     cuts = np.sort([low, *inner, np.maximum(high, low)], axis=0).T  # [row, cut]
     widths = np.diff(cuts)
-    counts = np.ceil(widths / (PANEL * np.sqrt(2 * shortest[:, None])) - 1e-9).astype(np.int64)
+    counts = np.ceil(widths / (PANEL * np.sqrt(2 * shortest[:, None])) - SLACK).astype(np.int64)
     counts = np.maximum(counts, widths > 0)
     counts[:, 0] += counts.sum(axis=1) == 0  # a row with no room has one empty panel
     if not problem.steady and counts.sum() * ORDER * len(problem.states) > MOST_CELLS / UNSHARED:

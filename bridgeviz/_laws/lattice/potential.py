@@ -13,7 +13,7 @@ from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from bridgeviz._checks import Array
-from bridgeviz._laws.problem import Problem
+from bridgeviz._laws.problem import SLACK, Problem
 from bridgeviz._numerics import panels
 from bridgeviz._numerics.jit import inline, lean
 from bridgeviz._numerics.panels import ORDER, find
@@ -41,7 +41,7 @@ class Potential(NamedTuple):
 
 
 def panel_count(width: float, steps: float) -> int:
-    return max(math.ceil(width * math.sqrt(steps) / PANEL - 1e-9), 1)
+    return max(math.ceil(width * math.sqrt(steps) / PANEL - SLACK), 1)
 
 
 def fit(problem: Problem, low: float, high: float, steps: int) -> Potential:

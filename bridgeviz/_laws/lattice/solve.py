@@ -26,12 +26,12 @@ from bridgeviz._laws.lattice.potential import (
 )
 from bridgeviz._laws.lattice.survey import PACE, Survey, survey, travel
 from bridgeviz._laws.lattice.sweep import Lattice
-from bridgeviz._laws.problem import FAR, NEAR, OUTWARD, Problem
+from bridgeviz._laws.problem import FAR, NEAR, OUTWARD, SLACK, Problem
 from bridgeviz._numerics.panels import ORDER
 
-FEWEST_STEPS = 32
+FEWEST_STEPS = 32  # even a flat potential takes so many, which cost little
 _PILOT = 16  # a first try with so many times fewer steps is cheap, and trims the mesh
-_MOST_TRIES = 40
+_MOST_TRIES = 40  # each try adds steps or widens the mesh, so this only ends a loop
 _PATIENCE = 1024  # by so many steps, a flaw in the drift that is merely near should be left behind
 _MARGIN = 5.0  # how far the first mesh reaches beyond where every path goes
 # Each of these keeps one error of a CDF to a few parts in 1e5; test_drifts.py measures the sum.
@@ -41,6 +41,16 @@ _IMBALANCE = 6e-5  # likewise the mass that a path gains or loses
 _LOST = 2e-5  # likewise the share of paths that run off, or come near to where the fit fails
 _LEAK = 1e-8  # likewise the visits to an outermost panel, where the mesh could as well be wider
 _FAILED = 1e-3  # a fit fails where its misfit·√Δ is greater: its potential could lure paths there
+_STEP_ROOM = 400  # a node's weights for one step take as much memory as so many layers
+_EXPLOSIVE = 1.3  # if drift/distance grows so much at each doubling, the drift is above x^1.4
+# These steer the search, and were set by trial.
+_HOPELESS = 100 * MOST_STEPS  # even a coarse mesh's guess of the steps is not so far out
+_STANDS_OUT = 100  # by this factor, a misfit at one time exceeds those at most others
+_SPARE = 1.05  # after a pilot, a few steps to spare are cheaper than one more try
+_GROWTH = 1.1  # of the steps, until they can follow the shortest route
+_CHEAP = 512  # up to so many steps a solve is quick, and doubling them is no loss
+_FIRST_PANEL = 0.05  # the width on which the first estimate looks at the potential
+_TOO_NARROW = 1e-3  # on such a panel V″ is rounding error
 
 
 class Unresolved(TooExtremeError):
@@ -95,7 +105,7 @@ def solve(problem: Problem, cells: float = MOST_CELLS) -> Lattice:
         if any(edge is not None for edge, _, _ in held):
             steps = finer
             continue
-        if found.needed > 100 * MOST_STEPS:
+        if found.needed > _HOPELESS:
             break
         finer = _next_steps(problem, steps, least, found.needed)
         if problem.field is not None and finer <= steps:
@@ -146,8 +156,8 @@ def _whole_panels(problem: Problem, low: float, high: float, steps: int) -> list
     cuts = sorted({r for r in (*near, *far) if low <= r <= high}) or [problem.start]
     pitch = PANEL / math.sqrt(steps)
     return [
-        max(cuts[0] - pitch * math.ceil((cuts[0] - low) / pitch - 1e-9), problem.loosest(NEAR)),
-        min(cuts[-1] + pitch * math.ceil((high - cuts[-1]) / pitch - 1e-9), problem.loosest(FAR)),
+        max(cuts[0] - pitch * math.ceil((cuts[0] - low) / pitch - SLACK), problem.loosest(NEAR)),
+        min(cuts[-1] + pitch * math.ceil((high - cuts[-1]) / pitch - SLACK), problem.loosest(FAR)),
     ]
 
 
@@ -206,7 +216,7 @@ def _explodes(problem: Problem, edge: float) -> bool:
     """Whether the drift beyond the mesh grows so that no wider mesh would hold the paths."""
     distances = (edge - problem.start) * 2.0 ** np.arange(5)
     pace = problem.drift_at(problem.start + distances, check=False) / distances
-    return bool(pace[0] > 2 and not np.any(pace[1:] < 1.3 * pace[:-1]))
+    return bool(pace[0] > 2 and not np.any(pace[1:] < _EXPLOSIVE * pace[:-1]))
 
 
 def _misfits(lattice: Lattice, found: Survey, errors: Array) -> Array:
@@ -241,14 +251,17 @@ def _check_times(problem: Problem, errors: Array, steps: int) -> None:
     """If a fit fails across the mesh at one time, and not at most times, no wall would help."""
     typical = np.median(errors, axis=1)
     row = int(typical.argmax())
-    if typical[row] > errors.max() / 100 and np.median(typical) < typical[row] / 100:
+    if (
+        typical[row] > errors.max() / _STANDS_OUT
+        and np.median(typical) < typical[row] / _STANDS_OUT
+    ):
         raise Abrupt(*time_edges(problem, steps)[row : row + 2].tolist())
 
 
 def _next_steps(problem: Problem, steps: int, least: int, needed: float) -> int:
     """A mesh that is far too coarse tells only roughly what is needed, so it is half believed."""
     if steps < least:
-        needed *= 1.05  # after a pilot, a little to spare is cheaper than one more try
+        needed *= _SPARE
     believed = _rounded(max(least, min(needed, 4 * max(steps, least))))
     return _rounded(max(believed, steps_apart(problem, believed)))
 
@@ -264,7 +277,7 @@ def least_steps(problem: Problem) -> int:
         steps = max(steps, dash / _DASH**2)
     steps = _rounded(steps)
     while steps <= MOST_STEPS and steps * PACE**2 < travel(problem, steps) ** 2:
-        steps = _rounded(1.1 * steps)
+        steps = _rounded(_GROWTH * steps)
     return _rounded(max(steps, steps_apart(problem, steps)))
 
 
@@ -278,17 +291,16 @@ def _passed(problem: Problem) -> tuple[Array, Array]:
 def steps_at(problem: Problem, points: Array, times: Array) -> float:
     """The steps that the potential calls for at points that every path passes briefly."""
     low, high = problem.loosest(NEAR), problem.loosest(FAR)
-    pitch = min(0.05, high - low)
+    pitch = min(_FIRST_PANEL, high - low)
     lows = np.clip(points - pitch / 2, low, high - pitch)
     found = np.nan_to_num(np.abs(slopes_and_bends(problem, lows, times, pitch)))
     slope, bend = found.max(axis=1, initial=0)
-    # On a panel much narrower than usual, the third derivative of a drift is rounding error.
-    return steps_for(slope**2 / 2, bend * (pitch > 1e-3))
+    return steps_for(slope**2 / 2, bend * (pitch > _TOO_NARROW))
 
 
 def fits(problem: Problem, width: float, steps: int, cells: float = MOST_CELLS) -> bool:
     layers = steps * problem.times[-1] * (1 if problem.steady else UNSHARED)
-    per_node = len(problem.states) * (layers + 400)  # its steps take as much room as 400 layers
+    per_node = len(problem.states) * (layers + _STEP_ROOM)
     return layers <= MOST_STEPS and panel_count(width, steps) * ORDER * per_node <= cells
 
 
@@ -305,5 +317,5 @@ def _visited(lattice: Lattice, visits: Array, least: float) -> tuple[float, floa
 
 def _rounded(steps: float) -> int:
     """Up to a power of two, so that a slider seldom changes the mesh; by less if that is dear."""
-    rungs = 1 if steps <= 512 else 4
+    rungs = 1 if steps <= _CHEAP else 4
     return round(2 ** (math.ceil(rungs * math.log2(min(steps, 1e30)) - 1e-3) / rungs))

@@ -39,7 +39,7 @@ from bridgeviz._laws.lattice.potential import (
     curves_at,
     local,
 )
-from bridgeviz._laws.problem import FAR, NEAR, OUTWARD, TIE, Problem
+from bridgeviz._laws.problem import FAR, MOST_LOG, NEAR, OUTWARD, TIE, Problem
 from bridgeviz._numerics.jit import inline, lean, subroutine
 from bridgeviz._numerics.panels import ORDER
 from bridgeviz._numerics.special import miss_chance, quick_exp
@@ -165,7 +165,7 @@ def _log_free(here: Local, there: Local, move: float, gap: float, sense: float) 
     rest += bend * (bend * (2 - 7 * move * move / gap) - 3 * steep) * (1 / 720) * (abs(bend) < 1)
     rest += (here[TREND] - there[TREND]) * (sense * gap * gap * (1 / 12))
     total = (here[V] - there[V]) * (gap / 2) + (rest if rest < 0.25 else 0.25)
-    return (total if total < 300 else 300.0) - move * move * (0.5 / gap)
+    return (total if total < MOST_LOG else MOST_LOG) - move * move * (0.5 / gap)
 
 
 @subroutine

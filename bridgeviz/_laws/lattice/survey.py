@@ -9,13 +9,14 @@ from bridgeviz._checks import Array, Indices
 from bridgeviz._laws.lattice.mesh import steps_for
 from bridgeviz._laws.lattice.potential import BEND, DRIFT, PANEL, SLOPE, G, V, curves_at
 from bridgeviz._laws.lattice.sweep import BACKWARD, FORWARD, Lattice
-from bridgeviz._laws.problem import FAR, NEAR, Problem
+from bridgeviz._laws.problem import FAR, MOST_LOG, NEAR, Problem
 from bridgeviz._laws.theory import join, log_sum
 from bridgeviz._numerics.panels import ORDER
 
 PACE = 2.0  # the most that the paths' mean speed·√Δ may be
 _LEAVING = 0.7  # in √Δ: how far the mean of paths that leave a wall moves in a step, whatever Δ is
 _GONE = 1e-6  # stopped paths that are fewer than this count for less
+_SAMPLED = 24  # evenly spread layers stand for a steady stretch, whose law changes slowly
 
 
 class Survey(NamedTuple):
@@ -81,8 +82,8 @@ def survey(lattice: Lattice) -> Survey | None:
 
 def _sampled(count: int) -> Indices:
     """Some layers of a steady stretch: more of them near its ends, where the law moves most."""
-    early = 2 ** np.arange(math.ceil(math.log2(count / 24 + 1))) - 1
-    even = np.linspace(0, count - 1, 25).round().astype(np.int64)
+    early = 2 ** np.arange(math.ceil(math.log2(count / _SAMPLED + 1))) - 1
+    even = np.linspace(0, count - 1, _SAMPLED + 1).round().astype(np.int64)
     return np.unique(np.concatenate([even, early, count - 1 - early]))
 
 
@@ -103,7 +104,7 @@ def _occupation(
         common = np.log(mesh.weights[nodes]) - mesh.log_jumps(nodes)
     missing = np.zeros((2, 2, len(layers)))  # [lost or escaped, side, layer]
     if problem.stopped:
-        return np.exp(np.minimum(past[0] + gauge + common, 300)), missing
+        return np.exp(np.minimum(past[0] + gauge + common, MOST_LOG)), missing
     future = lattice.logs(lattice.sweep(stretch, BACKWARD), last - layers)
     common -= lattice.log_total
     if math.isnan(problem.values[stretch + 1]) and problem.field is not None:
@@ -113,12 +114,12 @@ def _occupation(
             if lattice.bounds[side] != problem.loosest(side):
                 truly = np.maximum.accumulate(survives[:, ::order], axis=1)[:, ::order]
                 logs = past[problem.flags] + truly + gauge + common
-                dropped = np.exp(np.minimum(logs, 300)) * (survives < truly - math.log(2))
+                dropped = np.exp(np.minimum(logs, MOST_LOG)) * (survives < truly - math.log(2))
                 barred = np.isfinite(problem.room_at(times)[side]) * bool(problem.barriers[side])
                 none_left = np.cumsum(barred[::-1])[:0:-1] == 0
                 missing[:, side] = dropped.sum(axis=1) * [np.ones(len(layers)), none_left[layers]]
     logs = lattice.log_whole(past, join(future, lattice.after[stretch], exact))
-    return np.exp(np.minimum(logs + common, 300)), missing
+    return np.exp(np.minimum(logs + common, MOST_LOG)), missing
 
 
 def travel(problem: Problem, steps: int) -> float:

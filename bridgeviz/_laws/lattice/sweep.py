@@ -25,7 +25,7 @@ from bridgeviz._laws.lattice.gather import extend, gather
 from bridgeviz._laws.lattice.mesh import lay, panel_nodes, steps_apart, steps_for, window
 from bridgeviz._laws.lattice.potential import BEND, SLOPE, G, V, curves_at, fit
 from bridgeviz._laws.lattice.step import Ends, Levels, StepWeights, levels, log_steps, step_weights
-from bridgeviz._laws.problem import FAR, NEAR, Problem
+from bridgeviz._laws.problem import FAR, NEAR, SLACK, Problem
 from bridgeviz._laws.theory import Theory, Weights, log_sum
 from bridgeviz._numerics import blocks, interrupt, panels
 from bridgeviz._numerics.blocks import Scaled
@@ -35,6 +35,9 @@ FORWARD, BACKWARD = 1, -1
 _AT_ONCE = 1024  # points whose steps are held together
 _SETTLED = 1e-4  # the most by which extrapolating could move any node's weight
 _SHORT_STEP = np.linspace(-9, 9, 6)  # the edges of the panels of a step's own quadrature, in √gap
+# A stretch of so many layers is swept in so many runs, and may settle early.
+_LONG, _RUNS = 1024, 64
+_LEVEL_STEPS = 64  # the fewest for a level's own lattice, which no survey checks
 
 
 class Sweep(NamedTuple):
@@ -61,10 +64,10 @@ class Lattice(Theory):
         self.mesh, self.schedules = lay(problem, self.fit, self.bounds, steps)
         self._sweeps: dict[tuple[int, int], Sweep] = {}
 
-    def leaving(self, stretch: int, elapsed: ArrayLike, r: ArrayLike) -> Weights:
+    def from_start(self, stretch: int, elapsed: ArrayLike, r: ArrayLike) -> Weights:
         return self._weigh(self.sweep(stretch, FORWARD), elapsed, r)
 
-    def arriving(self, stretch: int, remaining: ArrayLike, r: ArrayLike) -> Weights:
+    def to_end(self, stretch: int, remaining: ArrayLike, r: ArrayLike) -> Weights:
         if self.problem.stopped:  # whatever follows counts
             now = self.problem.moment(stretch, self.problem.times[-1] - np.asarray(remaining))
             return {0: curves_at(self.fit, r, now)[G]}
@@ -74,7 +77,7 @@ class Lattice(Theory):
         return curves_at(self.fit, r, t)[V]
 
     def at_levels(self, side: int, levels: Array, touched: bool) -> Iterator["Lattice"]:
-        usual = max(64, self.potential_steps if self.problem.steady else self.steps)
+        usual = max(_LEVEL_STEPS, self.potential_steps if self.problem.steady else self.steps)
         curves = np.abs(curves_at(self.fit, levels, self.fit.times[:, None])).max(axis=1)
         for level, slope, bend in zip(levels.tolist(), curves[SLOPE], curves[BEND], strict=True):
             walled = self.problem.with_wall(side, level, touched)
@@ -209,7 +212,7 @@ class Lattice(Theory):
         distances.reshape(shape)[...], x.reshape(shape)[...] = t, r
         origin = problem.times[sweep.stretch + (not forward)]
         now = problem.moment(sweep.stretch, origin + sweep.sense * distances)
-        ready = sweep.distances + self.mesh.shortest[sweep.rows] * (1 - 1e-9)
+        ready = sweep.distances + self.mesh.shortest[sweep.rows] * (1 - SLACK)
         layers, edges = np.searchsorted(ready, distances, "right") - 1, np.full(len(x), -1)
         if len(sweep.corners):
             corners = sweep.sense * sweep.times[sweep.corners]
@@ -288,9 +291,9 @@ class _Total(Lattice):
 
     def whole_stretch(self, k: int) -> Weights:
         problem, count = self.problem, len(self.schedules[k].times)
-        if not (problem.steady and len(problem.states) == 2 and count >= 1024):
+        if not (problem.steady and len(problem.states) == 2 and count >= _LONG):
             return super().whole_stretch(k)
-        sense, run = BACKWARD if math.isnan(problem.values[k + 1]) else FORWARD, count // 64
+        sense, run = BACKWARD if math.isnan(problem.values[k + 1]) else FORWARD, count // _RUNS
         logs, left = self._first_layer(self._empty_sweep(k, sense, slice(1))), count - 1
         while left:
             part = self._empty_sweep(k, sense, slice(min(run, left) + 1))

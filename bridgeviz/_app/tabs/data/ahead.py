@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 from bridgeviz._app import calendar, model
-from bridgeviz._app.scenario import CONTROLS, LAW, PROCESSES, Scenario, tidy
+from bridgeviz._app.scenario import CONTROLS, LAW, LEVEL_AWAY, PROCESSES, Scenario, tidy
 from bridgeviz._app.tabs.data.filling import Filling
 from bridgeviz._app.tabs.data.settings import DataSettings
 from bridgeviz._conditioning.calendar import written
@@ -84,7 +84,7 @@ def _going_on(fit: Forecast) -> dict[str, object]:
     found |= {"ends": "open", "maximum": "free", "minimum": "free", "method": "auto"}
     found["functions"] = ""
     ahead = Scenario(**found)  # type: ignore[arg-type]
-    stop, target = ahead.beyond(fit.start, -0.6), ahead.beyond(fit.start, 0.6)
+    stop, target = ahead.beyond(fit.start, -LEVEL_AWAY), ahead.beyond(fit.start, LEVEL_AWAY)
     recent = fit.history.iloc[-(steps // 2) :]
     history = dict(zip(map(written, recent.index[:-1]), recent.tolist(), strict=False))
     return found | {
@@ -93,7 +93,7 @@ def _going_on(fit: Forecast) -> dict[str, object]:
         "upper": target,
         "lower_tilt": 0,
         "upper_tilt": 0,
-        "epsilon": tidy(ahead.unit / 7, ahead.unit / 50),
+        "epsilon": ahead.usual_epsilon,
         "every": fit.every,
         "first_date": written(fit.date),
         "T_in": "steps",

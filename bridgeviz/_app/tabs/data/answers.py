@@ -231,7 +231,7 @@ def download(s: DataSettings, job: Job) -> Download:
             f"That is {lines.rows:,} rows, and a download holds {MOST_ROWS:,}: use fewer paths "
             "or steps, or `bridgeviz impute`.",
         )
-    return Download(_FILE, [(lines.to_bytes(_FILE, job.tick), 1.0)])
+    return Download(_FILE, lines.to_bytes(_FILE, job.tick))
 
 
 def python(s: DataSettings, job: Job) -> str:

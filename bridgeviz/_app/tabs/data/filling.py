@@ -67,8 +67,8 @@ def _options(s: DataSettings, job: Job, table: pd.DataFrame) -> dict[str, Any]:
     if s.model == "auto" and s.clock == "even":
         options["clock"] = "even"
     if _has_bars(table):
-        timing = {"session": s.session.strip(), "span": s.span.strip(), "stamped": s.stamped}
-        options |= {name: value for name, value in timing.items() if value}
+        stamping = {"session": s.session.strip(), "span": s.span.strip(), "stamped": s.stamped}
+        options |= {name: value for name, value in stamping.items() if value}
     if s.like == "stock" and _has_bars(table):
         options["like"] = "stock"
     if s.like == "sample" and "sample" in job.uploads:
@@ -87,8 +87,8 @@ def _has_bars(table: pd.DataFrame) -> bool:
 
 def looks(table: pd.DataFrame) -> source.Menus:
     """What the table itself tells about the controls."""
-    timing = dict.fromkeys(["session", "span", "stamped"], Look(hidden=not _has_bars(table)))
-    return source.menus(table.attrs["reading"]) | timing
+    stamping = dict.fromkeys(["session", "span", "stamped"], Look(hidden=not _has_bars(table)))
+    return source.menus(table.attrs["reading"]) | stamping
 
 
 @contextmanager

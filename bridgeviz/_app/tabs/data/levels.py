@@ -7,6 +7,8 @@ from bridgeviz._app.scenario import tidy
 from bridgeviz._app.tabs.data.filling import Filling
 from bridgeviz._app.tabs.data.settings import DataSettings, is_set
 
+_WITHIN = 0.6  # of the way from the open to the low or the high, so that both levels are reached
+
 
 class Bracket(NamedTuple):
     """A stop and a target over one interval, and the span that is within its reach."""
@@ -49,9 +51,9 @@ def levels_over(s: DataSettings, filled: Filling, row: int) -> Bracket:
     least, most = tidy(low - width / 4, width / 50), tidy(high + width / 4, width / 50)
     stop, target = s.stop, s.target
     if not is_set(s, "stop"):
-        gap = 0.6 * (start - low) or width / 8
+        gap = _WITHIN * (start - low) or width / 8
         stop = tidy((min(start, target) if is_set(s, "target") else start) - gap, gap / 8)
     if not is_set(s, "target"):
-        gap = 0.6 * (high - start) or width / 8
+        gap = _WITHIN * (high - start) or width / 8
         target = tidy(max(start, stop) + gap, gap / 8)
     return Bracket(least, stop, start, target, most)

@@ -10,12 +10,13 @@ import numpy as np
 import bridgeviz as bv
 from bridgeviz._app import looks, model, words
 from bridgeviz._app.scenario import Scenario
-from bridgeviz._conditioning.methods import Method
-from bridgeviz._studies.compare import NOISE, ExtremumTimes, on_grid, part, timing
+from bridgeviz._conditioning.methods import Method, on_grid
+from bridgeviz._studies.compare import NOISE, ExtremumTimes, extremum_times, part
 from bridgeviz._widgets.form import Look, Offer, control
 from bridgeviz._widgets.job import Job, Tab
 from bridgeviz._widgets.view import Download, Plot, View
 from bridgeviz.plot._densities import method_colour, method_name
+from bridgeviz.plot._scene import given_extrema
 
 _OVERLAY = "Methods to overlay"
 _BIAS = 1e-4  # how often an unbiased method is called biased
@@ -44,7 +45,7 @@ class TimeSettings(Scenario):
     @property
     def rules(self) -> list[str]:
         """The methods to overlay."""
-        if not self.suits_method_two:
+        if not model.suits_method_two(self):
             return ["auto"]
         return [rule for rule in ("auto", "exact", "epsilon") if getattr(self, f"show_{rule}")]
 
@@ -83,7 +84,7 @@ _IN_A_SENTENCE = {
 
 def controls(s: TimeSettings) -> dict[str, Look]:
     overlay = {}
-    if s.suits_method_two:
+    if model.suits_method_two(s):
         default = Look() if s.brownian else Look(label="Default sampler")
         overlay = {"show_auto": default, "show_exact": Look(), "show_epsilon": Look()}
     remedy = Offer("the ε rule overlaid", {"show_epsilon": True})
@@ -93,8 +94,7 @@ def controls(s: TimeSettings) -> dict[str, Look]:
 
 def _extrema(law: bv.Law) -> list[str]:
     """Those that are given, or else the maximum."""
-    given = [name for name in ("maximum", "minimum") if law.given.get(name) is not None]
-    return given or ["maximum"]
+    return given_extrema(law) or ["maximum"]
 
 
 def _measure(
@@ -104,7 +104,7 @@ def _measure(
     work = [(name, method) for name in found for method in methods]
     for k, (name, method) in enumerate(work):
         tick = part(job.tick, k, len(work))
-        found[name][method] = timing(law, name, method, n, steps, seed, tick)
+        found[name][method] = extremum_times(law, name, method, n, steps, seed, tick)
     return found
 
 
@@ -144,7 +144,7 @@ def _fact(law: bv.Law, name: str) -> str:
     )
 
 
-def timings(law: bv.Law, methods: list[Method], n: int, steps: int, seed: int, job: Job) -> View:
+def compared(law: bv.Law, methods: list[Method], n: int, steps: int, seed: int, job: Job) -> View:
     found = _measure(law, methods, n, steps, seed, job)
     table = [["Method", "Verdict", "KS distance", "Noise limit", "Time of", "Held against"]]
     facts, plots, verdicts = [], [], []
@@ -171,7 +171,7 @@ def view(s: TimeSettings, job: Job) -> View:
     if not s.rules:
         offer = Offer("Show the default method", {"show_auto": True})
         return View("No method is ticked.", offers=[offer], empty=True)
-    return timings(model.law(s), _methods(s), s.runs, s.N, s.seed, job)
+    return compared(model.law(s), _methods(s), s.runs, s.N, s.seed, job)
 
 
 def download(s: TimeSettings, job: Job) -> Download:
@@ -188,7 +188,7 @@ def python(s: TimeSettings, job: Job) -> str:
         f"time_of_{name} = paths.time_of_{name}  # its law is law.time_of_{name}"
         for name in _extrema(model.law(s))
     ]
-    return words.program(s, s.runs, s.rules[0], *lines, "bv.plot.argmax(paths)")
+    return words.sampling(s, s.runs, s.rules[0], *lines, "bv.plot.argmax(paths)")
 
 
 TAB = Tab("Time of the extremum", TimeSettings, controls, view, download, python)

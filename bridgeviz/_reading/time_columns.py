@@ -26,6 +26,11 @@ _ENDS = {
     "start": {"open", "start", "starting", "begin", "beginning"},
     "end": {"end", "ending", "close"},
 }
+# Set by trial, on the files of tests/reading.
+_ROWS = 5000  # the first so many show how a column behaves
+_ONE_STEP, _EVEN = 0.15, 0.6  # months differ by a tenth; and weekends break a fifth of the steps
+_COUNTING = 0.7  # the share of steps that must go up, in a column that counts
+_MOST, _NEARLY_ALL = 0.8, 0.9  # of cells: that must be names of a kind, or numbers in a range
 
 
 @dataclass
@@ -82,19 +87,19 @@ def read(columns: list[Column], hints: Hints, notes: Notes) -> TimeColumns:
     name, form = hints.date_column, hints.date_format
     column = None if name is None else find(columns, name, "date_column", columns)
     if form and "%" in form and not any(one.cells.dtype.kind == "M" for one in columns):
-        timing = TimeColumns(*stated.by_format(columns, column, form))
+        found = TimeColumns(*stated.by_format(columns, column, form))
     else:
         column = column or date_column(columns, form)
-        timing = TimeColumns([column], _times(column, columns, hints, notes))
-    unit = timing.times.period
-    if unit is None and timing.times.wall[:1000].dropna().is_normalized:
+        found = TimeColumns([column], _times(column, columns, hints, notes))
+    unit = found.times.period
+    if unit is None and found.times.wall[:1000].dropna().is_normalized:
         unit = "day"
     while unit:
-        if unit == "day" and _add_clock(timing, columns):
+        if unit == "day" and _add_clock(found, columns):
             break
-        unit = _add_part(timing, unit, columns, notes)
-    _add_zone(timing, columns)
-    return timing
+        unit = _add_part(found, unit, columns, notes)
+    _add_zone(found, columns)
+    return found
 
 
 def date_column(columns: list[Column], form: str | None = None) -> Column:
@@ -148,7 +153,7 @@ def restates(column: Column, times: Times) -> bool:
     if column.kind != "number" or len(wall) < 3 or not counts.are_years(column.sample_numbers):
         return False
     years = np.floor(rough_numbers(column.cells.iloc[rows]))
-    return not words.meaning(column.label) and np.mean(years == wall.year) > 0.9
+    return not words.meaning(column.label) and np.mean(years == wall.year) > _NEARLY_ALL
 
 
 # Which column holds the dates
@@ -169,14 +174,14 @@ def _may_be_days(column: Column) -> bool:
 
 def _steps_evenly(column: Column) -> bool:
     """Whether the first rows move mostly by one step, as times do and measurements do not."""
-    steps = np.diff(rough_numbers(column.cells.iloc[:5000]))
+    steps = np.diff(rough_numbers(column.cells.iloc[:_ROWS]))
     steps = steps[np.isfinite(steps) & (steps != 0)]
-    return len(steps) > 0 and np.isclose(steps, np.median(steps), rtol=0.15).mean() > 0.6
+    return len(steps) > 0 and np.isclose(steps, np.median(steps), rtol=_ONE_STEP).mean() > _EVEN
 
 
 def _mostly_rises(column: Column) -> bool:
     """Or mostly falls. It may start again for each of several series."""
-    signs = np.sign(np.nan_to_num(np.diff(rough_numbers(column.cells.iloc[:5000]))))
+    signs = np.sign(np.nan_to_num(np.diff(rough_numbers(column.cells.iloc[:_ROWS]))))
     return bool(abs(signs.sum()) > np.abs(signs).sum() / 2)
 
 
@@ -255,14 +260,14 @@ def _elapsed_unit(column: Column, notes: Notes) -> str | None:
 # What refines them
 
 
-def _add_clock(timing: TimeColumns, columns: list[Column]) -> bool:
+def _add_clock(found: TimeColumns, columns: list[Column]) -> bool:
     """Add a column of times of day, such as 09:30, 930, 93000 or 0.3958, if there is one."""
-    unused = [column for column in columns if column not in timing.columns]
+    unused = [column for column in columns if column not in found.columns]
     written = [column for column in unused if column.kind == "clock"]
     named = [column for column in unused if words.is_one_of(column.label, words.CLOCK)]
-    following = columns[columns.index(timing.columns[-1]) + 1 :][:1]
+    following = columns[columns.index(found.columns[-1]) + 1 :][:1]
     if not written and not named:
-        named = [one for one in following if _behaves_as_clock(one, timing.times.wall)]
+        named = [one for one in following if _behaves_as_clock(one, found.times.wall)]
     numeric = [one for one in named if one.kind == "number" and not _is_large(one)]
     if written:
         column = next((one for one in written if one in named), written[0])
@@ -276,9 +281,9 @@ def _add_clock(timing: TimeColumns, columns: list[Column]) -> bool:
         nanoseconds, offsets = seconds * 1e9, None
     else:
         return False
-    wall = dates.stamps(_days(timing.times.wall), nanoseconds)
-    timing.times = replace(timing.times, wall=wall, offsets=offsets, zone=None)
-    timing.columns.append(column)
+    wall = dates.stamps(_days(found.times.wall), nanoseconds)
+    found.times = replace(found.times, wall=wall, offsets=offsets, zone=None)
+    found.columns.append(column)
     return True
 
 
@@ -289,25 +294,25 @@ def _behaves_as_clock(column: Column, days: pd.DatetimeIndex) -> bool:
     """
     if not column.is_whole or words.is_one_of(column.label, words.SERIES):
         return False
-    if days[:5000].duplicated().mean() < 0.5 or not _steps_evenly(column):
+    if days[:_ROWS].duplicated().mean() < 0.5 or not _steps_evenly(column):
         return False
-    values = np.unique(rough_numbers(column.cells.iloc[:5000]))
+    values = np.unique(rough_numbers(column.cells.iloc[:_ROWS]))
     seconds = counts.seconds_of_day(values[np.isfinite(values)])
     if seconds is None or len(seconds) < 6:
         return False
     return bool((seconds % 60 == 0).all() and seconds.max() > 6 * 3600)
 
 
-def _add_part(timing: TimeColumns, unit: str, columns: list[Column], notes: Notes) -> str | None:
+def _add_part(found: TimeColumns, unit: str, columns: list[Column], notes: Notes) -> str | None:
     """Add a column that divides `unit`, and return the unit that it counts; None if none does."""
-    wall = timing.times.wall
-    unused = [column for column in columns if column.kind and column not in timing.columns]
-    used_at = [columns.index(column) for column in timing.columns]
+    wall = found.times.wall
+    unused = [column for column in columns if column.kind and column not in found.columns]
+    used_at = [columns.index(column) for column in found.columns]
     beside = [one for one in unused if any(abs(columns.index(one) - at) == 1 for at in used_at)]
     for part in (part for part in _PARTS if part.within == unit):
         named = [one for one in unused if words.is_one_of(one.label, part.labels)]
         named += [one for one in beside if one.kind == "text" and _spells(one, part)]
-        if timing.columns[-1].label == "hh":  # elsewhere, "mm" is a month or rain
+        if found.columns[-1].label == "hh":  # elsewhere, "mm" is a month or rain
             named += [one for one in beside if one.label == "mm"]
         unknown = [one for one in beside if _may_count(one, part) and len(unused) > 1]
         if unknown and wall.duplicated().mean() < 0.25:  # the time needs no refining
@@ -322,8 +327,8 @@ def _add_part(timing: TimeColumns, unit: str, columns: list[Column], notes: Note
                 told = f"The column {column.name!r} is read as the {part.name}."
                 notes.add("dates", told, caution=bool(column.label) and wall.nunique() == 1)
             period = part.unit if part.unit in ("month", "quarter") else None
-            timing.times = replace(timing.times, wall=_refined(wall, values, part), period=period)
-            timing.columns.append(column)
+            found.times = replace(found.times, wall=_refined(wall, values, part), period=period)
+            found.columns.append(column)
             return part.unit
     return None
 
@@ -339,7 +344,7 @@ def _spelt(cell: object, part: _Part) -> float:
 
 
 def _spells(column: Column, part: _Part) -> bool:
-    return bool(np.mean([_spelt(cell, part) > 0 for cell in column.sample]) > 0.8)
+    return bool(np.mean([_spelt(cell, part) > 0 for cell in column.sample]) > _MOST)
 
 
 def _part_values(column: Column, part: _Part) -> Array:
@@ -358,7 +363,7 @@ def _may_count(column: Column, part: _Part) -> bool:
     has_other_use = words.is_one_of(column.label, _PART_LABELS | words.SERIES)
     if not part.slack or not column.is_whole or has_other_use or words.meaning(column.label):
         return False
-    return bool(_in_range(column.sample_numbers, part).mean() > 0.9)
+    return bool(_in_range(column.sample_numbers, part).mean() > _NEARLY_ALL)
 
 
 def _goes_round(values: Array, wall: pd.DatetimeIndex, part: _Part) -> bool:
@@ -371,7 +376,7 @@ def _goes_round(values: Array, wall: pd.DatetimeIndex, part: _Part) -> bool:
     direction = np.sign(ticks.sum()) or np.sign(np.sign(steps).sum()) or 1  # -1 if newest first
     steps = steps * direction
     counted = steps[(ticks == 0) & (steps != 0)]
-    if len(counted) and np.mean(counted > 0) < 0.7:
+    if len(counted) and np.mean(counted > 0) < _COUNTING:
         return False
     round_steps = steps[ticks == direction] % part.cycle
     if not len(round_steps):
@@ -396,16 +401,16 @@ def _refined(wall: pd.DatetimeIndex, values: Array, part: _Part) -> pd.DatetimeI
     return refined
 
 
-def _add_zone(timing: TimeColumns, columns: list[Column]) -> None:
+def _add_zone(found: TimeColumns, columns: list[Column]) -> None:
     """Take the offsets from a column that says EST on some rows and EDT on others."""
-    if timing.times.offsets is not None:
+    if found.times.offsets is not None:
         return
     for column in columns:
-        if column.kind == "text" and column.sample.isin(dates.ABBREVIATIONS).mean() > 0.8:
+        if column.kind == "text" and column.sample.isin(dates.ABBREVIATIONS).mean() > _MOST:
             name_of_row, zones = pd.factorize(column.cells, use_na_sentinel=False)
             offsets = dates.abbreviated_offsets(list(zones))
             if offsets is not None:
                 filled = pd.Series(offsets[name_of_row]).ffill().bfill().to_numpy()
-                timing.times = replace(timing.times, offsets=filled)
-                timing.columns.append(column)
+                found.times = replace(found.times, offsets=filled)
+                found.columns.append(column)
                 return

@@ -6,6 +6,12 @@ import driver
 import pytest
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since a test of a page often waits."""
+    return os.cpu_count() + 1
+
+
 def pytest_collection_modifyitems(items):
     """Files with browsers and servers go first, so that no core ends on a long one alone."""
     long = {item.path for item in items if "browser" in getattr(item, "fixturenames", ())}

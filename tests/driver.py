@@ -114,13 +114,9 @@ class Visit:
         self.page.goto(url, wait_until="commit")
         return self
 
-    def stop_script(self):
-        """From the next page on."""
-        self._script.close()
-
     def leave(self):
         """Keep the tab for another visit, which then need not compile plotly and Voilà again."""
-        self.stop_script()
+        self._script.close()
         self.page.goto("about:blank")
         self.page.mouse.move(0, 0)
 

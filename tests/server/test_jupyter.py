@@ -56,14 +56,12 @@ def test_the_binder_link_reaches_every_page_and_leaves_no_kernel(browser, binder
     tab, asked = open_dashboard(browser, binder, script=driver.OVERSLEEP), []
     tab.page.on("request", lambda request: asked.append(request.url))
     tab.ready()
-    for name in ("idea", "explorer", "paper"):
+    for name in ("backtest", "stress", "idea", "explorer", "paper"):
         go_to(tab, name)
-    tab.stop_script()  # each kind of widget has now recovered from a late state
     tab.page.locator("mjx-container").first.wait_for()
     tab.page.get_by_role("link", name="Open in the dashboard").first.click()
     tab.page.locator(".bv-page").get_by_text("peak at exactly 1.").wait_for()
-    for name in ("backtest", "stress", "dashboard"):
-        go_to(tab, name)
+    go_to(tab, "dashboard")
     tab.page.reload()
     tab.ready()
     assert eventually(lambda: len(kernels(binder)) == 1)

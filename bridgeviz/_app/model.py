@@ -20,7 +20,7 @@ from bridgeviz._app.scenario import (
     Scenario,
     process_name,
 )
-from bridgeviz._checks import Array
+from bridgeviz._checks import Array, fields_of
 from bridgeviz._conditioning.methods import Method
 from bridgeviz._curve import Varying
 from bridgeviz._processes import BY_NAME, Process
@@ -183,13 +183,13 @@ def settings(law: bv.Law) -> dict[str, object]:
 
 def process_settings(process: Process) -> dict[str, object]:
     """Of a process whose parameters are numbers."""
-    return {"process": process_name(process), **vars(process)}
+    return {"process": process_name(process), **fields_of(process)}
 
 
 def _curve_settings(law: bv.Law) -> dict[str, object]:
     """The process and the moving levels. What no control can hold stays with the law."""
     kind, functions = process_name(law.process), []
-    parts: dict[str, Any] = {"sigma": law.process.sigma} if kind == OWN else vars(law.process)
+    parts: dict[str, Any] = {"sigma": law.process.sigma} if kind == OWN else fields_of(law.process)
     found: dict[str, object] = {"process": kind}
     for name, part in (parts | law.given).items():
         if name not in CURVES:

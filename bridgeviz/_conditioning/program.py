@@ -12,15 +12,20 @@ if TYPE_CHECKING:
     from bridgeviz._conditioning.law import Law
 
 
+def _is_own(value: object) -> bool:
+    """Whether it is a function of the user's. One whose repr is its code is not."""
+    if isinstance(value, Curve):
+        return value.function is not None
+    return callable(value) and not repr(value).startswith("lambda")
+
+
 def as_code(value: object, name: str = "") -> str:
-    """A function stands as `name` alone, unless its repr is its code."""
+    """A function of the user's stands as `name` alone."""
+    if _is_own(value):
+        return f"bv.Curve({name})" if isinstance(value, Curve) else name
     if isinstance(value, Calendar):
         return _dates_as_code(value)
-    if isinstance(value, Curve) and value.function is not None:
-        return f"bv.Curve({name})"
-    if isinstance(value, Curve | Bayesian):
-        return f"bv.{value!r}"
-    return name if callable(value) and not repr(value).startswith("lambda") else repr(value)
+    return f"bv.{value!r}" if isinstance(value, Curve | Bayesian) else repr(value)
 
 
 def keywords(values: dict[str, object]) -> str:
@@ -37,9 +42,7 @@ def program(law: "Law", *more: str) -> str:
             *more,
         ]
     )
-    own = [
-        name for name, value in (parts | given).items() if as_code(value, name) != as_code(value)
-    ]
+    own = [name for name, value in (parts | given).items() if _is_own(value)]
     lines = ["from math import inf", ""] * ("inf" in code) + ["import bridgeviz as bv"]
     lines += ["import pandas as pd"] * ("=pd." in code) + [""]
     lines += [f"# First define your own {' and '.join(own)}."] * bool(own)

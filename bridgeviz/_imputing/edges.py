@@ -127,9 +127,8 @@ def _days_left(wall: pd.DatetimeIndex) -> np.ndarray:
 
 
 def _at_month_ends(wall: pd.DatetimeIndex) -> bool:
-    return bool(
-        np.median(_days_left(wall)) <= _MOVED or _days_left(wall)[:-1].max(initial=0) <= _MOVED
-    )
+    left = _days_left(wall)
+    return bool(np.median(left) <= _MOVED or left[:-1].max(initial=0) <= _MOVED)
 
 
 def _period(stamps: pd.DatetimeIndex, notes: list[Note]) -> Period:

@@ -17,9 +17,7 @@ _LAYERS = 4.0 ** -np.arange(3, 9)  # thin layers form at a wall
 _THIN_TAIL = 1e-5  # below this share, a table's absolute error shows in a tail's leading digits
 _STEPS = 1 / 4, 1 / 32  # of the rule for a thin tail; the second is for one that bends sharply
 _ROUGH = 1e-4  # it does if every second node alone is so far off; the error is about the square
-_AGREES = (
-    1e-8  # that rule has missed a mode if the table differs by more, and the table's value stays
-)
+_AGREES = 1e-8  # if the table differs by more, that rule has missed a mode and is not used
 _EXACT = 1e-6  # only a Brownian theory asks for a tolerance below this
 _LATE = 0.99  # from this share on, the rest is summed from the right
 _AT_ONCE = 2000  # places, which bounds the memory

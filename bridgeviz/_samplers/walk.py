@@ -135,9 +135,8 @@ def _fewest_stops(lattice: Lattice) -> float:
     15·V′^(2/3), so either bound below keeps the error near 1e-4.
     """
     low, high = lattice.bounds
-    if lattice.potential_steps * (high - low) ** 2 <= (
-        _NARROW_WITH_FLAG if lattice.problem.flags else _NARROW
-    ):
+    narrow = _NARROW_WITH_FLAG if lattice.problem.flags else _NARROW
+    if lattice.potential_steps * (high - low) ** 2 <= narrow:
         return 1
     return max(FEWEST_STEPS, lattice.potential_steps / 2)
 

@@ -4,12 +4,14 @@ import base64
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
 from plotly.basedatatypes import BaseFigure
 from plotly.utils import PlotlyJSONEncoder
+
+from bridgeviz._checks import fields_of
 
 
 def wire(value: object) -> Any:
@@ -31,7 +33,7 @@ def wire(value: object) -> Any:
     if isinstance(value, BaseFigure):
         return wire(_contents(value))
     if is_dataclass(value):
-        return {field.name: wire(getattr(value, field.name)) for field in fields(value)}
+        return {name: wire(part) for name, part in fields_of(value).items()}
     return json.loads(json.dumps(value, cls=PlotlyJSONEncoder))  # dates, text, images and the like
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bridgeviz._checks import AccuracyWarning, Array, caution
+from bridgeviz._checks import AccuracyWarning, Array, caution, fields_of
 from bridgeviz._conditioning.law import Law
 from bridgeviz._curve import Curve, Varying, at
 from bridgeviz.plot._style import (
@@ -158,7 +158,7 @@ def bands_of(law: Law) -> Bands | None:
     times = np.concatenate(between)
     if law._calendar and (steps := len(law._calendar) - 1) > 2 * _BAND_TIMES:
         times = law._calendar.grid[np.rint(times / law.horizon * steps).astype(int)]  # to read off
-    curves = [x for x in (*vars(law.process).values(), *law.given.values()) if isinstance(x, Curve)]
+    curves = [x for x in (fields_of(law.process) | law.given).values() if isinstance(x, Curve)]
     corners = [t for curve in curves for t in curve.points if 0 < t < law.horizon]
     times = np.union1d([*knots, *corners[:: 1 + len(corners) // _BAND_TIMES]], times)
     try:

@@ -112,9 +112,8 @@ def cells_to(drift: Drift, length: float, nearest: float, reach: float, ceiling:
             before, strength = strength, float(drift(np.array([end]))[0]) * end
             if height < -_GONE:
                 return Cells(drift, edges)
-            settled = abs(strength - before) < _SETTLED and abs(strength) <= abs(before) * (
-                1 + _SETTLED
-            )
+            not_growing = abs(strength) <= abs(before) * (1 + _SETTLED)
+            settled = abs(strength - before) < _SETTLED and not_growing
             if settled or (end == last and abs(strength) < _SETTLED):
                 return _power_law(drift, edges, strength)
         if end == last:
